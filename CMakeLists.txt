@@ -1,0 +1,31 @@
+cmake_minimum_required(VERSION 3.22)
+project(bifold VERSION 0.1.0 DESCRIPTION "Bifurcation and stability analysis of ODE models" LANGUAGES C CXX)
+
+option(BIFOLD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(BIFOLD_WERROR "Treat warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+  set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  find_program(CCACHE_PROGRAM ccache)
+  if(CCACHE_PROGRAM AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+    set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE_PROGRAM})
+  endif()
+endif()
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+
+# Without contraction into fused multiply-adds, terms that cancel on paper cancel exactly on every processor.
+add_compile_options(-Wall -Wextra -Wno-sign-compare -Wno-missing-field-initializers -ffp-contract=off -fno-math-errno
+                    $<$<BOOL:${BIFOLD_WERROR}>:-Werror>)
+
+add_subdirectory(lib)
+if(BIFOLD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,10 @@
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(fmt REQUIRED)
+
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS bifold/*.cpp)
+add_library(bifold_library STATIC ${library_sources})
+add_library(bifold::bifold ALIAS bifold_library)
+set_target_properties(bifold_library PROPERTIES OUTPUT_NAME bifold)
+target_include_directories(bifold_library PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(bifold_library PUBLIC Eigen3::Eigen)
+set_source_files_properties(bifold/support/version.cpp PROPERTIES COMPILE_DEFINITIONS BIFOLD_VERSION="${PROJECT_VERSION}")

@@ -1,0 +1,67 @@
+#include "bifold/model/model.hpp"
+
+#include <algorithm>
+#include <unordered_map>
+
+#include "bifold/support/error.hpp"
+#include "bifold/support/text.hpp"
+
+namespace bifold {
+
+std::vector<double> parameter_values(const Model& model, std::span<const Assignment> assignments) {
+  const Graph& graph = model.graph;
+  std::unordered_map<Expr, double> values;
+  std::unordered_map<Expr, Expr> definitions;
+  for (const Assignment& assignment : assignments) {
+    values[model.parameters[assignment.parameter].symbol] = assignment.value;
+  }
+  for (const Parameter& parameter : model.parameters) definitions[parameter.symbol] = parameter.definition;
+
+  // Depth first, as a definition may use a parameter that is declared after it.
+  std::vector<double> result;
+  std::vector<Expr> pending;
+  for (const Parameter& parameter : model.parameters) {
+    pending.push_back(parameter.symbol);
+    while (!pending.empty()) {
+      const Expr e = pending.back();
+      Node node = graph[e];
+      if (node.known || values.contains(e)) {
+        pending.pop_back();
+        continue;
+      }
+      if (node.op == Op::input) node.a = definitions.at(e);
+      const std::size_t waiting = pending.size();
+      const auto operand = [&](Expr used) {
+        if (graph[used].known) return *graph.value(used);
+        if (const auto found = values.find(used); found != values.end()) return found->second;
+        pending.push_back(used);
+        return 0.0;
+      };
+      const double a = operand(node.a), b = operand(node.b), c = operand(node.c);
+      if (pending.size() == waiting) values[e] = compute(node.op, a, b, c);
+    }
+    result.push_back(values.at(parameter.symbol));
+  }
+  return result;
+}
+
+std::size_t parameter_index(const Model& model, std::string_view name) {
+  const auto found = std::ranges::find(model.parameters, name, &Parameter::name);
+  if (found != model.parameters.end()) return found - model.parameters.begin();
+  if (std::ranges::count(model.states, name, &State::name) > 0) {
+    throw InputError(text("{}: '{}' is a state, not a parameter; to vary a conserved total, give 'init' a parameter",
+                          model.path, name));
+  }
+  if (std::ranges::count(model.quantities, name, &Quantity::name) > 0) {
+    throw InputError(
+        text("{}: '{}' is a 'let', not a parameter; declare it with 'param' to vary it", model.path, name));
+  }
+  const std::vector<std::string> names = members(model.parameters, &Parameter::name);
+  std::string remedy = did_you_mean(name, names);
+  if (remedy.empty()) remedy = names.empty() ? "; the model has none" : "; the model has " + join(names, ", ");
+  throw InputError(text("{}: unknown parameter '{}'{}", model.path, name, remedy));
+}
+
+std::string_view array_name(std::string_view name) { return name.substr(0, name.find('[')); }
+
+}  // namespace bifold

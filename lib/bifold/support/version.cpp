@@ -1,0 +1,7 @@
+#include "bifold/support/version.hpp"
+
+namespace bifold {
+
+std::string_view version() { return BIFOLD_VERSION; }
+
+}  // namespace bifold
