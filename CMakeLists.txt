@@ -3,6 +3,7 @@ project(bifold VERSION 0.1.0 DESCRIPTION "Bifurcation and stability analysis of 
 
 option(BIFOLD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(BIFOLD_WERROR "Treat warnings as errors" OFF)
+option(BIFOLD_STATIC "Link HDF5 and the C++ runtime statically where possible, for a quick start" ON)
 
 if(PROJECT_IS_TOP_LEVEL)
   if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

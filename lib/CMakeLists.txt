@@ -8,3 +8,14 @@ set_target_properties(bifold_library PROPERTIES OUTPUT_NAME bifold)
 target_include_directories(bifold_library PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(bifold_library PUBLIC Eigen3::Eigen)
 set_source_files_properties(bifold/support/version.cpp PROPERTIES COMPILE_DEFINITIONS BIFOLD_VERSION="${PROJECT_VERSION}")
+
+find_package(nlohmann_json 3.9 REQUIRED)
+include(bifold/store/hdf5.cmake)
+target_link_libraries(bifold_library PRIVATE nlohmann_json::nlohmann_json)
+# As a property of the files that need it, HDF5's folder of headers stays out of the other compiler commands.
+target_link_libraries(bifold_library INTERFACE $<LINK_ONLY:bifold_hdf5>)
+file(GLOB store_sources CONFIGURE_DEPENDS bifold/store/*.cpp)
+list(TRANSFORM HDF5_C_INCLUDE_DIRS PREPEND -isystem OUTPUT_VARIABLE hdf5_include_options)
+set_source_files_properties(${store_sources} PROPERTIES COMPILE_OPTIONS "${hdf5_include_options}")
+
+add_subdirectory(cli)

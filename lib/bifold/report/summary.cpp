@@ -1,0 +1,308 @@
+#include "bifold/report/summary.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "bifold/report/grid.hpp"
+#include "bifold/support/text.hpp"
+
+namespace bifold {
+namespace {
+
+using Numbers = std::vector<double>;
+
+constexpr int located_digits = 13;  ///< Of the parameter at a special point.
+constexpr int value_digits = 10;
+constexpr int state_digits = 7;
+constexpr int eigenvalue_digits = 5;
+constexpr std::size_t most_states = 8;  ///< Side by side; of more, the first half as many are shown.
+constexpr std::size_t most_eigenvalues = 6;
+constexpr std::size_t most_elements = 12;  ///< A larger array is listed as one line.
+constexpr std::size_t most_lines = 200;
+
+/// Empty for NaN. Adding zero turns -0 into 0.
+std::string figure(double value, int digits = value_digits) {
+  return std::isnan(value) ? "" : text("{:.{}g}", value + 0.0, digits);
+}
+
+std::string counted(std::size_t count, std::string_view one, std::string_view many) {
+  return text("{} {}", count, count == 1 ? one : many);
+}
+
+Cells operator+(Cells first, const Cells& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
+/// "lowest .. highest" of the numbers that `value` gives for 0, ..., count - 1.
+template <typename Value>
+std::string spread(std::size_t count, const Value& value, int digits) {
+  double lowest = std::numeric_limits<double>::quiet_NaN(), highest = lowest;
+  for (std::size_t k = 0; k < count; ++k) {
+    lowest = std::fmin(lowest, value(k));
+    highest = std::fmax(highest, value(k));
+  }
+  return lowest < highest ? figure(lowest, digits) + " .. " + figure(highest, digits) : figure(lowest, digits);
+}
+
+/// A title over a header and `count` rows; nothing if there is no row.
+template <typename Row>
+std::string section(std::string_view title, Cells header, std::size_t count, const Row& row) {
+  if (count == 0) return {};
+  std::vector<Cells> rows{std::move(header)};
+  for (std::size_t k = 0; k < std::min(count, most_lines); ++k) rows.push_back(row(k));
+  const std::string rest = count > most_lines ? text("  and {} more; --json gives all\n", count - most_lines) : "";
+  return text("\n{}\n{}{}", title, aligned(std::move(rows)), rest);
+}
+
+const Table& table_or_empty(const Result& result, std::string_view name) {
+  static const Table empty;
+  const Table* table = result.find(name);
+  return table != nullptr ? *table : empty;
+}
+
+/// The states of a table: each of a few, or the first of many and the spread of all.
+class StateCells {
+ public:
+  explicit StateCells(const Table& table, int digits = state_digits)
+      : states_(table.series("states")),
+        shown_(states_.size() <= most_states ? states_.size() : most_states / 2),
+        digits_(digits) {}
+
+  [[nodiscard]] Cells header() const {
+    Cells cells;
+    for (std::size_t k = 0; k < shown_; ++k) cells.push_back(states_[k].name());
+    if (shown_ < states_.size()) cells.push_back(text("all {} states", states_.size()));
+    return cells;
+  }
+
+  [[nodiscard]] Cells operator()(std::size_t row) const {
+    const auto value = [&](std::size_t k) { return states_[k][row]; };
+    Cells cells;
+    for (std::size_t k = 0; k < shown_; ++k) cells.push_back(figure(value(k), digits_));
+    if (shown_ < states_.size()) cells.push_back(spread(states_.size(), value, digits_));
+    return cells;
+  }
+
+ private:
+  std::vector<Series> states_;
+  std::size_t shown_;
+  int digits_;
+};
+
+Cells names_of(const std::vector<Series>& all) {
+  Cells cells;
+  for (const Series& series : all) cells.push_back(series.name());
+  return cells;
+}
+
+Cells values_of(const std::vector<Series>& all, std::size_t row, int digits) {
+  Cells cells;
+  for (const Series& series : all) cells.push_back(figure(series[row], digits));
+  return cells;
+}
+
+std::string stability(const Table& table, std::size_t row) {
+  const double stable = table.number("stable", row), unstable = table.number("unstable", row);
+  if (std::isnan(stable)) return "undecided";
+  if (stable != 0) return "stable";
+  return unstable > 0 ? text("unstable ({})", figure(unstable)) : "unstable";
+}
+
+/// The rightmost eigenvalues, with a conjugate pair as one.
+std::string leading_eigenvalues(const Table& table, std::size_t row) {
+  const Column* real = table.find("eigenvalues/real");
+  const Column* imag = table.find("eigenvalues/imag");
+  if (real == nullptr || imag == nullptr || real->is_text || imag->is_text) return {};
+  Cells parts;
+  for (std::size_t k = 0; k < std::min(real->width(), imag->width()); ++k) {
+    const double re = real->at(row, k), im = imag->at(row, k);
+    if (std::isnan(re) || im < 0) continue;
+    if (parts.size() == most_eigenvalues) return join(parts, ", ") + ", ...";
+    parts.push_back(figure(re, eigenvalue_digits) + (im > 0 ? text(" ± {}i", figure(im, eigenvalue_digits)) : ""));
+  }
+  return join(parts, ", ");
+}
+
+std::string equilibria_sections(const Result& result) {
+  const Table& table = table_or_empty(result, "equilibria");
+  if (table.rows == 0) return "\nNo isolated equilibrium was found in the domain.\n";
+  std::size_t stable = 0;
+  for (std::size_t row = 0; row < table.rows; ++row) stable += table.number("stable", row) == 1 ? 1 : 0;
+  const StateCells states(table, value_digits);
+  const auto equilibrium = [&](std::size_t row) {
+    return Cells{text("{}", row + 1), stability(table, row)} + states(row) +
+           Cells{figure(table.number("error", row), 1)};
+  };
+  const auto spectrum = [&](std::size_t row) { return Cells{text("{}", row + 1), leading_eigenvalues(table, row)}; };
+  return section(text("{}, {} stable", counted(table.rows, "equilibrium", "equilibria"), stable),
+                 Cells{"#", "stability"} + states.header() + Cells{"error"}, table.rows, equilibrium) +
+         section("Eigenvalues", {"#", "rightmost first"}, table.rows, spectrum);
+}
+
+std::string point_details(const Table& points, std::size_t row) {
+  Cells parts;
+  for (const Column& column : points.columns) {
+    if (!column.is_text || column.name == "kind" || column.name == "label" || column.texts[row].empty()) continue;
+    parts.push_back(column.texts[row]);
+  }
+  if (const double frequency = points.number("frequency", row); !std::isnan(frequency)) {
+    parts.push_back("frequency " + figure(frequency, state_digits));
+  }
+  return join(parts, ", ");
+}
+
+std::string points_section(const Table& points) {
+  if (points.rows == 0) return "\nNo special point was found.\n";
+  const std::vector<Series> parameters = points.series("parameters");
+  const StateCells states(points);
+  const Cells header = Cells{"point"} + names_of(parameters) + Cells{"error"} + states.header() + Cells{"type"};
+  return section("Special points", header, points.rows, [&](std::size_t row) {
+    return Cells{points.text("label", row)} + values_of(parameters, row, located_digits) +
+           Cells{figure(points.number("error", row), 1)} + states(row) + Cells{point_details(points, row)};
+  });
+}
+
+std::string intervals_section(const Table& intervals, const std::string& parameter) {
+  int digits = state_digits;  // As many as tell the ends of every interval apart.
+  for (std::size_t row = 0; row < intervals.rows; ++row) {
+    const double lower = intervals.number("lower", row), upper = intervals.number("upper", row);
+    while (digits < located_digits && figure(lower, digits) == figure(upper, digits)) ++digits;
+  }
+  const Cells header{parameter + " from", "to", "equilibria", "stable", ""};
+  return section("Intervals", header, intervals.rows, [&](std::size_t row) {
+    const double stable = intervals.number("stable", row);
+    const char* remark = stable > 2 ? "multistable" : stable == 2 ? "bistable" : "";
+    return Cells{figure(intervals.number("lower", row), digits), figure(intervals.number("upper", row), digits),
+                 figure(intervals.number("equilibria", row)), figure(stable), remark};
+  });
+}
+
+std::string branch_ends(const Table& branch) {
+  const auto& ends = branch.attributes.get<Cells>("ends");
+  const auto& notes = branch.attributes.get<Cells>("end_notes");
+  Cells parts;
+  for (std::size_t k = 0; k < ends.size(); ++k) {
+    parts.push_back(k < notes.size() && !notes[k].empty() ? text("{} ({})", ends[k], notes[k]) : ends[k]);
+  }
+  if (parts.size() == 2 && parts[0] == parts[1] && ends[0] == "closed") parts.pop_back();
+  return join(parts, "; ");
+}
+
+/// The labels of the special points on a branch, in order along it.
+std::string points_passed(const Table& branch, const Table& points) {
+  const Column* column = branch.find("point");
+  if (column == nullptr) return {};
+  Cells labels;
+  for (const double point : column->numbers) {
+    if (!(point >= 1 && point <= static_cast<double>(points.rows))) continue;
+    if (labels.size() == most_states) return join(labels, " ") + " ...";
+    labels.push_back(points.text("label", static_cast<std::size_t>(point) - 1));
+  }
+  return join(labels, " ");
+}
+
+std::string branches_section(const Result& result) {
+  const std::vector<const Table*> branches = result.group("branches");
+  if (branches.empty()) return "\nNo branch of isolated equilibria was found in the domain.\n";
+  return section("Branches", {"#", "points", "through", "ends"}, branches.size(), [&](std::size_t k) {
+    return Cells{text("{}", k + 1), text("{}", branches[k]->rows),
+                 points_passed(*branches[k], table_or_empty(result, "points")), branch_ends(*branches[k])};
+  });
+}
+
+std::string marked_section(const Table& at) {
+  const std::vector<Series> parameters = at.series("parameters");
+  const StateCells states(at, value_digits);
+  const Cells header = names_of(parameters) + Cells{"branch", "stability"} + states.header();
+  return section("Equilibria at the marked values", header, at.rows, [&](std::size_t row) {
+    return values_of(parameters, row, located_digits) + Cells{figure(at.number("branch", row)), stability(at, row)} +
+           states(row);
+  });
+}
+
+std::string diagram_sections(const Result& result) {
+  const auto& varied = result.attributes.get<Cells>("varied");
+  return points_section(table_or_empty(result, "points")) +
+         intervals_section(table_or_empty(result, "intervals"), varied.empty() ? "" : varied.front()) +
+         branches_section(result) + marked_section(table_or_empty(result, "at"));
+}
+
+std::string families_section(const Table& families) {
+  const StateCells states(families);
+  const Cells header = Cells{"dimension"} + states.header() + Cells{"description"};
+  return section("Families of equilibria that are not isolated, with one member each", header, families.rows,
+                 [&](std::size_t row) {
+                   return Cells{figure(families.number("dimension", row))} + states(row) +
+                          Cells{families.text("description", row)};
+                 });
+}
+
+std::string totals_section(const Table& totals) {
+  constexpr std::size_t longest = 100;
+  return section("Conserved totals", {"total", "value"}, totals.rows, [&](std::size_t row) {
+    std::string total = totals.text("expression", row);
+    if (total.size() > longest) total = total.substr(0, total.rfind(' ', longest)) + " ...";
+    return Cells{total, figure(totals.number("value", row))};
+  });
+}
+
+/// A line for each name in the first of `groups` of the one-row table, with its value in each of them.
+std::string values_section(const Table& values, std::string_view title, Cells header, const Cells& groups) {
+  if (values.rows == 0) return {};
+  std::vector<Series> lines = values.series(groups.front());
+  const auto is_abridged = [](const Series& line) { return line.column->width() > most_elements; };
+  std::erase_if(lines, [&](const Series& line) { return is_abridged(line) && line.element > 0; });
+  return section(title, std::move(header), lines.size(), [&](std::size_t k) {
+    const Series& line = lines[k];
+    const std::size_t count = is_abridged(line) ? line.column->width() : 1;
+    Cells cells{line.name() + (count > 1 ? " .. " + line.column->element_name(count - 1) : "")};
+    for (const std::string& group : groups) {
+      const Column* column = values.find(group + line.column->name.substr(groups.front().size()));
+      const bool fits = column != nullptr && column->numbers.size() == line.column->numbers.size();
+      const auto value = [&](std::size_t element) { return column->at(0, line.element + element); };
+      std::string cell = fits ? spread(count, value, value_digits) : "";
+      if (fits && cell.empty()) cell = "undefined";
+      if (group == "infected") cell = cell == "1" ? "yes" : cell == "0 .. 1" ? "some" : "";
+      cells.push_back(std::move(cell));
+    }
+    return cells;
+  });
+}
+
+std::string info_sections(const Table& values) {
+  return values_section(values, "States", {"name", "init", "rate at init", "lower", "upper", "infected"},
+                        {"states", "rates", "lower", "upper", "infected"}) +
+         values_section(values, "Parameters", {"name", "value"}, {"parameters"}) +
+         values_section(values, "Sizes", {"name", "value"}, {"sizes"}) +
+         values_section(values, "Quantities", {"name", "at init"}, {"quantities"});
+}
+
+std::string headline(const Result& result) {
+  const auto& varied = result.attributes.get<Cells>("varied");
+  const auto& lower = result.attributes.get<Numbers>("range_lower");
+  const auto& upper = result.attributes.get<Numbers>("range_upper");
+  const auto& log = result.attributes.get<Numbers>("range_log");
+  std::string line = text("{} of {}", result.command(), result.attributes.get<std::string>("model_path"));
+  for (std::size_t k = 0; k < std::min({varied.size(), lower.size(), upper.size()}); ++k) {
+    line += text(", {} from {} to {}{}", varied[k], figure(lower[k]), figure(upper[k]),
+                 k < log.size() && log[k] != 0 ? " (logarithmic)" : "");
+  }
+  return line + (result.partial() ? "\nPARTIAL: the numerics could not finish, so something may be missing.\n" : "\n");
+}
+
+}  // namespace
+
+std::string text_report(const Result& result) {
+  std::string report = headline(result);
+  if (result.command() == "info") report += info_sections(table_or_empty(result, "values"));
+  if (result.command() == "equilibria") report += equilibria_sections(result);
+  if (result.command() == "diagram") report += diagram_sections(result);
+  report += families_section(table_or_empty(result, "families")) + totals_section(table_or_empty(result, "totals"));
+  Cells closing = result.attributes.get<Cells>("notes");
+  if (const auto& search = result.attributes.get<std::string>("search"); !search.empty()) closing.push_back(search);
+  return closing.empty() ? report : text("{}\n{}\n", report, join(closing, "\n"));
+}
+
+}  // namespace bifold

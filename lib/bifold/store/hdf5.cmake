@@ -1,0 +1,38 @@
+# Defines bifold_hdf5: the serial HDF5 C library. It is static where that links, because the shared one loads some
+# thirty other libraries, which takes several times as long as a small diagram.
+set(HDF5_PREFER_PARALLEL OFF)
+find_package(HDF5 1.10.2 REQUIRED COMPONENTS C)
+find_package(Threads REQUIRED)
+
+add_library(bifold_hdf5 INTERFACE IMPORTED GLOBAL)
+target_include_directories(bifold_hdf5 INTERFACE ${HDF5_C_INCLUDE_DIRS})
+set(hdf5_libraries ${HDF5_C_LIBRARIES})
+
+if(BIFOLD_STATIC)
+  list(GET HDF5_C_LIBRARIES 0 hdf5_shared)
+  cmake_path(GET hdf5_shared PARENT_PATH hdf5_folder)
+  find_library(BIFOLD_ARCHIVE_hdf5 libhdf5.a PATHS ${hdf5_folder} NO_DEFAULT_PATH)
+  set(archives ${BIFOLD_ARCHIVE_hdf5})
+  foreach(name sz aec z)
+    find_library(BIFOLD_ARCHIVE_${name} NAMES lib${name}.a ${name})
+    if(BIFOLD_ARCHIVE_${name})
+      list(APPEND archives ${BIFOLD_ARCHIVE_${name}})
+    endif()
+  endforeach()
+  list(APPEND archives Threads::Threads ${CMAKE_DL_LIBS} m)
+
+  if(BIFOLD_ARCHIVE_hdf5)
+    include(CheckSymbolExists)
+    include(CMakePushCheckState)
+    cmake_push_check_state(RESET)
+    set(CMAKE_REQUIRED_INCLUDES ${HDF5_C_INCLUDE_DIRS})
+    set(CMAKE_REQUIRED_LIBRARIES ${archives})
+    check_symbol_exists(H5Fcreate hdf5.h BIFOLD_STATIC_HDF5_LINKS)
+    cmake_pop_check_state()
+  endif()
+  if(BIFOLD_STATIC_HDF5_LINKS)
+    set(hdf5_libraries ${archives})
+  endif()
+endif()
+
+target_link_libraries(bifold_hdf5 INTERFACE ${hdf5_libraries})

@@ -1,0 +1,188 @@
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <system_error>
+
+#include "bifold/store/hdf5.hpp"
+#include "bifold/store/store.hpp"
+#include "bifold/support/error.hpp"
+#include "bifold/support/text.hpp"
+
+namespace bifold {
+namespace {
+
+using hdf5::checked;
+using hdf5::Handle;
+using Texts = std::vector<std::string>;
+
+[[noreturn]] void refuse(const std::string& path, const std::string& cause) {
+  throw InputError(text("cannot read '{}': {}", path, cause));
+}
+
+void require(bool condition) {
+  if (!condition) throw hdf5::Failure("the layout is broken");
+}
+
+/// An attribute or a dataset, which HDF5 reads through different functions.
+class Array {
+ public:
+  explicit Array(hid_t id)
+      : handle_(id),
+        is_attribute_(H5Iget_type(id) == H5I_ATTR),
+        space_(is_attribute_ ? H5Aget_space(id) : H5Dget_space(id)),
+        type_(is_attribute_ ? H5Aget_type(id) : H5Dget_type(id)),
+        shape_(checked(H5Sget_simple_extent_ndims(space_))) {
+    checked(H5Sget_simple_extent_dims(space_, shape_.data(), nullptr));
+    size_ = H5Sget_simple_extent_type(space_) == H5S_NULL ? 0 : 1;
+    for (const hsize_t side : shape_) {
+      require(side <= most_entries && (side == 0 || size_ <= most_entries / side));
+      size_ *= side;
+    }
+  }
+
+  [[nodiscard]] hid_t id() const { return handle_; }
+  [[nodiscard]] const std::vector<hsize_t>& shape() const { return shape_; }
+  [[nodiscard]] H5T_class_t kind() const { return H5Tget_class(type_); }
+  [[nodiscard]] bool is_scalar() const { return shape_.empty() && size_ == 1; }
+  [[nodiscard]] bool is_numeric() const { return kind() == H5T_INTEGER || kind() == H5T_FLOAT; }
+  [[nodiscard]] bool is_text() const { return kind() == H5T_STRING && H5Tis_variable_str(type_) > 0; }
+
+  [[nodiscard]] std::vector<double> numbers() const { return read<double>(H5T_NATIVE_DOUBLE); }
+  [[nodiscard]] std::vector<std::int64_t> integers() const { return read<std::int64_t>(H5T_NATIVE_INT64); }
+
+  [[nodiscard]] Texts texts() const {
+    require(is_text());
+    Texts all;
+    for (char* entry : read<char*>(type_)) {
+      all.emplace_back(entry != nullptr ? entry : "");
+      H5free_memory(entry);
+    }
+    return all;
+  }
+
+ private:
+  static constexpr hsize_t most_entries = hsize_t{1} << 32U;
+
+  template <typename Entry>
+  [[nodiscard]] std::vector<Entry> read(hid_t type) const {
+    std::vector<Entry> entries(size_);
+    if (size_ == 0) return entries;
+    void* data = static_cast<void*>(entries.data());
+    checked(is_attribute_ ? H5Aread(handle_, type, data) : H5Dread(handle_, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data));
+    return entries;
+  }
+
+  Handle handle_;
+  bool is_attribute_;
+  Handle space_;
+  Handle type_;
+  std::vector<hsize_t> shape_;
+  hsize_t size_ = 0;
+};
+
+Array attribute(hid_t object, const char* name) { return Array(H5Aopen(object, name, H5P_DEFAULT)); }
+
+Texts attribute_names(hid_t object) {
+  Texts names;
+  const auto collect = [](hid_t, const char* name, const H5A_info_t*, void* all) noexcept -> herr_t {
+    static_cast<Texts*>(all)->emplace_back(name);
+    return 0;
+  };
+  checked(H5Aiterate2(object, H5_INDEX_NAME, H5_ITER_NATIVE, nullptr, collect, &names));
+  return names;
+}
+
+/// Attributes of other types, which a user's own tools may have added, are passed over.
+Attributes read_attributes(hid_t object) {
+  Attributes all;
+  for (const std::string& name : attribute_names(object)) {
+    if (name == hdf5::table_names || name == hdf5::table_rows || name == hdf5::column_names) continue;
+    const Array array = attribute(object, name.c_str());
+    if (array.is_text()) {
+      all[name] = array.is_scalar() ? Attribute(array.texts().front()) : Attribute(array.texts());
+    } else if (array.kind() == H5T_INTEGER && array.is_scalar()) {
+      all[name] = array.integers().front();
+    } else if (array.is_numeric()) {
+      all[name] = array.is_scalar() ? Attribute(array.numbers().front()) : Attribute(array.numbers());
+    }
+  }
+  return all;
+}
+
+Column read_column(hid_t group, const std::string& name, std::size_t rows) {
+  const Array array(H5Dopen2(group, name.c_str(), H5P_DEFAULT));
+  const std::vector<hsize_t>& shape = array.shape();
+  require(!shape.empty() && shape.front() == rows);
+  Column column{.name = name, .is_text = array.is_text()};
+  if (shape.size() > 1) {
+    const std::vector<std::int64_t> first = attribute(array.id(), hdf5::first_index).integers();
+    require(!column.is_text && first.size() + 1 == shape.size());
+    for (std::size_t k = 0; k < first.size(); ++k) {
+      column.extents.push_back({first[k], static_cast<std::int64_t>(shape[k + 1])});
+    }
+  }
+  if (column.is_text) {
+    column.texts = array.texts();
+  } else {
+    column.numbers = array.numbers();
+  }
+  return column;
+}
+
+Table read_table(hid_t file, const std::string& name, std::int64_t rows) {
+  require(rows >= 0);
+  const Handle group(H5Gopen2(file, name.c_str(), H5P_DEFAULT));
+  Table table{.name = name, .rows = static_cast<std::size_t>(rows), .attributes = read_attributes(group)};
+  for (const std::string& column : attribute(group, hdf5::column_names).texts()) {
+    table.columns.push_back(read_column(group, column, table.rows));
+  }
+  return table;
+}
+
+Handle open_file(const std::string& path) {
+  struct stat status{};
+  if (stat(path.c_str(), &status) != 0 || access(path.c_str(), R_OK) != 0) {
+    refuse(path, std::generic_category().message(errno));
+  }
+  if (!S_ISREG(status.st_mode) || H5Fis_hdf5(path.c_str()) <= 0) {
+    refuse(path, "it is not an HDF5 file; give a result that bifold wrote with -o FILE.h5");
+  }
+  const Handle list(H5Pcreate(H5P_FILE_ACCESS));
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERS_MINOR == 10 && H5_VERS_RELEASE >= 7)
+  // Results are replaced, never changed in place, and network file systems often have no locks.
+  checked(H5Pset_file_locking(list, false, true));
+#endif
+  return Handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, list));
+}
+
+Result read_file(const std::string& path) {
+  const Handle file = open_file(path);
+  Result result{.attributes = read_attributes(file)};
+  const std::int64_t version = result.attributes.get<std::int64_t>("format_version");
+  if (version > format_version) {
+    refuse(path, text("its format is version {}, and this bifold reads up to {}; use a newer bifold", version,
+                      format_version));
+  }
+  if (version < 1 || checked(H5Aexists(file, hdf5::table_names)) == 0) {
+    refuse(path, "it is an HDF5 file, but not a result of bifold");
+  }
+  const Texts names = attribute(file, hdf5::table_names).texts();
+  const std::vector<std::int64_t> rows = attribute(file, hdf5::table_rows).integers();
+  require(names.size() == rows.size());
+  for (std::size_t k = 0; k < names.size(); ++k) result.tables.push_back(read_table(file, names[k], rows[k]));
+  return result;
+}
+
+}  // namespace
+
+Result read_result(const std::string& path) {
+  const hdf5::Access access;
+  try {
+    return read_file(path);
+  } catch (const hdf5::Failure&) {
+    refuse(path, "the file is truncated or damaged; copy it again, or repeat the run");
+  }
+}
+
+}  // namespace bifold

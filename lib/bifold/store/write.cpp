@@ -1,0 +1,199 @@
+#include <algorithm>
+#include <map>
+#include <span>
+
+#include "bifold/store/hdf5.hpp"
+#include "bifold/store/store.hpp"
+#include "bifold/support/error.hpp"
+#include "bifold/support/files.hpp"
+#include "bifold/support/text.hpp"
+
+namespace bifold {
+namespace {
+
+using hdf5::checked;
+using hdf5::Handle;
+using Shape = std::vector<hsize_t>;
+
+/// A smaller column lives in its dataset's header, which has a checksum and holds at most 64 KiB.
+constexpr std::size_t most_compact_numbers = 7000;
+constexpr hsize_t chunk_numbers = hsize_t{1} << 16U;
+
+Handle dataspace(const Shape& shape) {
+  return Handle(shape.empty() ? H5Screate(H5S_SCALAR)
+                              : H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr));
+}
+
+std::vector<const char*> pointers(std::span<const std::string> texts) {
+  std::vector<const char*> all;
+  all.reserve(texts.size());
+  for (const std::string& entry : texts) all.push_back(entry.c_str());
+  return all;
+}
+
+/// Without times, so that the bytes repeat.
+Handle creation_list(hid_t kind) {
+  Handle list(H5Pcreate(kind));
+  checked(H5Pset_obj_track_times(list, false));
+  return list;
+}
+
+Handle dataset_list(H5D_layout_t layout) {
+  Handle list = creation_list(H5P_DATASET_CREATE);
+  checked(H5Pset_layout(list, layout));
+  return list;
+}
+
+Handle compressed_list(Shape chunk) {
+  hsize_t room = chunk_numbers;
+  for (auto side = chunk.rbegin(); side != chunk.rend(); ++side) {
+    *side = std::min(*side, room);
+    room /= *side;
+  }
+  Handle list = creation_list(H5P_DATASET_CREATE);
+  checked(H5Pset_chunk(list, static_cast<int>(chunk.size()), chunk.data()));
+  checked(H5Pset_shuffle(list));
+  checked(H5Pset_deflate(list, 1));
+  return list;
+}
+
+/// The file is built in memory, so HDF5 never meets a full disk, from which it does not recover.
+Handle memory_file() {
+  constexpr std::size_t growth_bytes = std::size_t{1} << 16U;
+  const Handle access(H5Pcreate(H5P_FILE_ACCESS));
+  checked(H5Pset_fapl_core(access, growth_bytes, false));
+  // The format of HDF5 1.8 has checksums and large attributes, and every MATLAB and h5py in use reads it.
+  checked(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
+  // HDF5 first tries to open the name, so it is one that no file can have.
+  return Handle(H5Fcreate("/", H5F_ACC_TRUNC, creation_list(H5P_FILE_CREATE), access));
+}
+
+class Writer {
+ public:
+  explicit Writer(const Result& result) {
+    checked(H5Pset_char_encoding(link_list_, H5T_CSET_UTF8));
+    std::vector<std::string> names;
+    std::vector<std::int64_t> rows;
+    for (const Table& table : result.tables) {
+      write_table(table);
+      names.push_back(table.name);
+      rows.push_back(static_cast<std::int64_t>(table.rows));
+    }
+    Attributes attributes = result.attributes;
+    attributes["format_version"] = format_version;
+    attach_all(file_, attributes);
+    attach(file_, hdf5::table_names, names);
+    attach(file_, hdf5::table_rows, rows);
+  }
+
+  [[nodiscard]] std::string bytes() const {
+    checked(H5Fflush(file_, H5F_SCOPE_LOCAL));
+    std::string image(checked(H5Fget_file_image(file_, nullptr, 0)), '\0');
+    checked(H5Fget_file_image(file_, image.data(), image.size()));
+    return image;
+  }
+
+ private:
+  static void attach(hid_t object, const char* name, hid_t type, const Shape& shape, const void* data) {
+    const Handle attribute(H5Acreate2(object, name, type, dataspace(shape), H5P_DEFAULT, H5P_DEFAULT));
+    if (shape.empty() || shape.front() > 0) checked(H5Awrite(attribute, type, data));
+  }
+  static void attach(hid_t object, const char* name, std::int64_t value) {
+    attach(object, name, H5T_NATIVE_INT64, {}, &value);
+  }
+  static void attach(hid_t object, const char* name, double value) {
+    attach(object, name, H5T_NATIVE_DOUBLE, {}, &value);
+  }
+  static void attach(hid_t object, const char* name, const std::vector<std::int64_t>& values) {
+    attach(object, name, H5T_NATIVE_INT64, {values.size()}, values.data());
+  }
+  static void attach(hid_t object, const char* name, const std::vector<double>& values) {
+    attach(object, name, H5T_NATIVE_DOUBLE, {values.size()}, values.data());
+  }
+  void attach(hid_t object, const char* name, const std::string& value) const {
+    const char* characters = value.c_str();
+    attach(object, name, text_type_, {}, static_cast<const void*>(&characters));
+  }
+  void attach(hid_t object, const char* name, const std::vector<std::string>& values) const {
+    attach(object, name, text_type_, {values.size()}, static_cast<const void*>(pointers(values).data()));
+  }
+
+  void attach_all(hid_t object, const Attributes& attributes) const {
+    for (const auto& entry : attributes) {
+      std::visit([&](const auto& value) { this->attach(object, entry.first.c_str(), value); }, entry.second);
+    }
+  }
+
+  /// The group that holds `path`, and the last part of the path.
+  std::pair<hid_t, std::string> place(const std::string& path) {
+    const std::size_t slash = path.rfind('/');
+    if (slash == std::string::npos) return {file_, path};
+    return {group(path.substr(0, slash)), path.substr(slash + 1)};
+  }
+
+  hid_t group(const std::string& path) {
+    if (const auto found = groups_.find(path); found != groups_.end()) return found->second;
+    const auto [parent, name] = place(path);
+    return groups_.emplace(path, H5Gcreate2(parent, name.c_str(), link_list_, group_list_, H5P_DEFAULT)).first->second;
+  }
+
+  void write_table(const Table& table) {
+    std::vector<std::string> names;
+    for (const Column& column : table.columns) {
+      write_column(table, column);
+      names.push_back(column.name);
+    }
+    attach_all(group(table.name), table.attributes);
+    attach(group(table.name), hdf5::column_names, names);
+  }
+
+  void write_column(const Table& table, const Column& column) {
+    const std::string path = table.name + '/' + column.name;
+    const std::size_t size = column.is_text ? column.texts.size() : column.numbers.size();
+    if (size != table.rows * column.width()) throw std::invalid_argument(path + " does not fit its table's rows");
+    Shape shape{table.rows};
+    std::vector<std::int64_t> first;
+    for (const Extent& extent : column.extents) {
+      shape.push_back(extent.count);
+      first.push_back(extent.first);
+    }
+    const auto [parent, name] = place(path);
+    const auto create = [&, &parent = parent, &name = name](hid_t type, hid_t list, const void* data) {
+      const Handle dataset(H5Dcreate2(parent, name.c_str(), type, dataspace(shape), link_list_, list, H5P_DEFAULT));
+      if (size > 0) checked(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data));
+      if (!first.empty()) attach(dataset, hdf5::first_index, first);
+    };
+    if (column.is_text) {
+      create(text_type_, plain_list_, static_cast<const void*>(pointers(column.texts).data()));
+    } else if (size <= most_compact_numbers) {
+      create(H5T_NATIVE_DOUBLE, size > 0 ? compact_list_ : plain_list_, column.numbers.data());
+    } else {
+      create(H5T_NATIVE_DOUBLE, compressed_list(shape), column.numbers.data());
+    }
+  }
+
+  Handle file_ = memory_file();
+  Handle text_type_ = hdf5::text_type();
+  Handle link_list_{H5Pcreate(H5P_LINK_CREATE)};
+  Handle group_list_ = creation_list(H5P_GROUP_CREATE);
+  Handle compact_list_ = dataset_list(H5D_COMPACT);
+  Handle plain_list_ = dataset_list(H5D_CONTIGUOUS);
+  std::map<std::string, Handle> groups_;
+};
+
+std::string file_image(const Result& result) {
+  const hdf5::Access access;
+  return Writer(result).bytes();
+}
+
+}  // namespace
+
+void write_result(const Result& result, const std::string& path) {
+  try {
+    write_file(path, file_image(result));
+  } catch (const hdf5::Failure& failure) {
+    throw InputError(text("cannot write '{}': {}", path, failure.what()));
+  }
+}
+
+}  // namespace bifold

@@ -1,0 +1,197 @@
+#include "cli/arguments.hpp"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <array>
+
+#include "bifold/study/options.hpp"
+#include "bifold/support/error.hpp"
+#include "bifold/support/text.hpp"
+#include "bifold/support/version.hpp"
+
+namespace bifold::cli {
+namespace {
+
+CLI::Option* add_word(CLI::App& app, const char* flag, const char* form, std::string& word, const char* help) {
+  const auto keep = [&word, flag](const std::string& given) {
+    if (given.empty()) throw InputError(text("{} is given an empty value", flag));
+    word = given;
+  };
+  return app.add_option_function<std::string>(flag, keep, help)->type_name(form);
+}
+
+/// An option that takes one word each time that it is given.
+template <typename Item, typename Parse>
+CLI::Option* add_list(CLI::App& app, const char* flag, const char* form, std::vector<Item>& items, Parse parse,
+                      const char* help) {
+  const auto keep = [&items, parse](const CLI::results_t& words) {
+    for (const std::string& word : words) items.push_back(parse(word));
+    return true;
+  };
+  return app.add_option(flag, keep, help)->type_name(form)->take_all();
+}
+
+void add_switch(CLI::App& app, const char* flag, bool& value, const char* help) {
+  app.add_flag_callback(flag, [&value] { value = true; }, help);
+}
+
+void add_json(CLI::App& app, Invocation& call) { add_switch(app, "--json", call.json, "Print one JSON object"); }
+
+void add_model(CLI::App& app, Invocation& call, Command command) {
+  call.request.command = command;
+  add_word(app, "MODEL", "", call.request.model, "The model file")->required();
+  add_list(app, "--set", "NAME=VALUE", call.request.overrides.set, parse_setting,
+           "Set a parameter, a size or an initial value; repeatable");
+  add_word(app, "-o,--output", "FILE.h5", call.result_path, "Store the result");
+  add_json(app, call);
+}
+
+void add_stored(CLI::App& app, Invocation& call) {
+  add_word(app, "RESULT", "", call.stored, "A file that was written with -o FILE.h5")->required();
+}
+
+void add_figure(CLI::App& app, FigureOptions& figure, CLI::Option* file) {
+  const auto scale = [&app](const char* flag, std::optional<bool>& log, bool value, const char* help) {
+    return app.add_flag_callback(flag, [&log, value] { log = value; }, help);
+  };
+  const auto name = [](const std::string& word) { return word; };
+  CLI::Option* log_x = scale("--log-x", figure.log_x, true, "A logarithmic horizontal axis");
+  CLI::Option* log_y = scale("--log-y", figure.log_y, true, "A logarithmic vertical axis");
+  for (CLI::Option* option : {
+           log_x,
+           log_y,
+           scale("--linear-x", figure.log_x, false, "A linear horizontal axis")->excludes(log_x),
+           scale("--linear-y", figure.log_y, false, "A linear vertical axis")->excludes(log_y),
+           add_word(app, "--x", "NAME", figure.x, "What the horizontal axis shows"),
+           add_list(app, "--y", "NAME", figure.y, name, "A state or a let for the vertical axis; repeatable"),
+           add_word(app, "--title", "TEXT", figure.title, "A title above the figure"),
+       }) {
+    option->group("Figure");
+    if (!file->get_required()) option->needs(file);
+  }
+}
+
+void add_plot(CLI::App& app, Invocation& call) {
+  CLI::Option* file = add_word(app, "--plot", "FILE", call.figure_path, "Draw a figure: .svg, .pdf or .png");
+  add_figure(app, call.figure, file->group("Figure"));
+}
+
+void define_equilibria(CLI::App& app, Invocation& call) {
+  add_model(app, call, Command::equilibria);
+  add_plot(app, call);
+}
+
+void define_diagram(CLI::App& app, Invocation& call) {
+  Request& request = call.request;
+  add_list(app, "--vary", "P=LO:HI[:log]", request.vary, parse_range, "The parameter and its range")->required();
+  add_list(app, "--at", "P=VALUE", request.at, parse_mark, "Add an exact point on every branch; repeatable");
+  add_switch(app, "--from-init", request.from_init, "Follow only the branch that init leads to");
+  add_model(app, call, Command::diagram);
+  add_plot(app, call);
+}
+
+void define_info(CLI::App& app, Invocation& call) { add_model(app, call, Command::info); }
+
+void define_show(CLI::App& app, Invocation& call) {
+  add_stored(app, call);
+  add_json(app, call);
+}
+
+void define_plot(CLI::App& app, Invocation& call) {
+  call.print = false;
+  add_stored(app, call);
+  add_figure(app, call.figure,
+             add_word(app, "-o,--output", "FILE", call.figure_path, "The figure: .svg, .pdf or .png")->required());
+}
+
+void define_export(CLI::App& app, Invocation& call) {
+  call.print = false;
+  add_stored(app, call);
+  add_word(app, "-o,--output", "FILE", call.table_path, "The table: .csv or .json")->required();
+  add_word(app, "--table", "NAME", call.table,
+           "points, intervals, at, branches/2, ...; by default all branches, or the equilibria");
+}
+
+struct Subcommand {
+  const char* name;
+  const char* purpose;
+  const char* example;
+  void (*define)(CLI::App&, Invocation&);
+};
+
+constexpr auto subcommands = std::to_array<Subcommand>({
+    {"equilibria", "Find the equilibria in the domain, with eigenvalues and stability", "sir.model --set beta=0.3",
+     define_equilibria},
+    {"diagram", "Follow the branches of equilibria over a range, with their special points",
+     "sir.model --vary beta=0.05:1 -o sir.h5 --plot sir.svg", define_diagram},
+    {"info", "Show how a model was read", "sir.model", define_info},
+    {"show", "Print a stored result", "sir.h5 --json", define_show},
+    {"plot", "Draw a stored result", "sir.h5 -o sir.pdf --y I --log-y", define_plot},
+    {"export", "Write a table of a stored result as CSV or JSON", "sir.h5 -o points.csv --table points", define_export},
+});
+
+std::string example(const Subcommand& command) { return text("  bifold {} {}\n", command.name, command.example); }
+
+std::string overview() {
+  std::string purposes, examples;
+  for (const Subcommand& command : subcommands) {
+    purposes += text("  {:<12}{}\n", command.name, command.purpose);
+    examples += example(command);
+  }
+  return text(
+      "Bifurcation and stability analysis of ODE models\n"
+      "Usage: bifold COMMAND [OPTIONS], bifold COMMAND --help, bifold --version\n\n"
+      "Commands:\n{}\nExamples:\n{}\n"
+      "Exit status: 0 done; 2 bad input or usage; 3 the numerics could not finish, and the result is partial.\n",
+      purposes, examples);
+}
+
+const Subcommand& find_subcommand(std::string_view name) {
+  std::vector<std::string> names;
+  for (const Subcommand& command : subcommands) {
+    if (command.name == name) return command;
+    names.emplace_back(command.name);
+  }
+  const std::string hint = did_you_mean(name, names);
+  throw InputError(text("unknown command '{}'{}", name, hint.empty() ? "; choose from " + join(names, ", ") : hint));
+}
+
+/// Names the first word that no option took. It comes before other complaints, which it has often caused.
+void refuse_leftovers(const CLI::App& app) {
+  for (const std::string& word : app.remaining()) {
+    if (word == "--") continue;
+    std::vector<std::string> flags;
+    for (const CLI::Option* option : app.get_options()) flags.push_back(option->get_name());
+    const bool is_flag = word.starts_with('-');
+    const std::string hint = is_flag ? did_you_mean(word.substr(0, word.find('=')), flags) : "";
+    throw InputError(text("{} '{}'{}", is_flag ? "unknown option" : "unexpected argument", word,
+                          hint.empty() ? text("; see '{} --help'", app.get_name()) : hint));
+  }
+}
+
+}  // namespace
+
+Invocation parse_arguments(int count, const char* const* words) {
+  if (count < 2) throw InputError("a command is needed\n\n" + overview());
+  const std::string_view first = words[1];
+  if (first == "--help" || first == "-h" || first == "help") return {.message = overview()};
+  if (first == "--version") return {.message = text("bifold {}\n", version())};
+
+  // Only the chosen command's options are built, since start-up is most of a small run.
+  const Subcommand& command = find_subcommand(first);
+  CLI::App app(command.purpose, text("bifold {}", command.name));
+  Invocation call;
+  command.define(app, call);
+  try {
+    app.parse(count - 1, words + 1);
+  } catch (const CLI::CallForHelp&) {
+    return {.message = text("{}Example:\n{}", app.help(), example(command))};
+  } catch (const CLI::ParseError& error) {
+    refuse_leftovers(app);
+    throw InputError(text("{}; see '{} --help'", error.what(), app.get_name()));
+  }
+  return call;
+}
+
+}  // namespace bifold::cli

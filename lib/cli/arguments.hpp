@@ -1,0 +1,29 @@
+#pragma once
+
+#include <string>
+
+#include "bifold/report/figure.hpp"
+#include "bifold/study/request.hpp"
+
+namespace bifold::cli {
+
+/// What a command line asks for: where the result comes from, and where it goes. An empty path is not asked for.
+struct Invocation {
+  std::string message;  ///< The help or the version. If there is one, nothing else is done.
+
+  Request request;
+  std::string stored;  ///< A result to read, in place of running the request.
+
+  bool print = true;
+  bool json = false;
+  std::string result_path;
+  std::string table_path;
+  std::string table;
+  std::string figure_path;
+  FigureOptions figure;
+};
+
+/// Throws InputError.
+[[nodiscard]] Invocation parse_arguments(int count, const char* const* words);
+
+}  // namespace bifold::cli

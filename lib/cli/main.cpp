@@ -1,0 +1,106 @@
+#include <algorithm>
+#include <cerrno>
+#include <csignal>
+#include <cstdio>
+#include <cstring>
+#include <new>
+
+#include "bifold/report/export.hpp"
+#include "bifold/report/json.hpp"
+#include "bifold/report/summary.hpp"
+#include "bifold/store/store.hpp"
+#include "bifold/study/run.hpp"
+#include "bifold/support/error.hpp"
+#include "bifold/support/files.hpp"
+#include "bifold/support/text.hpp"
+#include "cli/arguments.hpp"
+
+namespace bifold::cli {
+namespace {
+
+enum Status { done = 0, bad_input = 2, unfinished = 3 };
+
+void tell(const char* kind, const char* message) { std::fprintf(stderr, "bifold: %s: %s\n", kind, message); }
+
+/// A reader that has seen enough and closed the pipe (`| head`) is no error.
+void print(const std::string& output) {
+  const bool is_written = std::fwrite(output.data(), 1, output.size(), stdout) == output.size();
+  if ((!is_written || std::fflush(stdout) != 0) && errno != EPIPE) {
+    throw InputError(text("cannot write to standard output: {}", std::strerror(errno)));
+  }
+}
+
+void check_output(const std::string& path, std::string_view what, const std::vector<std::string>& extensions) {
+  if (path.empty()) return;
+  if (std::ranges::find(extensions, lowercase_extension(path)) == extensions.end()) {
+    throw InputError(text("cannot write '{}': the name of {} must end in {}", path, what, join(extensions, " or ")));
+  }
+  check_writable(path);
+}
+
+void tell_doubts(const Result& result) {
+  using Texts = std::vector<std::string>;
+  for (const std::string& warning : result.attributes.get<Texts>("warnings")) tell("warning", warning.c_str());
+  if (!result.partial()) return;
+  const auto& notes = result.attributes.get<Texts>("notes");
+  for (const std::string& note : notes) tell("partial", note.c_str());
+  if (notes.empty()) tell("partial", "the numerics could not finish");
+}
+
+void export_table(const Result& result, const Invocation& call) {
+  const Table table = table_to_export(result, call.table);
+  const bool is_json = lowercase_extension(call.table_path) == ".json";
+  write_file(call.table_path, is_json ? json_table(table, result.partial()) : csv_table(table));
+}
+
+/// Tries each output whatever became of the others, so that one failure loses no more than it must.
+Status deliver(const Result& result, const Invocation& call) {
+  Status status = result.partial() ? unfinished : done;
+  const auto attempt = [&status](bool is_wanted, const auto& output) {
+    try {
+      if (is_wanted) output();
+    } catch (const InputError& error) {
+      tell("error", error.what());
+      status = bad_input;
+    }
+  };
+  attempt(call.print, [&] { print(call.json ? json_report(result) : text_report(result)); });
+  tell_doubts(result);
+  attempt(!call.result_path.empty(), [&] { write_result(result, call.result_path); });
+  attempt(!call.table_path.empty(), [&] { export_table(result, call); });
+  attempt(!call.figure_path.empty(), [&] { write_figure(result, call.figure, call.figure_path); });
+  return status;
+}
+
+Status perform(const Invocation& call) {
+  if (!call.message.empty()) {
+    print(call.message);
+    return done;
+  }
+  check_output(call.result_path, "a stored result", {".h5", ".hdf5"});
+  check_output(call.table_path, "a table", {".csv", ".json"});
+  check_output(call.figure_path, "a figure", {".svg", ".pdf", ".png"});
+  return deliver(call.stored.empty() ? run(call.request) : read_result(call.stored), call);
+}
+
+}  // namespace
+}  // namespace bifold::cli
+
+int main(int count, char** words) {
+  using namespace bifold::cli;
+  // A closed pipe or a limit on file sizes then fails one write, rather than ending the program.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  bifold::skip_store_shutdown();
+  try {
+    return perform(parse_arguments(count, words));
+  } catch (const bifold::InputError& error) {
+    tell("error", error.what());
+    return bad_input;
+  } catch (const std::bad_alloc&) {
+    tell("error", "out of memory");
+  } catch (const std::exception& error) {
+    tell("internal error", error.what());
+  }
+  return unfinished;
+}
