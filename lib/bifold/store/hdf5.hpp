@@ -31,12 +31,13 @@ Status checked(Status status) {
 class Handle {
  public:
   explicit Handle(hid_t id) : id_(checked(id)) {}
-  Handle(Handle&& other) noexcept : id_(std::exchange(other.id_, H5I_INVALID_HID)) {}
+  Handle(Handle&& other) noexcept : id_(other.release()) {}
   Handle& operator=(Handle&&) = delete;
   ~Handle() {
     if (id_ >= 0) H5Idec_ref(id_);
   }
   operator hid_t() const { return id_; }
+  [[nodiscard]] hid_t release() noexcept { return std::exchange(id_, H5I_INVALID_HID); }
 
  private:
   hid_t id_;

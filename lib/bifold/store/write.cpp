@@ -57,12 +57,42 @@ Handle compressed_list(Shape chunk) {
   return list;
 }
 
+/// Converting texts otherwise clears two buffers of a megabyte for each column.
+Handle transfer_list() {
+  constexpr std::size_t buffer_bytes = 4096;
+  Handle list(H5Pcreate(H5P_DATASET_XFER));
+  checked(H5Pset_buffer(list, buffer_bytes, nullptr, nullptr));
+  return list;
+}
+
+/// Makes HDF5 keep a file in the string `image`, where it stays after closing. (H5Fget_file_image copies a file that
+/// is still open, and in HDF5 1.10 leaves it with a wrong checksum.)
+H5FD_file_image_callbacks_t keep_in(std::string& image) {
+  static constexpr auto resize = [](void*, std::size_t size, H5FD_file_image_op_t, void* bytes) noexcept -> void* {
+    try {
+      static_cast<std::string*>(bytes)->resize(size);
+      return static_cast<std::string*>(bytes)->data();
+    } catch (const std::exception&) {
+      return nullptr;
+    }
+  };
+  return {.image_malloc = [](std::size_t size, H5FD_file_image_op_t operation,
+                             void* bytes) { return resize(nullptr, size, operation, bytes); },
+          .image_realloc = resize,
+          .image_free = [](void*, H5FD_file_image_op_t, void*) -> herr_t { return 0; },
+          .udata_copy = [](void* bytes) { return bytes; },
+          .udata_free = [](void*) -> herr_t { return 0; },
+          .udata = &image};
+}
+
 /// The file is built in memory, so HDF5 never meets a full disk, from which it does not recover.
-Handle memory_file() {
+Handle memory_file(std::string& image) {
   constexpr std::size_t growth_bytes = std::size_t{1} << 16U;
   const Handle access(H5Pcreate(H5P_FILE_ACCESS));
   checked(H5Pset_fapl_core(access, growth_bytes, false));
-  // The format of HDF5 1.8 has checksums and large attributes, and every MATLAB and h5py in use reads it.
+  H5FD_file_image_callbacks_t callbacks = keep_in(image);
+  checked(H5Pset_file_image_callbacks(access, &callbacks));
+  // The format of HDF5 1.8 has checksums and large attributes, and old readers know it.
   checked(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
   // HDF5 first tries to open the name, so it is one that no file can have.
   return Handle(H5Fcreate("/", H5F_ACC_TRUNC, creation_list(H5P_FILE_CREATE), access));
@@ -70,8 +100,9 @@ Handle memory_file() {
 
 class Writer {
  public:
-  explicit Writer(const Result& result) {
-    checked(H5Pset_char_encoding(link_list_, H5T_CSET_UTF8));
+  explicit Writer(hid_t file) : file_(file) { checked(H5Pset_char_encoding(link_list_, H5T_CSET_UTF8)); }
+
+  void write(const Result& result) {
     std::vector<std::string> names;
     std::vector<std::int64_t> rows;
     for (const Table& table : result.tables) {
@@ -84,13 +115,6 @@ class Writer {
     attach_all(file_, attributes);
     attach(file_, hdf5::table_names, names);
     attach(file_, hdf5::table_rows, rows);
-  }
-
-  [[nodiscard]] std::string bytes() const {
-    checked(H5Fflush(file_, H5F_SCOPE_LOCAL));
-    std::string image(checked(H5Fget_file_image(file_, nullptr, 0)), '\0');
-    checked(H5Fget_file_image(file_, image.data(), image.size()));
-    return image;
   }
 
  private:
@@ -160,7 +184,7 @@ class Writer {
     const auto [parent, name] = place(path);
     const auto create = [&, &parent = parent, &name = name](hid_t type, hid_t list, const void* data) {
       const Handle dataset(H5Dcreate2(parent, name.c_str(), type, dataspace(shape), link_list_, list, H5P_DEFAULT));
-      if (size > 0) checked(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data));
+      if (size > 0) checked(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, transfer_list_, data));
       if (!first.empty()) attach(dataset, hdf5::first_index, first);
     };
     if (column.is_text) {
@@ -172,7 +196,8 @@ class Writer {
     }
   }
 
-  Handle file_ = memory_file();
+  hid_t file_;
+  Handle transfer_list_ = transfer_list();
   Handle text_type_ = hdf5::text_type();
   Handle link_list_{H5Pcreate(H5P_LINK_CREATE)};
   Handle group_list_ = creation_list(H5P_GROUP_CREATE);
@@ -183,7 +208,14 @@ class Writer {
 
 std::string file_image(const Result& result) {
   const hdf5::Access access;
-  return Writer(result).bytes();
+  std::string image;
+  Handle file = memory_file(image);
+  Writer(file).write(result);
+  checked(H5Fflush(file, H5F_SCOPE_LOCAL));
+  const std::size_t size = checked(H5Fget_file_image(file, nullptr, 0));
+  checked(H5Fclose(file.release()));
+  image.resize(size);
+  return image;
 }
 
 }  // namespace
