@@ -1,0 +1,89 @@
+#include "bifold/readers/builtins.hpp"
+
+#include <array>
+#include <limits>
+#include <numbers>
+
+namespace bifold {
+namespace {
+
+using Arguments = std::span<const Expr>;
+
+template <Op op>
+Expr unary(Graph& graph, Arguments x) {
+  return graph.apply(op, x[0]);
+}
+
+template <Op op>
+Expr folded(Graph& graph, Arguments x) {
+  Expr result = x[0];
+  for (const Expr next : x.subspan(1)) result = graph.apply(op, result, next);
+  return result;
+}
+
+Expr pi(Graph& graph, Arguments /*none*/) { return graph.rounded(std::numbers::pi); }
+Expr infinity(Graph& graph, Arguments /*none*/) { return graph.constant(std::numeric_limits<double>::infinity()); }
+
+Expr decimal_logarithm(Graph& graph, Arguments x) {
+  const Expr log_ten = graph.apply(Op::log, graph.constant(10));
+  return graph.divide(graph.apply(Op::log, x[0]), log_ten);
+}
+
+constexpr auto table = std::to_array<Builtin>({
+    {"pi", 0, pi},
+    {"π", 0, pi},
+    {"inf", 0, infinity},
+    {"∞", 0, infinity},
+    {"exp", 1, unary<Op::exp>},
+    {"log", 1, unary<Op::log>},
+    {"ln", 1, unary<Op::log>},
+    {"log10", 1, decimal_logarithm},
+    {"sqrt", 1, unary<Op::sqrt>},
+    {"abs", 1, unary<Op::abs>},
+    {"sign", 1, unary<Op::sign>},
+    {"min", 2, folded<Op::min>, true},
+    {"max", 2, folded<Op::max>, true},
+    {"sin", 1, unary<Op::sin>},
+    {"cos", 1, unary<Op::cos>},
+    {"tan", 1, unary<Op::tan>},
+    {"asin", 1, unary<Op::asin>},
+    {"acos", 1, unary<Op::acos>},
+    {"atan", 1, unary<Op::atan>},
+    {"atan2", 2, folded<Op::atan2>},
+    {"sinh", 1, unary<Op::sinh>},
+    {"cosh", 1, unary<Op::cosh>},
+    {"tanh", 1, unary<Op::tanh>},
+    {"erf", 1, unary<Op::erf>},
+});
+
+Expr unequal(Graph& graph, Expr a, Expr b) { return graph.subtract(Graph::one, graph.apply(Op::equal, a, b)); }
+
+Expr truth(Graph& graph, Expr e) {
+  const Op op = graph[e].op;
+  return op == Op::less || op == Op::less_equal || op == Op::equal ? e : unequal(graph, e, Graph::zero);
+}
+
+}  // namespace
+
+std::span<const Builtin> builtins() { return table; }
+
+Expr apply_joint(Graph& graph, Joint joint, Expr a, Expr b) {
+  switch (joint) {
+    case Joint::add: return graph.add(a, b);
+    case Joint::subtract: return graph.subtract(a, b);
+    case Joint::multiply: return graph.multiply(a, b);
+    case Joint::divide: return graph.divide(a, b);
+    case Joint::power: return graph.apply(Op::power, a, b);
+    case Joint::less: return graph.apply(Op::less, a, b);
+    case Joint::less_equal: return graph.apply(Op::less_equal, a, b);
+    case Joint::greater: return graph.apply(Op::less, b, a);
+    case Joint::greater_equal: return graph.apply(Op::less_equal, b, a);
+    case Joint::equal: return graph.apply(Op::equal, a, b);
+    case Joint::unequal: return unequal(graph, a, b);
+    case Joint::conjunction: return graph.apply(Op::select, a, truth(graph, b), Graph::zero);
+    case Joint::disjunction: break;
+  }
+  return graph.apply(Op::select, a, Graph::one, truth(graph, b));
+}
+
+}  // namespace bifold
