@@ -222,7 +222,7 @@ Expr Expander::call(const Term& term) {
   std::vector<Expr> arguments;
   if (binding.kind == Kind::sum) {
     for (const std::uint32_t slot : names_.captured(term)) arguments.push_back(locals_[frame_ + slot]);
-    return remember(binding, arguments, [&] { return sum(term, term.arguments()); });
+    return remember(binding, arguments, [&] { return sum(term, term.arguments(), 1); });
   }
   for (const Term& argument : term.arguments()) arguments.push_back(visit(argument));
   if (binding.kind == Kind::builtin) {
@@ -248,20 +248,21 @@ Expr Expander::choice(std::span<const Term> arguments) {
   return then == pending || otherwise == pending ? pending : graph_.apply(Op::select, condition, then, otherwise);
 }
 
-Expr Expander::sum(const Term& term, std::span<const Term> arguments) {
+Expr Expander::sum(const Term& term, std::span<const Term> arguments, long repeats) {
   if (arguments.size() == 1) return visit(arguments.front());
   const std::vector<Term>& bounds = arguments.front().operands;
   const Expr lower = visit(bounds[0]);
   const Expr upper = visit(bounds[1]);
   if (lower == pending || upper == pending) return pending;
   const int first = whole(lower, bounds[0]), last = whole(upper, bounds[1]);
-  if (last - first >= static_cast<int>(most_elements)) {
+  const long count = repeats * (last - first + 1);
+  if (count > static_cast<long>(most_elements)) {
     source_.fail(term.position, text("the model is too large: this sum has over {} terms", most_elements));
   }
   std::vector<Expr> terms;
   for (int i = first; i <= last; ++i) {
     locals_.push_back(graph_.constant(i));
-    terms.push_back(sum(term, arguments.subspan(1)));
+    terms.push_back(sum(term, arguments.subspan(1), count));
     locals_.pop_back();
   }
   return std::ranges::count(terms, pending) > 0 ? pending : graph_.sum(std::move(terms));

@@ -50,7 +50,7 @@ class Expander {
   [[nodiscard]] Expr need(std::uint32_t element, const Term& term);
   [[nodiscard]] Expr call(const Term& term);
   [[nodiscard]] Expr choice(std::span<const Term> arguments);
-  [[nodiscard]] Expr sum(const Term& term, std::span<const Term> arguments);
+  [[nodiscard]] Expr sum(const Term& term, std::span<const Term> arguments, long repeats);
   template <typename Compute>
   [[nodiscard]] Expr remember(Binding binding, std::span<const Expr> arguments, Compute compute);
   [[nodiscard]] bool moves(Expr e);
