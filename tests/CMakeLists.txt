@@ -18,3 +18,23 @@ foreach(source IN LISTS test_sources)
   endif()
   target_sources(test_${folder} PRIVATE ${source})
 endforeach()
+
+target_link_libraries(test_store PRIVATE bifold_hdf5)
+
+find_package(nlohmann_json 3.9 REQUIRED)
+target_link_libraries(test_cli PRIVATE nlohmann_json::nlohmann_json)
+target_compile_definitions(test_cli PRIVATE BIFOLD_PROGRAM="$<TARGET_FILE:bifold>")
+add_dependencies(test_cli bifold)
+
+# The first Python on the path need not be the one that has the system's packages.
+find_program(path_python python3)
+foreach(python IN ITEMS ${path_python} /usr/bin/python3)
+  execute_process(COMMAND ${python} -c "import h5py" RESULT_VARIABLE import_status OUTPUT_QUIET ERROR_QUIET)
+  if(import_status EQUAL 0)
+    add_test(NAME h5py COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/cli/h5py_test.py $<TARGET_FILE:bifold>)
+    break()
+  endif()
+endforeach()
+if(NOT TEST h5py)
+  message(WARNING "No Python with h5py was found, so the test that reads results with it is left out.")
+endif()

@@ -206,15 +206,20 @@ class Writer {
   std::map<std::string, Handle> groups_;
 };
 
+/// The image grows in blocks. The file's own length is at bytes 28 to 35 of its superblock, the lowest byte first.
+std::size_t recorded_size(const std::string& image) {
+  std::size_t size = 0;
+  for (std::size_t byte = 35; byte >= 28; --byte) size = (size << 8U) | static_cast<unsigned char>(image.at(byte));
+  return size;
+}
+
 std::string file_image(const Result& result) {
   const hdf5::Access access;
   std::string image;
   Handle file = memory_file(image);
   Writer(file).write(result);
-  checked(H5Fflush(file, H5F_SCOPE_LOCAL));
-  const std::size_t size = checked(H5Fget_file_image(file, nullptr, 0));
   checked(H5Fclose(file.release()));
-  image.resize(size);
+  image.resize(recorded_size(image));
   return image;
 }
 
