@@ -1,0 +1,32 @@
+#include "bifold/report/figure.hpp"
+
+#include "bifold/report/figure/builders.hpp"
+#include "bifold/report/figure/render.hpp"
+#include "bifold/support/error.hpp"
+#include "bifold/support/text.hpp"
+
+namespace bifold {
+
+figure::Chart figure::chart_of(const Result& result, const FigureOptions& options) {
+  constexpr std::size_t most_panels = 24;
+  if (options.y.size() > most_panels) {
+    throw InputError(text("cannot plot {} variables: a figure holds at most {}", options.y.size(), most_panels));
+  }
+  Chart chart;
+  if (result.command() == "diagram") {
+    chart = diagram_chart(result, options);
+  } else if (result.command() == "equilibria") {
+    chart = equilibria_chart(result, options);
+  } else {
+    throw InputError(text("a result of '{}' has no figure; those of 'diagram' and 'equilibria' do", result.command()));
+  }
+  chart.title = options.title;
+  if (result.partial()) chart.warning = "Partial result: the numerics could not finish.";
+  return chart;
+}
+
+void write_figure(const Result& result, const FigureOptions& options, const std::string& path) {
+  figure::write_chart(figure::chart_of(result, options), path);
+}
+
+}  // namespace bifold

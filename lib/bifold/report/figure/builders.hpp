@@ -1,0 +1,18 @@
+#pragma once
+
+#include "bifold/report/figure.hpp"
+#include "bifold/report/figure/chart.hpp"
+
+// One builder for each kind of result. All throw InputError for a name that the result does not have.
+namespace bifold::figure {
+
+/// Branches by stability, with their special points.
+[[nodiscard]] Chart diagram_chart(const Result& result, const FigureOptions& options);
+
+/// The eigenvalues of each equilibrium in the complex plane or, if axes are named, the equilibria themselves.
+[[nodiscard]] Chart equilibria_chart(const Result& result, const FigureOptions& options);
+
+/// The chart for the result's command, with its title and a warning if the result is partial.
+[[nodiscard]] Chart chart_of(const Result& result, const FigureOptions& options);
+
+}  // namespace bifold::figure

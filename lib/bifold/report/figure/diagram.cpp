@@ -1,0 +1,156 @@
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "bifold/report/figure/builders.hpp"
+#include "bifold/report/figure/lettering.hpp"
+#include "bifold/report/figure/view.hpp"
+#include "bifold/support/error.hpp"
+
+namespace bifold::figure {
+namespace {
+
+using Sample = LegendEntry::Sample;
+
+constexpr Stroke stable_stroke{Dash::solid, colour::blue, 1.5};
+constexpr Stroke unstable_stroke{Dash::dashed, colour::vermilion, 1.3};
+constexpr Stroke undecided_stroke{Dash::dotted, colour::grey, 1.3};
+constexpr Symbol marked_symbol{Shape::circle, false, colour::grey};
+
+struct PointStyle {
+  std::string_view kind;
+  std::string_view name;
+  Symbol symbol;
+};
+
+PointStyle style_of(std::string_view kind) {
+  static constexpr std::array<PointStyle, 3> styles{{{"fold", "fold", {Shape::circle}},
+                                                     {"branch", "branch point", {Shape::square}},
+                                                     {"hopf", "Hopf point", {Shape::diamond}}}};
+  const auto* found = std::ranges::find(styles, kind, &PointStyle::kind);
+  return found != styles.end() ? *found : PointStyle{kind, kind, {Shape::pentagon}};
+}
+
+const Table& table_or_empty(const Result& result, std::string_view name) {
+  static const Table empty;
+  const Table* table = result.find(name);
+  return table != nullptr ? *table : empty;
+}
+
+/// A stretch has the stability of its ordinary rows. One of them may be undecided only for lying on the axis itself.
+Stroke stroke_after(const Table& branch, std::size_t row) {
+  for (const std::size_t end : {row, std::min(row + 1, branch.rows - 1)}) {
+    const double stable = branch.number("stable", end);
+    if (branch.number("point", end) > 0 || std::isnan(stable)) continue;
+    return stable != 0 ? stable_stroke : unstable_stroke;
+  }
+  return undecided_stroke;
+}
+
+Curve branch_curve(const Table& branch, const Variable& x, const Variable& y) {
+  const std::vector<double> xs = x.values(branch);
+  const std::vector<double> ys = y.values(branch);
+  Curve curve;
+  for (std::size_t row = 0; row < branch.rows; ++row) {
+    // Where a branch passes through the zero state, the norm and the extremes have a kink like that of |x|.
+    const bool has_kink = y.measure != Variable::Measure::element && branch.number("point", row) > 0 && ys[row] == 0;
+    curve.push_back({{xs[row], ys[row]}, stroke_after(branch, row), branch.number("corner", row) > 0 || has_kink});
+  }
+  return curve;
+}
+
+Panel diagram_panel(const DiagramView& view, const Table& marked, const Variable& y, std::optional<bool> log_y) {
+  Panel panel{.x = {view.x.label, view.x_scale}, .y = {y.label, view.vertical_scale(y, log_y)}};
+  for (const Table* branch : view.branches) panel.curves.push_back(branch_curve(*branch, view.x, y));
+  for (const Table* table : {&marked, view.points}) {
+    const std::vector<double> xs = view.x.values(*table);
+    const std::vector<double> ys = y.values(*table);
+    for (std::size_t row = 0; row < table->rows; ++row) {
+      const Symbol symbol = table == view.points ? style_of(table->text("kind", row)).symbol : marked_symbol;
+      panel.markers.push_back({{xs[row], ys[row]}, symbol, table->text("label", row)});
+    }
+  }
+  if (view.branches.empty()) panel.message = "no equilibria found in this range";
+  return panel;
+}
+
+/// The axis of the varied parameter is its range; that of any other variable is fitted to the branches.
+Scale horizontal_scale(const Result& result, const DiagramView& view, bool is_varied, std::optional<bool> log) {
+  Spread spread{.features = view.x.values(*view.points), .resolution = 0.02};
+  const auto& lower = result.attributes.get<std::vector<double>>("range_lower");
+  const auto& upper = result.attributes.get<std::vector<double>>("range_upper");
+  const auto& range_log = result.attributes.get<std::vector<double>>("range_log");
+  const bool has_range = is_varied && !lower.empty() && !upper.empty();
+  if (has_range) spread.values = {lower.front(), upper.front()};
+  for (const Table* branch : has_range ? std::vector<const Table*>{} : view.branches) {
+    for (const double value : view.x.values(*branch)) spread.values.push_back(value);
+  }
+  if (!log && std::ranges::any_of(spread.values, [](double value) { return value < 0; })) log = false;
+  if (!log && !range_log.empty() && range_log.front() != 0 && is_varied) log = true;
+  return fit_scale(spread, log);
+}
+
+std::vector<LegendEntry> legend_of(const Panel& panel, const Table& points, const Table& marked) {
+  std::vector<LegendEntry> legend;
+  for (const auto& [name, stroke] : {std::pair{"stable", stable_stroke}, std::pair{"unstable", unstable_stroke},
+                                     std::pair{"undecided", undecided_stroke}}) {
+    const auto has_stroke = [&](const Curve& curve) {
+      return curve.size() > 1 &&
+             std::ranges::find(curve.begin(), curve.end() - 1, stroke, &Vertex::stroke) != curve.end() - 1;
+    };
+    if (std::ranges::any_of(panel.curves, has_stroke)) legend.push_back({name, Sample::line, stroke});
+  }
+  for (std::size_t row = 0; row < points.rows; ++row) {
+    const PointStyle style = style_of(points.text("kind", row));
+    if (std::ranges::find(legend, style.name, &LegendEntry::text) != legend.end()) continue;
+    legend.push_back({.text = std::string(style.name), .sample = Sample::symbol, .symbol = style.symbol});
+  }
+  if (marked.rows > 0) legend.push_back({.text = "marked value", .sample = Sample::symbol, .symbol = marked_symbol});
+  return legend;
+}
+
+Variable variable_named(const DiagramView& view, const std::string& name) {
+  // Without a branch, nothing records the names of the quantities.
+  if (view.branches.empty()) return {.label = with_greek(name)};
+  return find_variable(*view.branches.front(), name);
+}
+
+}  // namespace
+
+Chart diagram_chart(const Result& result, const FigureOptions& options) {
+  const auto& varied = result.attributes.get<std::vector<std::string>>("varied");
+  if (varied.empty()) throw InputError("cannot plot this diagram: it does not say which parameter was varied");
+  const Table& marked = table_or_empty(result, "at");
+  DiagramView view{.branches = result.group("branches"), .points = &table_or_empty(result, "points")};
+  const std::string& x = options.x.empty() ? varied.front() : options.x;
+  view.x = variable_named(view, x);
+  view.x_scale = horizontal_scale(result, view, x == varied.front(), options.log_x);
+
+  std::vector<Variable> ys;
+  for (const std::string& name : options.y) ys.push_back(variable_named(view, name));
+  const Table& columns = view.branches.empty() ? table_or_empty(result, "values") : *view.branches.front();
+  if (ys.empty()) ys.push_back(view.clearest(state_variables(columns)));
+
+  const std::optional<Scale> detail = view.detail();
+  Chart chart{.columns = detail ? 2U : 1U};
+  for (const Variable& y : ys) {
+    Panel& whole = chart.panels.emplace_back(diagram_panel(view, marked, y, options.log_y));
+    if (!detail) continue;
+    const Scale& height = whole.y.scale;
+    whole.areas.push_back({{{detail->lower, height.lower},
+                            {detail->upper, height.lower},
+                            {detail->upper, height.upper},
+                            {detail->lower, height.upper}}});
+    for (Marker& marker : whole.markers) {
+      if (marker.at.x >= detail->lower && marker.at.x <= detail->upper) marker.label.clear();
+    }
+    chart.panels.push_back(diagram_panel({view.branches, view.points, view.x, *detail}, marked, y, options.log_y));
+  }
+  chart.legend = legend_of(chart.panels.front(), *view.points, marked);
+  if (detail)
+    chart.legend.push_back(
+        {.text = "enlarged on the right", .sample = Sample::area, .symbol = {.colour = colour::pale}});
+  return chart;
+}
+
+}  // namespace bifold::figure

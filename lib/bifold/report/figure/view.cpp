@@ -1,0 +1,153 @@
+#include "bifold/report/figure/view.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+
+namespace bifold::figure {
+namespace {
+
+/// A value on a branch, weighed by the width of the picture over which the branch has it.
+struct Sample {
+  double value;
+  double weight;
+};
+using Stretch = std::vector<Sample>;
+
+bool is_in_view(double position) { return std::abs(position - 0.5) <= 0.5 + 1e-9; }
+
+/// The branch between its special points, cut to the horizontal axis.
+std::vector<Stretch> stretches(const DiagramView& view, const Table& branch, const Variable& y) {
+  const std::vector<double> xs = view.x.values(branch);
+  const std::vector<double> ys = y.values(branch);
+  std::vector<Stretch> all(1);
+  for (std::size_t row = 0; row < branch.rows; ++row) {
+    const std::size_t next = std::min(row + 1, branch.rows - 1);
+    if (branch.number("point", row) > 0) all.emplace_back();
+    const double from = view.x_scale.position(xs[row]);
+    const double to = view.x_scale.position(xs[next]);
+    if (!std::isfinite(from + to + ys[row] + ys[next]) || (next == row && row > 0)) continue;
+    const double enter = std::clamp(from, 0.0, 1.0);
+    const double leave = std::clamp(to, 0.0, 1.0);
+    if (enter == leave && !is_in_view(from)) continue;
+    const bool is_whole = enter == leave || (is_in_view(from) && is_in_view(to));
+    const double weight = std::abs(leave - enter) + 1e-12;
+    all.back().push_back({std::lerp(ys[row], ys[next], is_whole ? 0 : (enter - from) / (to - from)), weight});
+    all.back().push_back({std::lerp(ys[row], ys[next], is_whole ? 1 : (leave - from) / (to - from)), weight});
+  }
+  std::erase_if(all, [](const Stretch& stretch) { return stretch.empty(); });
+  return all;
+}
+
+/// The value reached after this fraction of the weight.
+double value_after(const Stretch& stretch, double fraction) {
+  double remaining = 0;
+  for (const Sample& sample : stretch) remaining += fraction * sample.weight;
+  for (const Sample& sample : stretch) {
+    remaining -= sample.weight;
+    if (remaining <= 0) return sample.value;
+  }
+  return stretch.back().value;
+}
+
+/// The value whose magnitude is not exceeded over this fraction of the stretch's width.
+double typical_value(Stretch stretch, double fraction) {
+  std::ranges::sort(stretch, {}, [](const Sample& sample) { return std::abs(sample.value); });
+  return value_after(stretch, fraction);
+}
+
+bool runs_off(const Table& branch) {
+  const auto& ends = branch.attributes.get<std::vector<std::string>>("ends");
+  return std::ranges::any_of(ends, [](const std::string& end) {
+    return end == "unbounded" || end == "point_limit" || end == "no_convergence";
+  });
+}
+
+std::vector<double> at_special_points(const DiagramView& view, const Variable& y) {
+  const std::vector<double> xs = view.x.values(*view.points);
+  const std::vector<double> ys = y.values(*view.points);
+  std::vector<double> values;
+  for (std::size_t row = 0; row < xs.size(); ++row) {
+    if (is_in_view(view.x_scale.position(xs[row])) && std::isfinite(ys[row])) values.push_back(ys[row]);
+  }
+  return values;
+}
+
+/// From 0 to a little over 1: how far apart the special points and the ends and middles of stretches are drawn.
+double clarity(const DiagramView& view, const Variable& y) {
+  const Scale scale = view.vertical_scale(y, std::nullopt);
+  std::vector<double> levels = at_special_points(view, y);
+  bool has_zero_branch = false;
+  for (const Table* branch : view.branches) {
+    for (const Stretch& stretch : stretches(view, *branch, y)) {
+      for (const double fraction : {0.1, 0.5, 0.9}) levels.push_back(value_after(stretch, fraction));
+      has_zero_branch = has_zero_branch || typical_value(stretch, 1) == 0;
+    }
+  }
+  levels.resize(std::min<std::size_t>(levels.size(), 500));
+  for (double& level : levels) level = scale.position(level);
+  double apart = 0;
+  for (const double a : levels) {
+    for (const double b : levels) apart += std::min(1.0, std::abs(a - b) / 0.1);
+  }
+  if (!(apart > 0)) return 0;
+  // A state that is absent on one branch, as the infected are, is the one in which a threshold is usually drawn. Its
+  // levels on that branch coincide, for which this makes up.
+  return apart / (levels.size() * levels.size()) + (has_zero_branch ? 0.2 : 0) -
+         (scale.kind == Scale::Kind::linear ? 0 : 0.05);
+}
+
+}  // namespace
+
+Scale DiagramView::vertical_scale(const Variable& y, std::optional<bool> log) const {
+  Spread spread{.features = at_special_points(*this, y)};
+  spread.values = spread.features;
+  std::vector<double> far;
+  for (const Table* branch : branches) {
+    const bool is_trimmed = runs_off(*branch);
+    for (const Stretch& stretch : stretches(*this, *branch, y)) {
+      for (const Sample& sample : stretch) (is_trimmed ? far : spread.values).push_back(sample.value);
+      spread.features.push_back(typical_value(stretch, 0.5));
+      double width = 0;
+      for (const Sample& sample : stretch) width += sample.weight / 2;
+      spread.values.push_back(typical_value(stretch, 0));
+      // What a branch does within the last twentieth of the picture's width before its asymptote is not waited for.
+      if (width > 0.05) spread.values.push_back(typical_value(stretch, 1 - 0.05 / width));
+    }
+  }
+  if (!far.empty()) {
+    const auto [low, high] = std::ranges::minmax(spread.values);
+    const double room = high > low ? (high - low) / 2 : std::max(1.0, std::abs(high));
+    for (const double value : far) spread.values.push_back(std::clamp(value, low - room, high + room));
+  }
+  return fit_scale(spread, log).padded(0.06);
+}
+
+Variable DiagramView::clearest(const std::vector<Variable>& candidates) const {
+  constexpr std::size_t most_tried = 200;
+  if (candidates.empty()) return {};
+  std::vector<double> scores;
+  for (const Variable& y : std::span(candidates).first(std::min(candidates.size(), most_tried))) {
+    scores.push_back(y.label == x.label ? -1 : clarity(*this, y));
+  }
+  const double good = std::ranges::max(scores) - 0.06;
+  return candidates[std::ranges::find_if(scores, [&](double score) { return score >= good; }) - scores.begin()];
+}
+
+std::optional<Scale> DiagramView::detail() const {
+  constexpr double squashed = 0.03;
+  std::vector<double> xs = at_special_points(*this, x);
+  std::ranges::sort(xs);
+  const auto same = [](double a, double b) { return b - a <= 1e-7 * std::abs(b); };
+  xs.erase(std::unique(xs.begin(), xs.end(), same), xs.end());
+  std::span<const double> group;
+  for (std::size_t first = 0, last = 0; last < xs.size(); ++last) {
+    while (x_scale.position(xs[last]) - x_scale.position(xs[first]) > squashed) ++first;
+    if (last + 1 - first > group.size()) group = std::span(xs).subspan(first, last + 1 - first);
+  }
+  if (group.size() < 2 || x_scale.position(group.back()) - x_scale.position(group.front()) < 1e-10) return std::nullopt;
+  const Scale window = Scale{.lower = group.front(), .upper = group.back()}.padded(0.5);
+  return Scale{.lower = std::max(window.lower, x_scale.lower), .upper = std::min(window.upper, x_scale.upper)};
+}
+
+}  // namespace bifold::figure
