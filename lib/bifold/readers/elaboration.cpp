@@ -124,7 +124,7 @@ class Elaboration {
     for (const Statement& statement : statements_) {
       if (statement.role == role) candidates.push_back(&statement);
     }
-    std::ranges::stable_sort(candidates, {}, [](const Statement* statement) { return specificity(*statement); });
+    std::ranges::sort(candidates, {}, [](const Statement* one) { return std::pair(specificity(*one), one->position); });
     Choices chosen(elements_.size(), nullptr);
     for (const Statement* statement : candidates) {
       for (const std::uint32_t state : targets(*statement)) {

@@ -7,7 +7,8 @@
 namespace bifold {
 
 void Elements::define(std::uint32_t symbol, std::vector<Element> elements) {
-  if (!std::ranges::is_sorted(elements, {}, &Element::index)) std::ranges::stable_sort(elements, {}, &Element::index);
+  const auto place = [](const Element& element) { return std::pair(element.index, element.statement->position); };
+  if (!std::ranges::is_sorted(elements, {}, place)) std::ranges::sort(elements, {}, place);
   const auto twin = std::ranges::adjacent_find(elements, {}, &Element::index);
   if (twin != elements.end()) {
     source_.fail(std::next(twin)->statement->position,
