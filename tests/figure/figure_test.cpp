@@ -122,9 +122,9 @@ TEST_CASE("the vertical axis separates symmetric branches and does not follow on
 
 TEST_CASE("options choose the variables and the scales") {
   Result result = examples::antacid(1e-5, 4e-5);
-  const Chart chart = chart_of(result, {.x = "p", .y = {"u", "alpha"}, .log_y = false});
+  const Chart chart = chart_of(result, {.x = "u", .y = {"p", "alpha"}, .log_y = false});
   REQUIRE(chart.panels.size() == 2);
-  CHECK(chart.panels[0].x.scale.upper == 1);
+  CHECK(chart.panels[0].x.scale.upper == Approx(0.06).margin(0.005));
   CHECK(chart.panels[0].y.scale.kind == Scale::Kind::linear);
   CHECK_THROWS_WITH(chart_of(result, {.x = "alpah"}), Contains("did you mean 'alpha'"));
   result.attributes["range_log"] = std::vector{1.0};

@@ -60,7 +60,7 @@ Curve branch_curve(const Table& branch, const Variable& x, const Variable& y) {
 }
 
 Panel diagram_panel(const DiagramView& view, const Table& marked, const Variable& y, std::optional<bool> log_y) {
-  Panel panel{.x = {view.x.label, view.x_scale}, .y = {y.label, view.vertical_scale(y, log_y)}};
+  Panel panel{.x = {view.x.label, view.x_scale}, .y = {y.label, view.vertical_scale(y, log_y).padded(0.06)}};
   for (const Table* branch : view.branches) panel.curves.push_back(branch_curve(*branch, view.x, y));
   for (const Table* table : {&marked, view.points}) {
     const std::vector<double> xs = view.x.values(*table);
@@ -74,20 +74,18 @@ Panel diagram_panel(const DiagramView& view, const Table& marked, const Variable
   return panel;
 }
 
-/// The axis of the varied parameter is its range; that of any other variable is fitted to the branches.
-Scale horizontal_scale(const Result& result, const DiagramView& view, bool is_varied, std::optional<bool> log) {
-  Spread spread{.features = view.x.values(*view.points), .resolution = 0.02};
-  const auto& lower = result.attributes.get<std::vector<double>>("range_lower");
-  const auto& upper = result.attributes.get<std::vector<double>>("range_upper");
-  const auto& range_log = result.attributes.get<std::vector<double>>("range_log");
-  const bool has_range = is_varied && !lower.empty() && !upper.empty();
-  if (has_range) spread.values = {lower.front(), upper.front()};
-  for (const Table* branch : has_range ? std::vector<const Table*>{} : view.branches) {
-    for (const double value : view.x.values(*branch)) spread.values.push_back(value);
-  }
-  if (!log && std::ranges::any_of(spread.values, [](double value) { return value < 0; })) log = false;
-  if (!log && !range_log.empty() && range_log.front() != 0 && is_varied) log = true;
-  return fit_scale(spread, log);
+Scale horizontal_scale(const DiagramView& view, double lower, double upper, std::optional<bool> log) {
+  if (!log && lower < 0) log = false;
+  return fit_scale({.values = {lower, upper}, .features = view.x.values(*view.points), .resolution = 0.02}, log);
+}
+
+Scale range_scale(const Result& result, const DiagramView& view, std::optional<bool> log) {
+  const auto first = [&](std::string_view name) {
+    const auto& values = result.attributes.get<std::vector<double>>(name);
+    return values.empty() ? NAN : values.front();
+  };
+  if (!log && first("range_log") == 1) log = true;
+  return horizontal_scale(view, first("range_lower"), first("range_upper"), log);
 }
 
 std::vector<LegendEntry> legend_of(const Panel& panel, const Table& points, const Table& marked) {
@@ -122,9 +120,14 @@ Chart diagram_chart(const Result& result, const FigureOptions& options) {
   if (varied.empty()) throw InputError("cannot plot this diagram: it does not say which parameter was varied");
   const Table& marked = table_or_empty(result, "at");
   DiagramView view{.branches = result.group("branches"), .points = &table_or_empty(result, "points")};
-  const std::string& x = options.x.empty() ? varied.front() : options.x;
-  view.x = variable_named(view, x);
-  view.x_scale = horizontal_scale(result, view, x == varied.front(), options.log_x);
+  view.x = variable_named(view, varied.front());
+  view.x_scale = range_scale(result, view, options.log_x);
+  if (!options.x.empty() && options.x != varied.front()) {
+    const Variable x = variable_named(view, options.x);
+    const Scale reach = view.vertical_scale(x, false);
+    view.x = x;
+    view.x_scale = horizontal_scale(view, reach.lower, reach.upper, options.log_x);
+  }
 
   std::vector<Variable> ys;
   for (const std::string& name : options.y) ys.push_back(variable_named(view, name));

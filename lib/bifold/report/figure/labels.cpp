@@ -62,14 +62,15 @@ struct Surroundings {
     for (const Marker& marker : markers) {
       const double gap = gap_between(box, marker.at);
       if (gap < 4.5) return forbidden;
-      if (&marker != &own && !label.leader && gap < own_gap + 4) total += 20;  // It could be taken for that one's.
+      const bool is_elsewhere = std::hypot(marker.at.x - own.at.x, marker.at.y - own.at.y) > 1;
+      if (is_elsewhere && !label.leader && gap < own_gap + 4) total += 20;  // It could be taken for that one's.
     }
     for (const Point point : leader_points(label)) {
       for (const Label& other : labels) total += gap_between(other.box, point) == 0 ? 20 : 0;
     }
     const Box clearance = around(box.centre(), box.size().x / 2 + 1.5, box.size().y / 2 + 1.5);
     const auto covered = std::ranges::count_if(ink, [&](Point point) { return clearance.overlaps({point, point}); });
-    return total + (covered > 0 ? 60.0 + covered : 0);
+    return total + (covered > 0 ? 300.0 + covered : 0);
   }
 };
 
@@ -87,7 +88,7 @@ std::vector<Label> place_labels(const std::vector<Marker>& markers, const std::v
     const std::string words = printable(marker.label);
     Label best;
     double least = forbidden;
-    for (const double gap : {near_gap, 10.0, 18.0, 28.0, 42.0, 60.0}) {
+    for (const double gap : {near_gap, 10.0, 18.0, 28.0, 42.0, 60.0, 80.0}) {
       for (int direction = 0; direction < directions && gap < least; ++direction) {
         Label label = towards(marker.at, words, 2 * std::numbers::pi * direction / directions, gap);
         const double cost = surroundings.cost(label, marker);

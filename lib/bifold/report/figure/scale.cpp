@@ -25,7 +25,8 @@ std::string with_minus(const std::string& number) { return number.starts_with('-
 int decade(double magnitude) { return static_cast<int>(std::floor(std::log10(magnitude) + 1e-9)); }
 
 bool is_nearly_linear(const Scale& scale) {
-  return scale.kind == Kind::linear || (scale.kind == Kind::log && scale.upper < 20 * scale.lower);
+  const double ratio = scale.upper / scale.lower;
+  return scale.kind == Kind::linear || (ratio > 0.1 && ratio < 10);
 }
 
 std::vector<Tick> linear_ticks(const Scale& scale, int most) {
@@ -49,25 +50,33 @@ std::vector<Tick> linear_ticks(const Scale& scale, int most) {
   return ticks;
 }
 
+Tick power_tick(int factor, int power) {
+  const double value = factor * std::pow(10.0, power);
+  if (power == 0 || power == 1) return {value, with_minus(text("{}", value))};
+  const std::string base = std::abs(factor) == 1 ? text("{}", 10 * factor) : text("{}×10", factor);
+  return {value, with_minus(base), with_minus(std::to_string(power))};
+}
+
 std::vector<Tick> decade_ticks(const Scale& scale, int most) {
-  const bool through_zero = scale.kind == Kind::symlog;
+  const bool is_symlog = scale.kind == Kind::symlog;
+  const bool holds_zero = scale.lower <= 0 && scale.upper >= 0;
   const double decades = (warp(scale, scale.upper) - warp(scale, scale.lower)) / std::log(10.0);
   const int stride = std::max(1, static_cast<int>(std::ceil(decades / most)));
-  const int first = decade(through_zero ? scale.knee : scale.lower);
+  const int first = decade(is_symlog ? scale.knee : scale.lower);
   const int last = decade(std::max(std::abs(scale.lower), std::abs(scale.upper)));
 
   std::vector<Tick> ticks;
-  if (through_zero) ticks.push_back({.value = 0, .number = "0"});
+  if (holds_zero) ticks.push_back({.value = 0, .number = "0"});
   for (int power = first; power <= last; ++power) {
     const double base = std::pow(10.0, power);
-    const bool clear_of_zero = !through_zero || std::asinh(base / scale.knee) / std::log(10.0) > 0.55 * decades / most;
-    for (const double sign : {1.0, -1.0}) {
-      Tick& tick = ticks.emplace_back(Tick{.value = sign * base});
-      if (power % stride == 0 && clear_of_zero) {
-        tick.number = with_minus(text("{}", sign * (power == 0 ? 1 : 10)));
-        if (power != 0 && power != 1) tick.exponent = with_minus(std::to_string(power));
+    const bool clear_of_zero = !holds_zero || std::asinh(base / scale.knee) / std::log(10.0) > 0.55 * decades / most;
+    for (const int sign : {1, -1}) {
+      for (int digit = 1; digit < (decades < 9 ? 10 : 2); ++digit) {
+        const bool is_round =
+            digit == 1 ? power % stride == 0 : (digit == 2 || digit == 5) && decades < 2 && !holds_zero;
+        ticks.push_back(is_round && clear_of_zero ? power_tick(sign * digit, power)
+                                                  : Tick{.value = sign * digit * base});
       }
-      for (int digit = 2; digit < 10 && decades < 9; ++digit) ticks.push_back({.value = sign * digit * base});
     }
   }
   std::erase_if(ticks, [&](const Tick& tick) { return !(std::abs(scale.position(tick.value) - 0.5) <= 0.5 + 1e-9); });
@@ -126,7 +135,8 @@ Scale Scale::padded(double fraction) const { return {kind, value(-fraction), val
 std::vector<Tick> Scale::ticks(int most) const {
   if (!is_nearly_linear(*this)) return decade_ticks(*this, most);
   // On a short log axis equal steps crowd together at the top.
-  return linear_ticks(*this, kind == Kind::log && upper > 3 * lower ? std::max(3, most / 2) : most);
+  return linear_ticks(
+      *this, kind != Kind::linear && std::max(upper / lower, lower / upper) > 3 ? std::max(3, most / 2) : most);
 }
 
 int Scale::unit_exponent() const {

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <span>
 
+#include "bifold/report/figure/chart.hpp"
+
 namespace bifold::figure {
 namespace {
 
@@ -11,6 +13,7 @@ namespace {
 struct Sample {
   double value;
   double weight;
+  double across;  ///< The position on the horizontal axis.
 };
 using Stretch = std::vector<Sample>;
 
@@ -32,8 +35,8 @@ std::vector<Stretch> stretches(const DiagramView& view, const Table& branch, con
     if (enter == leave && !is_in_view(from)) continue;
     const bool is_whole = enter == leave || (is_in_view(from) && is_in_view(to));
     const double weight = std::abs(leave - enter) + 1e-12;
-    all.back().push_back({std::lerp(ys[row], ys[next], is_whole ? 0 : (enter - from) / (to - from)), weight});
-    all.back().push_back({std::lerp(ys[row], ys[next], is_whole ? 1 : (leave - from) / (to - from)), weight});
+    all.back().push_back({std::lerp(ys[row], ys[next], is_whole ? 0 : (enter - from) / (to - from)), weight, enter});
+    all.back().push_back({std::lerp(ys[row], ys[next], is_whole ? 1 : (leave - from) / (to - from)), weight, leave});
   }
   std::erase_if(all, [](const Stretch& stretch) { return stretch.empty(); });
   return all;
@@ -73,15 +76,36 @@ std::vector<double> at_special_points(const DiagramView& view, const Variable& y
   return values;
 }
 
-/// From 0 to a little over 1: how far apart the special points and the ends and middles of stretches are drawn.
+/// The fraction of stretches that lie on another, judged by their centres of gravity in the picture.
+double hidden_fraction(const std::vector<Stretch>& all, const Scale& scale) {
+  std::vector<Point> centres;
+  for (const Stretch& stretch : all) {
+    Point moment;
+    double weight = 0;
+    for (const Sample& sample : stretch) {
+      moment.x += sample.weight * sample.across;
+      moment.y += sample.weight * scale.position(sample.value);
+      weight += sample.weight;
+    }
+    centres.push_back({moment.x / weight, moment.y / weight});
+  }
+  const auto is_hidden = [&](Point a) {
+    return std::ranges::count_if(centres, [&](Point b) { return std::hypot(a.x - b.x, a.y - b.y) < 0.02; }) > 1;
+  };
+  return 1.0 * std::ranges::count_if(centres, is_hidden) / centres.size();
+}
+
+/// At most a little over 1: how far apart the special points and the ends and middles of stretches are drawn.
 double clarity(const DiagramView& view, const Variable& y) {
   const Scale scale = view.vertical_scale(y, std::nullopt);
   std::vector<double> levels = at_special_points(view, y);
+  std::vector<Stretch> all;
   bool has_zero_branch = false;
   for (const Table* branch : view.branches) {
     for (const Stretch& stretch : stretches(view, *branch, y)) {
       for (const double fraction : {0.1, 0.5, 0.9}) levels.push_back(value_after(stretch, fraction));
       has_zero_branch = has_zero_branch || typical_value(stretch, 1) == 0;
+      all.push_back(stretch);
     }
   }
   levels.resize(std::min<std::size_t>(levels.size(), 500));
@@ -90,10 +114,10 @@ double clarity(const DiagramView& view, const Variable& y) {
   for (const double a : levels) {
     for (const double b : levels) apart += std::min(1.0, std::abs(a - b) / 0.1);
   }
-  if (!(apart > 0)) return 0;
+  if (!(apart > 0) || all.empty()) return -1;
   // A state that is absent on one branch, as the infected are, is the one in which a threshold is usually drawn. Its
   // levels on that branch coincide, for which this makes up.
-  return apart / (levels.size() * levels.size()) + (has_zero_branch ? 0.2 : 0) -
+  return apart / (levels.size() * levels.size()) - hidden_fraction(all, scale) / 2 + (has_zero_branch ? 0.2 : 0) -
          (scale.kind == Scale::Kind::linear ? 0 : 0.05);
 }
 
@@ -120,7 +144,7 @@ Scale DiagramView::vertical_scale(const Variable& y, std::optional<bool> log) co
     const double room = high > low ? (high - low) / 2 : std::max(1.0, std::abs(high));
     for (const double value : far) spread.values.push_back(std::clamp(value, low - room, high + room));
   }
-  return fit_scale(spread, log).padded(0.06);
+  return fit_scale(spread, log);
 }
 
 Variable DiagramView::clearest(const std::vector<Variable>& candidates) const {
@@ -128,7 +152,7 @@ Variable DiagramView::clearest(const std::vector<Variable>& candidates) const {
   if (candidates.empty()) return {};
   std::vector<double> scores;
   for (const Variable& y : std::span(candidates).first(std::min(candidates.size(), most_tried))) {
-    scores.push_back(y.label == x.label ? -1 : clarity(*this, y));
+    scores.push_back(y.label == x.label ? -2 : clarity(*this, y));
   }
   const double good = std::ranges::max(scores) - 0.06;
   return candidates[std::ranges::find_if(scores, [&](double score) { return score >= good; }) - scores.begin()];
