@@ -31,6 +31,7 @@ class Diagram {
   Diagram& branch(const std::vector<Row>& rows, const std::string& end = "range") {
     bifold::Table branch = table("branches/" + std::to_string(result.tables.size()), rows);
     std::vector<double> point;
+    point.reserve(rows.size());
     for (const Row& row : rows) point.push_back(row.kind.empty() ? 0 : number_of(row));
     branch.add("point", point);
     branch.attributes["ends"] = std::vector<std::string>{"range", end};
@@ -78,14 +79,19 @@ class Diagram {
   std::vector<Row> points_;
 };
 
-/// The antacid model's p and u, whose positive branch is explicit in u.
+/// The antacid model, whose positive branch is explicit in u.
 inline bifold::Result antacid(double lower, double upper) {
-  constexpr double mu = 3.91389e-5, delta = 2e-4, beta = 1e-8, kp = 0.1, ku = 1e-4;
+  constexpr double mu = 3.91389e-5, delta = 2e-4, beta = 1e-8, kp = 0.1, ku = 1e-4, gamma = 20, eps = 1e-8, ks = 2.1;
   constexpr double first_fold = 1.007165615683e-4, second_fold = 1.937978242165e-3;
   const auto at = [&](double u, const std::string& kind = "") {
     const double loss = beta * u / (ku * ku + u * u);
     const double p = 1 - u - loss * u / mu;
-    return Row{(mu + delta + loss) * (kp + u) / p, {p, u}, u < first_fold || u > second_fold ? 1.0 : 0.0, kind};
+    double s = 0, a = 0;
+    for (int iteration = 0; iteration < 20; ++iteration) {
+      s = loss * u / mu - a;
+      a = gamma / (mu + eps) * std::pow(s, 3) / (std::pow(ks, 3) + std::pow(s, 3));
+    }
+    return Row{(mu + delta + loss) * (kp + u) / p, {p, u, s, a}, u < first_fold || u > second_fold ? 1.0 : 0.0, kind};
   };
   std::vector<Row> rows{at(0, "branch")};
   for (double odds = 1e-6; rows.back().parameter < upper; odds *= 1.25) {
@@ -95,8 +101,8 @@ inline bifold::Result antacid(double lower, double upper) {
     }
     rows.push_back(at(u));
   }
-  return Diagram("alpha", lower, upper, {"p", "u"})
-      .branch({{lower, {1, 0}, 1}, rows[0], {upper, {1, 0}, 0}})
+  return Diagram("alpha", lower, upper, {"p", "u", "s", "a"})
+      .branch({{lower, {1, 0, 0, 0}, 1}, rows[0], {upper, {1, 0, 0, 0}, 0}})
       .branch(rows)
       .result;
 }
@@ -119,6 +125,7 @@ inline bifold::Result pitchfork() {
 /// x = 1/k, which runs off to infinity, above a level branch with a Hopf point.
 inline bifold::Result asymptote() {
   std::vector<Row> rows;
+  rows.reserve(120);
   for (int i = 0; i < 120; ++i) rows.push_back({std::pow(0.8, i), {std::pow(0.8, -i)}, 0});
   return Diagram("k", 0, 1, {"x"})
       .branch(rows, "unbounded")

@@ -130,6 +130,7 @@ Chart diagram_chart(const Result& result, const FigureOptions& options) {
   }
 
   std::vector<Variable> ys;
+  ys.reserve(options.y.size());
   for (const std::string& name : options.y) ys.push_back(variable_named(view, name));
   const Table& columns = view.branches.empty() ? table_or_empty(result, "values") : *view.branches.front();
   if (ys.empty()) ys.push_back(view.clearest(state_variables(columns)));

@@ -57,8 +57,8 @@ Panel spectrum_panel(const Table& equilibria, const FigureOptions& options) {
 /// Against a variable, or without one against the number of the equilibrium.
 Panel state_panel(const Table& equilibria, const Variable& y, const FigureOptions& options) {
   Panel panel{.x = {"equilibrium", {.lower = 0.01, .upper = equilibria.rows + 0.99}}};
-  std::vector<double> xs;
-  for (std::size_t row = 0; row < equilibria.rows; ++row) xs.push_back(row + 1.0);
+  std::vector<double> xs(equilibria.rows);
+  for (std::size_t row = 0; row < equilibria.rows; ++row) xs[row] = row + 1.0;
   if (!options.x.empty()) {
     const Variable x = find_variable(equilibria, options.x);
     xs = x.values(equilibria);
@@ -74,6 +74,7 @@ Panel state_panel(const Table& equilibria, const Variable& y, const FigureOption
 
 std::vector<Variable> vertical_variables(const Table& equilibria, const FigureOptions& options) {
   std::vector<Variable> ys;
+  ys.reserve(options.y.size());
   for (const std::string& name : options.y) ys.push_back(find_variable(equilibria, name));
   if (!ys.empty()) return ys;
   const Variable x = find_variable(equilibria, options.x);

@@ -154,6 +154,7 @@ class ScriptWriter {
                        style(stroke_style({.colour = colour::grey, .width = 0.5})));
     }
     std::vector<std::string> plots;
+    plots.reserve(frame.areas.size() + frame.paths.size());
     for (const Area& area : frame.areas) {
       plots.push_back(text("{} with filledcurves closed fillstyle solid noborder fillcolor {}", block(area.outline),
                            rgb(area.colour)));
