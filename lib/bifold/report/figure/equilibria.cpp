@@ -56,7 +56,7 @@ Panel spectrum_panel(const Table& equilibria, const FigureOptions& options) {
 
 /// Against a variable, or without one against the number of the equilibrium.
 Panel state_panel(const Table& equilibria, const Variable& y, const FigureOptions& options) {
-  Panel panel{.x = {"equilibrium", {.lower = 0.01, .upper = equilibria.rows + 0.99}}};
+  Panel panel{.x = {"equilibrium", {.lower = 0.01, .upper = equilibria.rows + 0.99, .counts = true}}};
   std::vector<double> xs(equilibria.rows);
   for (std::size_t row = 0; row < equilibria.rows; ++row) xs[row] = row + 1.0;
   if (!options.x.empty()) {

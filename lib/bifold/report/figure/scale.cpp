@@ -30,7 +30,7 @@ bool is_nearly_linear(const Scale& scale) {
 }
 
 std::vector<Tick> linear_ticks(const Scale& scale, int most) {
-  const double least_step = (scale.upper - scale.lower) / most;
+  const double least_step = std::max((scale.upper - scale.lower) / most, scale.counts ? 1.0 : 0.0);
   int power = decade(least_step);
   const double ratio = least_step / std::pow(10.0, power);
   int digit = ratio <= 1 + 1e-9 ? 1 : ratio <= 2 + 1e-9 ? 2 : 5;
@@ -130,7 +130,7 @@ double Scale::value(double position) const {
   return kind == Kind::log ? std::clamp(std::exp(warped), 1 / vast, vast) : knee * std::sinh(warped);
 }
 
-Scale Scale::padded(double fraction) const { return {kind, value(-fraction), value(1 + fraction), knee}; }
+Scale Scale::padded(double fraction) const { return {kind, value(-fraction), value(1 + fraction), knee, counts}; }
 
 std::vector<Tick> Scale::ticks(int most) const {
   if (!is_nearly_linear(*this)) return decade_ticks(*this, most);

@@ -20,6 +20,7 @@ struct Scale {
   double lower = 0;
   double upper = 1;
   double knee = 1;
+  bool counts = false;  ///< Only whole values are numbered.
 
   /// Not finite for a value that has no place on the axis.
   [[nodiscard]] double position(double value) const;
