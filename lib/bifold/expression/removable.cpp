@@ -1,0 +1,144 @@
+#include "bifold/expression/removable.hpp"
+
+#include <algorithm>
+#include <map>
+
+namespace bifold {
+namespace {
+
+constexpr std::size_t most_parts = 32;
+
+struct Factor {
+  Expr base;
+  bool divides;
+};
+
+std::vector<Factor> factors_of(Graph& graph, Expr product) {
+  std::vector<Factor> factors{{product, false}};
+  for (std::size_t i = 0; i < factors.size() && factors.size() < most_parts;) {
+    const Node node = graph[factors[i].base];
+    if (node.known || (node.op != Op::multiply && node.op != Op::divide && node.op != Op::negate)) {
+      ++i;
+      continue;
+    }
+    factors[i].base = node.a;
+    factors.push_back({node.op == Op::negate ? graph.constant(-1) : node.b, factors[i].divides != (node.op == Op::divide)});
+  }
+  return factors;
+}
+
+Expr product_of(Graph& graph, const std::vector<Factor>& factors) {
+  Expr above = Graph::one, below = Graph::one;
+  for (const auto [base, divides] : factors) (divides ? below : above) = graph.multiply(divides ? below : above, base);
+  return graph.divide(above, below);
+}
+
+/// An expression as a sum of other nodes with numbers for coefficients; its constant term stands under Graph::one.
+std::map<Expr, double> linear_form(const Graph& graph, Expr e) {
+  std::map<Expr, double> form;
+  std::vector<std::pair<Expr, double>> parts{{e, 1.0}};
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    const auto [part, weight] = parts[i];
+    const Node& node = graph[part];
+    const Op op = parts.size() < most_parts ? node.op : Op::input;
+    if (node.known) {
+      form[Graph::one] += weight * *graph.value(part);
+    } else if (op == Op::add || op == Op::subtract) {
+      parts.emplace_back(node.a, weight);
+      parts.emplace_back(node.b, op == Op::add ? weight : -weight);
+    } else if (op == Op::negate) {
+      parts.emplace_back(node.a, -weight);
+    } else if (op == Op::multiply && graph[node.a].known) {
+      parts.emplace_back(node.b, weight * *graph.value(node.a));
+    } else if ((op == Op::multiply || op == Op::divide) && graph[node.b].known) {
+      parts.emplace_back(node.a, op == Op::multiply ? weight * *graph.value(node.b) : weight / *graph.value(node.b));
+    } else {
+      form[part] += weight;
+    }
+  }
+  return form;
+}
+
+/// The number c with a = c b, if there is one.
+std::optional<double> proportion(const Graph& graph, Expr a, Expr b) {
+  if (graph[a].known || graph[b].known) return std::nullopt;
+  const auto first = linear_form(graph, a), second = linear_form(graph, b);
+  const double ratio = first.rbegin()->second / second.rbegin()->second;
+  const bool same = std::ranges::equal(first, second, [&](const auto& x, const auto& y) {
+    return x.first == y.first && std::abs(x.second - ratio * y.second) <= 1e-15 * std::abs(x.second);
+  });
+  return same && ratio != 0 ? std::optional(ratio) : std::nullopt;
+}
+
+bool vanishes_with_argument(Op op) { return op == Op::expm1 || op == Op::sin || op == Op::sinh || op == Op::tanh; }
+
+/// h(z)/z for such a function h.
+Expr over_argument(Graph& graph, Op h, Expr z) {
+  if (h == Op::sin) return graph.apply(Op::sinc, z);
+  if (h == Op::expm1) return graph.apply(Op::exprel, z);
+  const Expr sinh_over_z =
+      graph.multiply(graph.constant(0.5), graph.add(graph.apply(Op::exprel, z), graph.apply(Op::exprel, graph.negate(z))));
+  return h == Op::sinh ? sinh_over_z : graph.divide(sinh_over_z, graph.apply(Op::cosh, z));
+}
+
+/// With z = g r and a factor c g on the other side of the line from h(z), h(z)/(c g) = r (h(z)/z)/c.
+Expr cancel_common_zero(Graph& graph, Expr quotient) {
+  std::vector<Factor> factors = factors_of(graph, quotient);
+  for (Factor& function : factors) {
+    const Node h = graph[function.base];
+    if (h.known || !vanishes_with_argument(h.op)) continue;
+    std::vector<Factor> argument = factors_of(graph, h.a);
+    for (Factor& other : factors) {
+      for (Factor& g : argument) {
+        if (other.divides == function.divides || g.divides) continue;
+        const auto ratio = proportion(graph, other.base, g.base);
+        if (!ratio) continue;
+        other.base = graph.rounded(*ratio);
+        g.base = over_argument(graph, h.op, h.a);
+        function.base = product_of(graph, argument);
+        return product_of(graph, factors);
+      }
+    }
+  }
+  return quotient;
+}
+
+Expr with_expm1(Graph& graph, Expr e) {
+  const Node node = graph[e];
+  if (node.op != Op::add && node.op != Op::subtract) return e;
+  const double sign = node.op == Op::add ? 1 : -1;
+  const Node a = graph[node.a], b = graph[node.b];
+  if (a.op == Op::exp && b.exact && graph.value(node.b) == -sign) return graph.apply(Op::expm1, a.a);
+  if (b.op == Op::exp && a.exact && graph.value(node.a) == -sign) {
+    return graph.multiply(graph.constant(sign), graph.apply(Op::expm1, b.a));
+  }
+  return e;
+}
+
+}  // namespace
+
+std::vector<Expr> remove_singularities(Graph& graph, std::span<const Expr> roots) {
+  std::vector<Expr> image(graph.size(), Graph::zero);
+  std::vector<bool> suspect(graph.size(), false);  // has a factor that vanishes with its argument
+  for (const Expr e : graph.reachable(roots)) {
+    const Node node = graph[e];
+    image[e] = e;
+    if (node.known || node.op == Op::input) continue;
+    const auto mapped = [&](Expr operand) { return graph[operand].known ? operand : image[operand]; };
+    const Expr a = mapped(node.a), b = mapped(node.b), c = mapped(node.c);
+    if (a != node.a || b != node.b || c != node.c) image[e] = graph.apply(node.op, a, b, c);
+    const Expr plain = image[e];
+    image[e] = with_expm1(graph, plain);
+    suspect[e] = image[e] != plain || vanishes_with_argument(node.op);
+    if (node.op == Op::multiply || node.op == Op::divide || node.op == Op::negate) {
+      suspect[e] = suspect[node.a] || suspect[node.b];
+      if (suspect[e]) image[e] = cancel_common_zero(graph, image[e]);
+    }
+  }
+  std::vector<Expr> result;
+  result.reserve(roots.size());
+  for (const Expr root : roots) result.push_back(image[root]);
+  return result;
+}
+
+}  // namespace bifold

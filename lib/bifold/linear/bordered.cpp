@@ -1,0 +1,33 @@
+#include "bifold/linear/bordered.hpp"
+
+namespace bifold {
+
+template <typename Scalar>
+BorderedSolver<Scalar>::BorderedSolver(const Pattern& pattern, Index borders)
+    : columns(MatrixOf<Scalar>::Zero(pattern.states, borders)),
+      rows(MatrixOf<Scalar>::Zero(borders, pattern.states + borders)),
+      scale_(Vector::Ones(pattern.states + borders)) {
+  dense_.matrix.resize(scale_.size(), scale_.size());
+}
+
+template <typename Scalar>
+bool BorderedSolver<Scalar>::factor(const Jacobian& jacobian, const Vector& scale, Scalar shift) {
+  const Index n = jacobian.states(), size = scale_.size();
+  std::copy_n(scale.data(), std::min(scale.size(), size), scale_.data());
+  auto& matrix = dense_.matrix;
+  std::fill_n(matrix.data(), n * size, Scalar(0));
+  jacobian.for_each(n, [&](Index i, Index j, Index k) { matrix(i, j) = jacobian.values[k]; });
+  if (shift != 0.0) {
+    for (Index i = 0; i < n; ++i) matrix(i, i) -= shift * jacobian.pattern->mass[i];
+  }
+  for (Index border = 0; n + border < size; ++border) {
+    for (Index i = 0; i < n; ++i) matrix(i, n + border) = columns(i, border);
+    for (Index j = 0; j < size; ++j) matrix(n + border, j) = rows(border, j);
+  }
+  return dense_.factor(scale_);
+}
+
+template class BorderedSolver<double>;
+template class BorderedSolver<Complex>;
+
+}  // namespace bifold

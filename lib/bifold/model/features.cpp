@@ -1,0 +1,81 @@
+#include "bifold/model/features.hpp"
+
+#include <algorithm>
+
+namespace bifold {
+
+std::vector<Feature> find_features(Graph& graph, std::span<const Expr> rates, std::span<const Expr> unknowns) {
+  using enum Feature::Kind;
+  const std::vector<bool> varies = graph.dependence(unknowns);
+  std::vector<bool> has_sum(graph.size(), false), has_exponential(graph.size(), false);
+  std::vector<Feature> features;
+  // The exponent in 1 + exp(z) tells all; the sum's relative change would ask for a step for each e-fold.
+  const auto add_ratio = [&](Expr e) {
+    if (has_sum[e] && !has_exponential[e]) features.push_back({ratio, e});
+  };
+  for (const Expr e : graph.reachable(rates)) {
+    if (!varies[e]) continue;
+    const Node node = graph[e];
+    has_sum[e] = node.op == Op::add || node.op == Op::subtract || has_sum[node.a] || has_sum[node.b];
+    has_exponential[e] = has_exponential[node.a] || has_exponential[node.b];
+    switch (node.op) {
+      case Op::divide: add_ratio(node.b); break;
+      case Op::sqrt:
+      case Op::log:
+      case Op::power: add_ratio(node.a); break;
+      case Op::exp:
+      case Op::expm1:
+      case Op::exprel:
+      case Op::sinh:
+      case Op::cosh: has_exponential[e] = true; [[fallthrough]];
+      case Op::tanh:
+      case Op::atan:
+      case Op::erf: features.push_back({exponent, node.a}); break;
+      case Op::sin:
+      case Op::cos:
+      case Op::tan:
+      case Op::sinc: features.push_back({angle, node.a}); break;
+      case Op::abs:
+      case Op::sign: features.push_back({side, node.a}); break;
+      case Op::min:
+      case Op::max:
+      case Op::less:
+      case Op::less_equal: features.push_back({side, graph.subtract(node.a, node.b)}); break;
+      case Op::floor: features.push_back({stair, e}); break;
+      default: break;
+    }
+  }
+  const auto key = [](const Feature& feature) { return std::pair(feature.kind, feature.value); };
+  std::ranges::sort(features, {}, key);
+  features.erase(std::ranges::unique(features, {}, key).begin(), features.end());
+  return features;
+}
+
+double feature_change(std::span<const Feature> features, const double* from, const double* to) {
+  double largest = 0, largest_ratio = 1;
+  for (std::size_t i = 0; i < features.size(); ++i) {
+    const double a = from[i], b = to[i];
+    switch (features[i].kind) {
+      case Feature::Kind::ratio:
+        // A sum that passes through 0 is a pole or a removable point, which the corrector deals with.
+        if (a * b > 0) largest_ratio = std::max({largest_ratio, a / b, b / a});
+        break;
+      case Feature::Kind::exponent:
+        largest = std::max(largest, std::abs(b - a) / (1 + 0.25 * std::min(std::abs(a), std::abs(b))));
+        break;
+      case Feature::Kind::angle: largest = std::max(largest, 2 * std::abs(b - a)); break;
+      default: break;
+    }
+  }
+  return std::max(largest, std::log(largest_ratio));
+}
+
+bool crosses_kink(std::span<const Feature> features, const double* from, const double* to) {
+  for (std::size_t i = 0; i < features.size(); ++i) {
+    if (features[i].kind == Feature::Kind::side && from[i] * to[i] < 0) return true;
+    if (features[i].kind == Feature::Kind::stair && from[i] != to[i]) return true;
+  }
+  return false;
+}
+
+}  // namespace bifold

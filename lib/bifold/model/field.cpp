@@ -1,0 +1,216 @@
+#include "bifold/model/field.hpp"
+
+namespace bifold {
+namespace {
+
+/// With more states than this, steps are dear, and the small features of a model are left to its eigenvalues to announce.
+constexpr Index many_states = 16;
+
+}  // namespace
+
+Field::Field(const Equations& equations, std::vector<double> parameters, std::vector<Span> spans)
+    : equations_(&equations),
+      parameters_(std::move(parameters)),
+      fixed_(equations.fixed_values(parameters_)),
+      spans_(std::move(spans)),
+      start_(Vector::Zero(unknowns())),
+      box_{Vector::Constant(unknowns(), -infinity), Vector::Constant(unknowns(), infinity)},
+      residuals_(states()),
+      magnitudes_(states()),
+      features_(equations.features().size()),
+      jacobian_{&pattern(), Vector(pattern().rows.size()), Vector(pattern().rows.size())} {
+  const Index n = states();
+  for (Index k = 0; k < std::ssize(equations.varied()); ++k) {
+    if (!spans_.empty()) {
+      box_.lower[n + k] = spans_[k].lower;
+      box_.upper[n + k] = spans_[k].upper;
+    }
+    start_[n + k] = std::clamp(parameters_[equations.varied()[k]], box_.lower[n + k], box_.upper[n + k]);
+  }
+  initialise(start_);
+  Vector general = start_;
+  for (Index k = 0; k < std::ssize(spans_); ++k) {
+    if (general[n + k] == 0) general[n + k] = spans_[k].at(0.618);
+  }
+  sizes_ = natural_sizes(equations, parameters_, general, spans_);
+  choose_floors();
+}
+
+void Field::choose_floors() {
+  const Index n = states();
+  floor_ = (0.01 * sizes_.typical).cwiseMin((0.1 * sizes_.least).cwiseMax(1e-6 * sizes_.typical));
+  if (n > many_states) floor_ = 0.25 * sizes_.typical.cwiseProduct(sizes_.least).cwiseSqrt();
+  for (Index k = 0; k < std::ssize(spans_); ++k) {
+    const Span& span = spans_[k];
+    const double nearest_to_zero = std::max({span.lower, -span.upper, 0.0});
+    floor_[n + k] = span.logarithmic ? 0.5 * nearest_to_zero : std::min(floor_[n + k], 0.25 * (span.upper - span.lower));
+  }
+  // An array counts as one unknown, by its root mean square, and so do many plain states.
+  const auto plain = static_cast<double>((sizes_.elements.head(n).array() == 1).count());
+  weight_ = sizes_.elements.unaryExpr([&](double count) { return std::sqrt(count > 1 ? count : std::max(1.0, plain / 4)); });
+}
+
+Evaluator& Field::load(Output output, const Vector& y) {
+  std::optional<Evaluator>& evaluator = evaluators_[static_cast<std::size_t>(output)];
+  if (!evaluator) evaluator.emplace(equations_->tape(output), fixed_);
+  std::copy_n(y.data(), unknowns(), evaluator->inputs());
+  return *evaluator;
+}
+
+void Field::initialise(Vector& y) {
+  Evaluator& evaluator = load(Output::setting, y);
+  evaluator.run();
+  const auto n = static_cast<std::size_t>(states());
+  evaluator.read(0, entries(y).first(n));
+  evaluator.read(n, entries(box_.lower).first(n));
+  evaluator.read(2 * n, entries(box_.upper).first(n));
+}
+
+const Box& Field::box(const Vector& y) {
+  if (equations_->has_moving_bounds()) {
+    Vector at_y = y.head(unknowns());
+    initialise(at_y);
+  }
+  return box_;
+}
+
+bool Field::contains(const Vector& y, double slack) {
+  const Box& bounds = box(y);
+  for (Index i = 0; i < unknowns(); ++i) {
+    const double margin = slack * std::max(std::abs(y[i]), floor_[i]);
+    if (!(y[i] >= bounds.lower[i] - margin && y[i] <= bounds.upper[i] + margin)) return false;
+  }
+  return true;
+}
+
+bool Field::residuals(const Vector& y, Vector& values) {
+  Evaluator& evaluator = load(Output::residuals, y);
+  evaluator.run();
+  values.resize(states());
+  return evaluator.read(0, entries(values));
+}
+
+void Field::quantities(const Vector& y, std::span<double> values) {
+  if (values.empty()) return;
+  Evaluator& evaluator = load(Output::quantities, y);
+  evaluator.run();
+  evaluator.read(0, values);
+}
+
+bool Field::linearise(const Vector& y) {
+  point_ = y.head(unknowns());
+  measured_ = false;
+  Evaluator& evaluator = load(Output::linearisation, y);
+  evaluator.run();
+  evaluator.read(states() + jacobian_.values.size(), entries(features_));
+  const bool is_defined = evaluator.read(0, entries(residuals_));
+  if (evaluator.read(states(), entries(jacobian_.values)) || !is_defined) return is_defined;
+  evaluator.run_with_strong_zeros();
+  return evaluator.read(states(), entries(jacobian_.values));
+}
+
+void Field::measure() {
+  if (std::exchange(measured_, true)) return;
+  Evaluator& evaluator = *evaluators_[static_cast<std::size_t>(Output::linearisation)];
+  evaluator.measure();
+  evaluator.read_magnitudes(0, entries(magnitudes_));
+  evaluator.read_magnitudes(states(), entries(jacobian_.magnitudes));
+}
+
+const Jacobian& Field::measured_jacobian() {
+  measure();
+  return jacobian_;
+}
+
+const Vector& Field::magnitudes() {
+  measure();
+  return magnitudes_;
+}
+
+double Field::backward_error() {
+  measure();
+  double largest = 0;
+  for (Index i = 0; i < states(); ++i) {
+    if (!std::isfinite(residuals_[i])) return infinity;
+    if (residuals_[i] != 0) largest = std::max(largest, std::abs(residuals_[i]) / magnitudes_[i]);
+  }
+  return largest;
+}
+
+// An unknown's scale is its size. Near 0 it is instead the change that would alter some equation by the size of that
+// equation's terms: a voltage of 0 mV is not a small voltage, but a prevalence of 1e-9 is a small prevalence.
+void Field::scale(Vector& scale) {
+  measure();
+  const Index n = states();
+  scale.resize(unknowns());
+  for (Index j = 0; j < n; ++j) {
+    double felt = sizes_.typical[j];
+    for (int k = pattern().starts[j]; k < pattern().starts[j + 1]; ++k) {
+      const double terms = magnitudes_[pattern().rows[k]], slope = jacobian_.magnitudes[k];
+      if (terms < 2 * felt * slope) felt = terms / (2 * slope);
+    }
+    scale[j] = std::max({std::abs(point_[j]), felt, floor_[j]}) * weight_[j];
+  }
+  for (Index j = n; j < unknowns(); ++j) {
+    const double quarter_span = 0.25 * (box_.upper[j] - box_.lower[j]);
+    scale[j] = std::min(std::max(std::abs(point_[j]), floor_[j]), quarter_span);
+  }
+}
+
+Vector Field::row_scale(const Vector& scale) {
+  Vector rows = magnitudes();
+  jacobian_.for_each(unknowns(), [&](Index i, Index j, Index k) { rows[i] += jacobian_.magnitudes[k] * scale[j]; });
+  return (rows.array() > 0).select(rows, 1.0);
+}
+
+void Field::spectrum(Spectrum& spectrum, double error) {
+  dense_spectrum_.compute(measured_jacobian(), 16 * epsilon + error, spectrum);
+}
+
+Vector Field::derivative(Output output, std::initializer_list<const Vector*> directions) {
+  Evaluator& evaluator = load(output, point_);
+  double* input = evaluator.inputs();
+  for (const Vector* direction : directions) {
+    input += unknowns();
+    std::fill(std::copy_n(direction->data(), std::min(direction->size(), unknowns()), input), input + unknowns(), 0.0);
+  }
+  Vector values(states());
+  evaluator.run();
+  if (!evaluator.read(0, entries(values))) {
+    evaluator.run_with_strong_zeros();
+    evaluator.read(0, entries(values));
+  }
+  return values;
+}
+
+Vector Field::second(const Vector& u, const Vector& v) { return derivative(Output::second, {&u, &v}); }
+
+Vector Field::third(const Vector& u, const Vector& v, const Vector& w) { return derivative(Output::third, {&u, &v, &w}); }
+
+namespace {
+
+/// A real-linear map applied to a complex vector.
+template <typename Map>
+ComplexVector extend(const ComplexVector& u, const Map& map) {
+  ComplexVector image = map(Vector(u.real()));
+  if (!u.imag().isZero(0)) image += Complex(0, 1) * map(Vector(u.imag()));
+  return image;
+}
+
+}  // namespace
+
+ComplexVector Field::second(const ComplexVector& u, const ComplexVector& v) {
+  return extend(u, [&](const Vector& a) {
+    return extend(v, [&](const Vector& b) { return ComplexVector(second(a, b).cast<Complex>()); });
+  });
+}
+
+ComplexVector Field::third(const ComplexVector& u, const ComplexVector& v, const ComplexVector& w) {
+  return extend(u, [&](const Vector& a) {
+    return extend(v, [&](const Vector& b) {
+      return extend(w, [&](const Vector& c) { return ComplexVector(third(a, b, c).cast<Complex>()); });
+    });
+  });
+}
+
+}  // namespace bifold

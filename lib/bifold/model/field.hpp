@@ -1,0 +1,88 @@
+#pragma once
+
+#include <optional>
+
+#include "bifold/linear/dense_spectrum.hpp"
+#include "bifold/model/sizes.hpp"
+
+namespace bifold {
+
+/// The box in which the unknowns mean something: the states' domain and the parameters' spans.
+struct Box {
+  Vector lower, upper;
+};
+
+/// Equations at given parameter values, with the working memory to evaluate them. One for each thread.
+class Field {
+ public:
+  /// `spans` has one entry for each varied parameter, or none if they are held at their values.
+  Field(const Equations& equations, std::vector<double> parameters, std::vector<Span> spans = {});
+
+  [[nodiscard]] const Equations& equations() const { return *equations_; }
+  [[nodiscard]] const Pattern& pattern() const { return equations_->pattern(); }
+  [[nodiscard]] Index states() const { return pattern().states; }
+  [[nodiscard]] Index unknowns() const { return pattern().states + pattern().parameters; }
+  [[nodiscard]] const std::vector<double>& parameters() const { return parameters_; }
+  [[nodiscard]] const std::vector<Span>& spans() const { return spans_; }
+  [[nodiscard]] const NaturalSizes& sizes() const { return sizes_; }
+  /// For each unknown, the size below which nothing new happens.
+  [[nodiscard]] const Vector& floor() const { return floor_; }
+
+  /// The initial state, with each varied parameter at its set value, or the nearer end of its span.
+  [[nodiscard]] const Vector& start() const { return start_; }
+  /// Sets the states of y to the initial ones for its parameters.
+  void initialise(Vector& y);
+  /// At the parameters of y.
+  [[nodiscard]] const Box& box(const Vector& y);
+  /// Whether y lies in the box, or no further from it than `slack` times its size.
+  [[nodiscard]] bool contains(const Vector& y, double slack = 0);
+
+  /// These return false if a value is not finite.
+  bool residuals(const Vector& y, Vector& values);
+  bool linearise(const Vector& y);
+  void quantities(const Vector& y, std::span<double> values);
+
+  // At the point of the last linearise():
+  [[nodiscard]] const Vector& residuals() const { return residuals_; }
+  [[nodiscard]] const Jacobian& jacobian() const { return jacobian_; }
+  [[nodiscard]] const Vector& features() const { return features_; }
+  /// The Jacobian with its magnitudes, and the residuals' magnitudes.
+  [[nodiscard]] const Jacobian& measured_jacobian();
+  [[nodiscard]] const Vector& magnitudes();
+  /// The largest residual relative to its magnitude: near epsilon at an equilibrium, in any units.
+  [[nodiscard]] double backward_error();
+  /// The change of each unknown that counts as a unit of length.
+  void scale(Vector& scale);
+  /// The change of each residual over such a length.
+  [[nodiscard]] Vector row_scale(const Vector& scale);
+  /// `error` is how far the point may be from the one meant, relative to its scale.
+  void spectrum(Spectrum& spectrum, double error = 0);
+  /// F_yy[u, v] and F_yyy[u, v, w]; a direction that is shorter than y is padded with zeros.
+  [[nodiscard]] Vector second(const Vector& u, const Vector& v);
+  [[nodiscard]] Vector third(const Vector& u, const Vector& v, const Vector& w);
+  [[nodiscard]] ComplexVector second(const ComplexVector& u, const ComplexVector& v);
+  [[nodiscard]] ComplexVector third(const ComplexVector& u, const ComplexVector& v, const ComplexVector& w);
+
+ private:
+  using Output = Equations::Output;
+
+  Evaluator& load(Output output, const Vector& y);
+  Vector derivative(Output output, std::initializer_list<const Vector*> directions);
+  void choose_floors();
+  void measure();
+
+  const Equations* equations_;
+  std::vector<double> parameters_, fixed_;
+  std::vector<Span> spans_;
+  std::array<std::optional<Evaluator>, 6> evaluators_;
+  Vector start_, floor_, weight_;
+  Box box_;
+  NaturalSizes sizes_;
+
+  Vector point_, residuals_, magnitudes_, features_;
+  Jacobian jacobian_;
+  bool measured_ = false;
+  DenseSpectrum dense_spectrum_;
+};
+
+}  // namespace bifold

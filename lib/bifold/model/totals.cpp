@@ -1,0 +1,175 @@
+#include "bifold/model/totals.hpp"
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+#include <queue>
+#include <tuple>
+#include <utility>
+
+#include "bifold/model/terms.hpp"
+#include "bifold/support/random.hpp"
+
+// A total sum_i c_i x_i is conserved when, for each product of states in the rates, sum_i c_i (its coefficient in
+// rate i) = 0. That is a sparse homogeneous system for c, with one equation for each product.
+
+namespace bifold {
+namespace {
+
+using Combination = std::map<int, Coefficient>;
+
+/// The equations that are left once every c_i that stands alone in one has been set to 0. That settles most models.
+std::vector<Combination> peel(const Expansion& expansion, std::vector<bool>& vanishes) {
+  const std::vector<Term>& terms = expansion.terms;
+  std::vector<std::size_t> starts;
+  std::vector<int> equation_of(terms.size()), alive;
+  std::vector<int> first_of_row(expansion.rows, -1), next_of_row(terms.size());
+  for (std::size_t k = 0; k < terms.size(); ++k) {
+    if (k == 0 || terms[k].product != terms[k - 1].product) {
+      starts.push_back(k);
+      alive.push_back(0);
+    }
+    equation_of[k] = static_cast<int>(alive.size()) - 1;
+    ++alive.back();
+    next_of_row[k] = std::exchange(first_of_row[terms[k].row], static_cast<int>(k));
+  }
+  starts.push_back(terms.size());
+
+  std::vector<int> pending(alive.size());
+  std::iota(pending.begin(), pending.end(), 0);
+  while (!pending.empty()) {
+    const int equation = pending.back();
+    pending.pop_back();
+    for (std::size_t k = starts[equation]; alive[equation] == 1; ++k) {
+      if (vanishes[terms[k].row]) continue;
+      vanishes[terms[k].row] = true;
+      for (int other = first_of_row[terms[k].row]; other >= 0; other = next_of_row[other]) {
+        if (--alive[equation_of[other]] == 1) pending.push_back(equation_of[other]);
+      }
+    }
+  }
+  std::vector<Combination> equations;
+  for (std::size_t equation = 0; equation < alive.size(); ++equation) {
+    if (alive[equation] == 0) continue;
+    Combination& combination = equations.emplace_back();
+    for (std::size_t k = starts[equation]; k < starts[equation + 1]; ++k) {
+      if (!vanishes[terms[k].row]) combination.emplace(terms[k].row, terms[k].coefficient);
+    }
+  }
+  return equations;
+}
+
+/// target += factor * source; calls `added` with each unknown that is new to the target.
+template <typename Added>
+void add_multiple(Combination& target, const Coefficient& factor, const Combination& source, CoefficientAlgebra algebra,
+                  const Added& added) {
+  for (const auto& [unknown, coefficient] : source) {
+    const Coefficient product = algebra.multiply(factor, coefficient);
+    const auto [entry, is_new] = target.try_emplace(unknown, product);
+    if (is_new) added(unknown);
+    if (!is_new) entry->second = algebra.add(entry->second, product);
+    if (entry->second.is_zero()) target.erase(entry);
+  }
+}
+
+/// Each unknown as a combination of the free ones, which are those of the highest `rank` that can be.
+std::vector<Combination> solve(const Expansion& expansion, std::span<const double> rank, CoefficientAlgebra algebra) {
+  std::vector<bool> determined(expansion.rows, false);
+  std::vector<Combination> equations = peel(expansion, determined);
+  std::vector<std::vector<int>> occurrences(expansion.rows);
+  std::priority_queue<std::pair<int, int>, std::vector<std::pair<int, int>>, std::greater<>> shortest;
+  for (int e = 0; e < std::ssize(equations); ++e) {
+    for (const auto& entry : equations[e]) occurrences[entry.first].push_back(e);
+    shortest.emplace(equations[e].size(), e);
+  }
+  const auto reluctance = [&](const auto& entry) {
+    const int unknown = entry.first;
+    return std::tuple(unknown < std::ssize(rank) ? rank[unknown] : -HUGE_VAL, -std::ssize(occurrences[unknown]), -unknown);
+  };
+
+  std::vector<std::pair<int, Combination>> eliminated;
+  while (!shortest.empty()) {
+    const auto [size, e] = shortest.top();
+    shortest.pop();
+    if (size == 0 || size != std::ssize(equations[e])) continue;
+    Combination value = std::exchange(equations[e], {});
+    const auto pivot = value.extract(std::ranges::min_element(value, {}, reluctance));
+    for (auto& entry : value) entry.second = algebra.negate(algebra.divide(entry.second, pivot.mapped()));
+    for (const int other : std::exchange(occurrences[pivot.key()], {})) {
+      const auto entry = equations[other].extract(pivot.key());
+      if (entry.empty()) continue;
+      add_multiple(equations[other], entry.mapped(), value, algebra, [&](int added) { occurrences[added].push_back(other); });
+      shortest.emplace(equations[other].size(), other);
+    }
+    determined[pivot.key()] = true;
+    eliminated.emplace_back(pivot.key(), std::move(value));
+  }
+
+  std::vector<Combination> solution(expansion.rows);
+  for (int i = 0; i < std::ssize(rank); ++i) {
+    if (!determined[i]) solution[i][i] = {1, 1, Graph::one};
+  }
+  for (auto step = eliminated.rbegin(); step != eliminated.rend(); ++step) {
+    for (const auto& [unknown, factor] : step->second) {
+      add_multiple(solution[step->first], factor, solution[unknown], algebra, [](int) {});
+    }
+  }
+  solution.resize(rank.size());
+  return solution;
+}
+
+/// A coefficient such as 1, -2 or 1/3, which is how stoichiometry comes out.
+std::optional<Expr> as_fraction(Graph& graph, double value) {
+  for (int denominator = 1; denominator <= 12; ++denominator) {
+    const double numerator = std::round(value * denominator);
+    if (std::abs(numerator) <= 100 && std::abs(value * denominator - numerator) < 1e-11 * std::abs(numerator)) {
+      return graph.divide(graph.constant(numerator), graph.constant(denominator));
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::vector<Total> conserved_totals(Graph& graph, const Model& model, std::span<const double> parameters,
+                                    std::span<const std::size_t> free) {
+  std::vector<double> general(parameters.begin(), parameters.end());
+  Random random;
+  for (const std::size_t p : free) general[p] = (general[p] == 0 ? 1 : general[p]) * random.uniform(0.8, 0.95);
+  const std::vector<double> values = evaluate_all(graph, members(model.parameters, &Parameter::symbol), general);
+  std::vector<Expr> variables = members(model.states, &State::symbol);
+  variables.push_back(model.time);
+  const std::vector<bool> variable = graph.dependence(variables);
+  const std::vector<Expr> rates = members(model.states, &State::rate);
+
+  // A total replaces the equation of its fullest compartment: faces such as I = 0 need the others' equations.
+  std::vector<double> rank;
+  for (const State& state : model.states) {
+    const double size = std::abs(values[state.initial]);
+    rank.push_back(state.infected || std::isnan(size) ? -1 : size);
+  }
+
+  // Formulas are worked out only if some coefficient is no plain fraction.
+  for (const CoefficientAlgebra algebra : {CoefficientAlgebra{}, CoefficientAlgebra{&graph}}) {
+    const std::vector<Combination> solution = solve(expand(graph, rates, variable, values, algebra), rank, algebra);
+    std::map<int, Total> by_pivot;
+    bool complete = true;
+    for (std::size_t state = 0; state < solution.size(); ++state) {
+      for (const auto& [pivot, coefficient] : solution[state]) {
+        if (!std::isfinite(coefficient.value)) return {};
+        const std::optional<Expr> fraction = as_fraction(graph, coefficient.value);
+        complete &= fraction.has_value() || algebra.graph != nullptr;
+        by_pivot[pivot].pivot = pivot;
+        by_pivot[pivot].terms.push_back({state, fraction.value_or(coefficient.formula)});
+      }
+    }
+    if (!complete) continue;
+    std::vector<Total> totals;
+    totals.reserve(by_pivot.size());
+    for (auto& entry : by_pivot) totals.push_back(std::move(entry.second));
+    return totals;
+  }
+  return {};
+}
+
+}  // namespace bifold
