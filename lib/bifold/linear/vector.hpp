@@ -4,6 +4,7 @@
 #include <complex>
 #include <limits>
 #include <span>
+#include <utility>
 
 namespace bifold {
 
@@ -16,6 +17,10 @@ using MatrixOf = Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic>;
 using Vector = VectorOf<double>;
 using Matrix = MatrixOf<double>;
 using ComplexVector = VectorOf<Complex>;
+
+struct Box {
+  Vector lower, upper;
+};
 
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 constexpr double infinity = std::numeric_limits<double>::infinity();

@@ -1,5 +1,7 @@
 #include "bifold/model/field.hpp"
 
+#include "bifold/support/text.hpp"
+
 namespace bifold {
 namespace {
 
@@ -83,6 +85,20 @@ bool Field::contains(const Vector& y, double slack) {
   return true;
 }
 
+const std::string& Field::name(Index unknown) const {
+  const Model& model = equations_->model();
+  return unknown < states() ? model.states[unknown].name : model.parameters[equations_->varied()[unknown - states()]].name;
+}
+
+std::string Field::describe(const Vector& y) const {
+  constexpr Index most_states = 4;
+  std::vector<std::string> parts;
+  for (Index i = states(); i < unknowns(); ++i) parts.push_back(text("{} = {:.9g}", name(i), y[i]));
+  for (Index i = 0; i < std::min(states(), most_states); ++i) parts.push_back(text("{} = {:.6g}", name(i), y[i]));
+  if (states() > most_states) parts.emplace_back("...");
+  return join(parts, ", ");
+}
+
 bool Field::residuals(const Vector& y, Vector& values) {
   Evaluator& evaluator = load(Output::residuals, y);
   evaluator.run();
@@ -135,6 +151,12 @@ double Field::backward_error() {
     if (residuals_[i] != 0) largest = std::max(largest, std::abs(residuals_[i]) / magnitudes_[i]);
   }
   return largest;
+}
+
+bool Field::at_rounding_level() {
+  Vector here;
+  scale(here);
+  return (residuals_.array().abs() <= 64 * epsilon * row_scale(here.cwiseQuotient(weight_)).array()).all();
 }
 
 // An unknown's scale is its size. Near 0 it is instead the change that would alter some equation by the size of that

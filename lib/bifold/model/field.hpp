@@ -7,11 +7,6 @@
 
 namespace bifold {
 
-/// The box in which the unknowns mean something: the states' domain and the parameters' spans.
-struct Box {
-  Vector lower, upper;
-};
-
 /// Equations at given parameter values, with the working memory to evaluate them. One for each thread.
 class Field {
  public:
@@ -32,10 +27,14 @@ class Field {
   [[nodiscard]] const Vector& start() const { return start_; }
   /// Sets the states of y to the initial ones for its parameters.
   void initialise(Vector& y);
-  /// At the parameters of y.
+  /// The states' domain at the parameters of y, and the parameters' spans.
   [[nodiscard]] const Box& box(const Vector& y);
   /// Whether y lies in the box, or no further from it than `slack` times its size.
   [[nodiscard]] bool contains(const Vector& y, double slack = 0);
+
+  [[nodiscard]] const std::string& name(Index unknown) const;
+  /// "p = 0.5, x = 1.2", for messages.
+  [[nodiscard]] std::string describe(const Vector& y) const;
 
   /// These return false if a value is not finite.
   bool residuals(const Vector& y, Vector& values);
@@ -51,6 +50,8 @@ class Field {
   [[nodiscard]] const Vector& magnitudes();
   /// The largest residual relative to its magnitude: near epsilon at an equilibrium, in any units.
   [[nodiscard]] double backward_error();
+  /// Whether the residuals are no larger than rounding the unknowns, each in its scale, would make them.
+  [[nodiscard]] bool at_rounding_level();
   /// The change of each unknown that counts as a unit of length.
   void scale(Vector& scale);
   /// The change of each residual over such a length.

@@ -1,0 +1,262 @@
+#include "bifold/equilibria/branch.hpp"
+
+#include "bifold/continuation/driver.hpp"
+#include "bifold/equilibria/detect.hpp"
+#include "bifold/equilibria/ending.hpp"
+#include "bifold/support/text.hpp"
+
+namespace bifold {
+namespace {
+
+constexpr int most_corners = 1000;
+/// How far to look past the point at which steps stall.
+constexpr double probe_length = 1e-8;
+
+/// The monitor of a branch in one direction from its start.
+class HalfBranch final : public Monitor {
+ public:
+  HalfBranch(Field& field, EquilibriumSystem& system, Diagram& diagram, const BranchRow& start)
+      : field_(field), system_(system), diagram_(diagram), corrector_(system), detector_(field, system), rows_{start} {}
+
+  Ending run();
+  Verdict review(const Arc& step, bool forced) override;
+  [[nodiscard]] std::vector<BranchRow>& rows() { return rows_; }
+
+ private:
+  bool append(BranchRow row);
+  bool append(SpecialPoint point, const Arc& arc);
+  void land(const BranchRow& outside, Exit exit);
+  [[nodiscard]] bool kink_is_ahead(const CurvePoint& point);
+  bool turn_corner(CurvePoint& point);
+  BranchRow row_at(const CurvePoint& point);
+
+  Field& field_;
+  EquilibriumSystem& system_;
+  Diagram& diagram_;
+  Corrector corrector_;
+  Detector detector_;
+  std::vector<BranchRow> rows_;
+  Ending ending_;
+  Trend trend_;
+  Vector features_, next_features_;
+  bool stepped_aside_ = false;
+};
+
+Ending HalfBranch::run() {
+  CurvePoint point = rows_.front();
+  if (const auto edge = edge_ahead(field_, point, 0)) return *edge;
+  StepLimits limits;
+  for (int corners = 0; corners < most_corners; ++corners) {
+    field_.linearise(point.y);
+    features_ = field_.features();
+    const Stop stop = follow(system_, point, *this, limits);
+    if (stop == Stop::finished) return ending_;
+    if (stop == Stop::point_limit) break;
+    if (!kink_is_ahead(point)) return explain_stall(field_, point);
+    if (!turn_corner(point)) {
+      return edge_ahead(field_, point, 1e-6).value_or(Ending{End::domain, "the rates jump at " + field_.describe(point.y)});
+    }
+    limits.initial = 1e-5;
+  }
+  return {End::point_limit, text("it was left after {} points, at {}", rows_.size(), field_.describe(point.y))};
+}
+
+/// The system must be linearised at the point.
+BranchRow HalfBranch::row_at(const CurvePoint& point) {
+  BranchRow row{point};
+  field_.spectrum(row.spectrum);
+  return row;
+}
+
+Verdict HalfBranch::review(const Arc& step, bool forced) {
+  const auto& features = field_.equations().features();
+  next_features_ = field_.features();
+  if (crosses_kink(features, features_.data(), next_features_.data())) return Verdict::refuse();
+  const double change = feature_change(features, features_.data(), next_features_.data());
+  if (change > 2 && !forced) return Verdict::refuse(std::max(1 / change, 0.1) * step.length());
+
+  BranchRow row = row_at(step.to);
+  // A step that lands on a special point shows no change of sign; a second try tells that from a neutral stretch.
+  if (row.spectrum.neutral() > rows_.back().spectrum.neutral() && !std::exchange(stepped_aside_, true)) {
+    return Verdict::refuse();
+  }
+  const BranchRow& start = rows_.front();
+  const bool closes = rows_.size() > 3 && scaled_dot(start.tangent, row.tangent, row.scale) > 0 &&
+                      step.fraction_of(start.y) > 0 && corrector_.passes_through(step, start.y);
+  if (closes) row = start;
+
+  std::optional<std::vector<SpecialPoint>> points = detector_.detect(rows_.back(), row, trend_, forced);
+  if (!points && !forced) return Verdict::refuse();
+  if (!points) row.corner = true;
+  stepped_aside_ = false;
+  trend_ = find_trend(rows_.back(), row, step.length());
+  features_.swap(next_features_);
+
+  if (points && !points->empty()) {
+    const CurvePoint end = row;
+    const Arc arc(step.from, end);
+    std::ranges::sort(*points, {}, [&](const SpecialPoint& point) { return arc.fraction_of(point.y); });
+    for (SpecialPoint& point : *points) {
+      if (!append(std::move(point), arc)) return Verdict::finish();
+    }
+  }
+  if (!append(std::move(row))) return Verdict::finish();
+  if (const auto far = closes ? Ending{End::closed, "it is a closed curve"} : has_escaped(field_, step.to)) {
+    ending_ = *far;
+    return Verdict::finish();
+  }
+  return {Verdict::Action::accept, std::min(trend_.step, step.length() / change)};
+}
+
+/// False if the row is outside the box, in which case the branch has been ended at the edge.
+bool HalfBranch::append(BranchRow row) {
+  if (const auto exit = find_exit(Arc(rows_.back(), row), field_.box(row.y))) {
+    land(row, *exit);
+    return false;
+  }
+  rows_.push_back(std::move(row));
+  return true;
+}
+
+bool HalfBranch::append(SpecialPoint point, const Arc& arc) {
+  const double fraction = std::clamp(arc.fraction_of(point.y), 0.0, 1.0);
+  if (rows_.back().special >= 0) {
+    const auto between = corrector_.point_at(arc, (arc.fraction_of(rows_.back().y) + fraction) / 2);
+    if (between && !append(row_at(*between))) return false;
+  }
+  const auto is_same = [&](const SpecialPoint& other) {
+    const double tolerance = (point.kind == PointKind::branch ? 1e-7 : 1e-9) + 10 * (point.position_error + other.position_error);
+    return other.kind == point.kind && scaled_norm(other.y - point.y, point.scale) <= tolerance &&
+           !(std::abs(other.frequency - point.frequency) > 1e-6 * point.frequency);
+  };
+  const auto known = std::ranges::find_if(diagram_.points, is_same);
+  const bool is_new = known == diagram_.points.end();
+  if (is_new) {
+    field_.linearise(point.y);
+    field_.spectrum(point.spectrum, std::max(point.position_error, 1e-13));
+  }
+  const SpecialPoint& kept = is_new ? point : *known;
+  const int place = static_cast<int>(known - diagram_.points.begin());
+  if (!append(BranchRow{{kept.y, arc.from.scale, arc.direction(fraction)}, kept.spectrum, place})) return false;
+  if (is_new) diagram_.points.push_back(std::move(point));
+  if (is_new || diagram_.points[place].kind == PointKind::branch) return true;
+  ending_ = {End::joined, "it meets a branch that was followed before"};
+  return false;
+}
+
+void HalfBranch::land(const BranchRow& outside, Exit exit) {
+  ending_ = edge_ending(field_, exit.coordinate, exit.value);
+  if (exit.fraction == 0) return;
+  const Arc arc(rows_.back(), outside);
+  std::optional<CurvePoint> edge = corrector_.point_where(arc, exit.coordinate, exit.value);
+  for (int again = 0; edge && field_.equations().has_moving_bounds() && again < 20; ++again) {
+    const Box& box = field_.box(edge->y);
+    exit.value = std::clamp(outside.y[exit.coordinate], box.lower[exit.coordinate], box.upper[exit.coordinate]);
+    edge = corrector_.point_where(arc, exit.coordinate, exit.value);
+  }
+  if (edge) rows_.push_back(row_at(*edge));
+}
+
+bool HalfBranch::kink_is_ahead(const CurvePoint& point) {
+  field_.linearise(point.y + probe_length * point.tangent);
+  return crosses_kink(field_.equations().features(), features_.data(), field_.features().data());
+}
+
+/// Goes on beyond a kink, in whichever sense of the tangent there leads away from it.
+bool HalfBranch::turn_corner(CurvePoint& point) {
+  const Vector beyond = point.y + probe_length * point.tangent;
+  Vector direction;
+  if (!system_.linearise(beyond) || !system_.factor(point.tangent.cwiseQuotient(point.scale.cwiseAbs2()), point.scale)) {
+    return false;
+  }
+  system_.null_direction(direction);
+  direction /= scaled_norm(direction, point.scale);
+  for (const double sense : {1.0, -1.0}) {
+    constexpr double leap = 100 * probe_length;
+    CurvePoint next{beyond + sense * leap * direction, point.scale};
+    if (!corrector_.correct(next, sense * direction, leap) ||
+        !crosses_kink(field_.equations().features(), features_.data(), field_.features().data()) ||
+        !field_.contains(next.y, 1e-10)) {
+      continue;
+    }
+    rows_.back().corner = true;
+    rows_.push_back(row_at(next));
+    rows_.back().corner = true;
+    const BranchRow &before = rows_.end()[-2], &after = rows_.back();
+    if (before.spectrum.unstable() != after.spectrum.unstable()) {
+      diagram_.remarks.note(text("Stability changes at a kink of the rates, at {}; that is not listed as a special point.",
+                                 field_.describe(point.y)));
+    }
+    trend_ = {};
+    point = next;
+    return true;
+  }
+  return false;
+}
+
+/// A regular point at or beside y: at a special point the test functions would start without a sign.
+std::optional<BranchRow> starting_row(Field& field, EquilibriumSystem& system, const Vector& y) {
+  if (!field.linearise(y)) return std::nullopt;
+  const Index p = field.states();
+  Vector scale;
+  field.scale(scale);
+  Corrector corrector(system);
+  std::optional<BranchRow> neutral;
+  const auto try_from = [&](const Vector& direction, double offset) -> std::optional<BranchRow> {
+    BranchRow row{{y + offset * direction, scale}};
+    if (!corrector.correct(row, direction, 1e-6 + 100 * std::abs(offset))) return std::nullopt;
+    if (offset == 0 && direction[p] == scale[p]) row.y[p] = y[p];
+    if (!field.contains(row.y, 1e-10)) return std::nullopt;
+    field.linearise(row.y);
+    field.spectrum(row.spectrum);
+    if (row.spectrum.neutral() == 0) return row;
+    if (!neutral || (neutral->spectrum.neutral() > row.spectrum.neutral())) neutral = std::move(row);
+    return std::nullopt;
+  };
+  const Vector along_parameter = Vector::Unit(p + 1, p) * scale[p];
+  for (const double offset : {0.0, 1e-4, -1e-4}) {
+    if (auto row = try_from(along_parameter, offset)) return row;
+  }
+  // At a fold the branch has no component along the parameter.
+  Vector across = scale.cwiseProduct(Vector::LinSpaced(p + 1, 0.61, 1).normalized());
+  for (const Index i : face_of(field, y)) across[i] = 0;
+  for (const double offset : {1e-4, -1e-4}) {
+    if (auto row = try_from(across, offset)) return row;
+  }
+  return neutral;
+}
+
+void reverse(std::vector<BranchRow>& rows) {
+  std::ranges::reverse(rows);
+  for (BranchRow& row : rows) row.reverse();
+}
+
+}  // namespace
+
+std::optional<Branch> follow_branch(Field& field, EquilibriumSystem& system, const Vector& y, Diagram& diagram) {
+  system.hold(face_of(field, y));
+  std::optional<BranchRow> start = starting_row(field, system, y);
+  std::optional<Branch> branch;
+  if (start) {
+    HalfBranch onward(field, system, diagram, *start);
+    const Ending last = onward.run();
+    branch = {{}, {last, last}};
+    if (last.reason != End::closed) {
+      start->reverse();
+      HalfBranch backward(field, system, diagram, *start);
+      branch->ends[0] = backward.run();
+      branch->rows = std::move(backward.rows());
+      reverse(branch->rows);
+      branch->rows.pop_back();
+    }
+    std::ranges::move(onward.rows(), std::back_inserter(branch->rows));
+    if (branch->rows.front().y[field.states()] > branch->rows.back().y[field.states()]) {
+      reverse(branch->rows);
+      std::swap(branch->ends[0], branch->ends[1]);
+    }
+  }
+  system.hold({});
+  return branch;
+}
+
+}  // namespace bifold

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "bifold/continuation/system.hpp"
+#include "bifold/linear/spectrum.hpp"
+
+namespace bifold {
+
+struct Equilibrium {
+  Vector y;  ///< The states, then the varied parameters.
+  Spectrum spectrum;
+  double error = 0;  ///< Relative to the states' sizes.
+};
+
+/// A continuum of equilibria.
+struct Family {
+  Vector member;
+  Index dimension = 1;
+  std::vector<Index> moving;  ///< The states that change within it.
+};
+
+enum class PointKind { fold, branch, hopf };
+
+struct SpecialPoint {
+  PointKind kind = PointKind::fold;
+  Vector y;
+  Vector scale;
+  Spectrum spectrum;
+  double error = 0;           ///< Of the first parameter.
+  double position_error = 0;  ///< Of the whole point, in its scale.
+  double frequency = not_a_number;
+  std::string type;
+  std::string criticality;
+  std::vector<std::pair<std::string, double>> coefficients;  ///< Of its normal form.
+  Matrix directions;  ///< At a branch point: the tangents of the two branches, or a basis of all that there may be.
+};
+
+enum class End { range, domain, closed, joined, unbounded, point_limit, no_convergence };
+
+struct Ending {
+  End reason = End::no_convergence;
+  std::string note;  ///< In the model's own names.
+
+  [[nodiscard]] bool is_failure() const { return reason == End::point_limit || reason == End::no_convergence; }
+};
+
+struct BranchRow : CurvePoint {
+  Spectrum spectrum;
+  int special = -1;     ///< Its place among the diagram's points, if it is one.
+  bool corner = false;  ///< The rates have a kink between it and a neighbouring row.
+};
+
+struct Branch {
+  std::vector<BranchRow> rows;  ///< Their tangents point towards the last.
+  std::array<Ending, 2> ends;
+};
+
+/// What went amiss or should be known.
+struct Remarks {
+  std::vector<std::string> notes;
+  std::string search;
+  bool partial = false;
+
+  void note(std::string sentence) {
+    if (std::ranges::count(notes, sentence) == 0) notes.push_back(std::move(sentence));
+  }
+  void fail(std::string sentence) {
+    partial = true;
+    note(std::move(sentence));
+  }
+};
+
+struct Diagram {
+  std::vector<Branch> branches;
+  std::vector<SpecialPoint> points;
+  std::vector<Family> families;
+  Remarks remarks;
+};
+
+}  // namespace bifold

@@ -1,0 +1,117 @@
+#include "bifold/equilibria/equilibria.hpp"
+
+#include "bifold/equilibria/family.hpp"
+#include "bifold/equilibria/polish.hpp"
+#include "bifold/equilibria/search.hpp"
+#include "bifold/equilibria/settle.hpp"
+#include "bifold/support/text.hpp"
+
+namespace bifold {
+namespace {
+
+constexpr std::size_t most_equilibria = 1000;
+/// A root that is less certain than this is a place where the rates level off.
+constexpr double largest_error = 1e-2;
+
+class Collector {
+ public:
+  explicit Collector(Field& field) : field_(field), families_(field) {}
+
+  /// Whether y led to an isolated equilibrium that was not known.
+  bool offer(const Vector& y) {
+    if (is_known({y, {}, 1e-9})) return false;
+    std::optional<Equilibrium> equilibrium = polish(field_, y);
+    if (!equilibrium || is_known(*equilibrium)) return false;
+    if (field_.states() <= Search::most_states && families_.absorb(equilibrium->y)) return false;
+    if (equilibrium->error > largest_error) return false;
+    add_spectrum(field_, *equilibrium);
+    roots_.push_back(equilibrium->y);
+    found_.push_back(std::move(*equilibrium));
+    return true;
+  }
+
+  [[nodiscard]] const std::vector<Vector>& roots() const { return roots_; }
+
+  Equilibria finish() {
+    // Equal within rounding counts as equal, so that the order of symmetric equilibria does not hang on the last bit.
+    const auto key = [&](const Equilibrium& e, Index i) {
+      return std::abs(e.y[i]) < 1e-13 * field_.floor()[i] ? 0.0F : static_cast<float>(e.y[i] / field_.floor()[i] * 1.2345678);
+    };
+    std::ranges::stable_sort(found_, [&](const Equilibrium& a, const Equilibrium& b) {
+      for (Index i = 0; i < field_.states(); ++i) {
+        if (key(a, i) != key(b, i)) return key(a, i) > key(b, i);
+      }
+      return a.y[0] > b.y[0];
+    });
+    return {std::move(found_), families_.found(), {}};
+  }
+
+ private:
+  [[nodiscard]] bool is_known(const Equilibrium& candidate) const {
+    return std::ranges::any_of(found_, [&](const Equilibrium& other) {
+      const auto sizes = other.y.cwiseAbs().cwiseMax(field_.floor()).array();
+      const double tolerance = 1e-11 + 10 * (std::min(candidate.error, largest_error) + other.error);
+      return ((other.y - candidate.y).array().abs() <= tolerance * sizes).all();
+    });
+  }
+
+  Field& field_;
+  Families families_;
+  std::vector<Equilibrium> found_;
+  std::vector<Vector> roots_;
+};
+
+}  // namespace
+
+std::vector<Equilibrium> equilibria_from_init(Field& field, const Vector& at) {
+  Vector start = at;
+  field.initialise(start);
+  std::vector<Equilibrium> found;
+  if (auto rest = settle(field, start)) found.push_back(std::move(*rest));
+  Face infected;
+  for (Index i = 0; i < field.states(); ++i) {
+    if (field.equations().model().states[i].infected) infected.push_back(i);
+  }
+  if (infected.empty()) return found;
+  // The disease-free state, and whatever a trace of infection leads to from there.
+  for (const Index i : infected) start[i] = 0;
+  std::optional<Equilibrium> free = settle(field, start, infected);
+  if (!free) return found;
+  start = free->y;
+  found.push_back(std::move(*free));
+  for (const Index i : infected) start[i] = field.floor()[i];
+  if (auto rest = settle(field, start)) found.push_back(std::move(*rest));
+  return found;
+}
+
+Equilibria find_equilibria(Field& field) {
+  Collector collector(field);
+  for (const Equilibrium& rest : equilibria_from_init(field, field.start())) collector.offer(rest.y);
+  if (field.states() > Search::most_states) {
+    Equilibria result = collector.finish();
+    result.remarks.search = "The model is too large for a search: these are the equilibria that 'init' leads to.";
+    if (result.isolated.empty()) result.remarks.fail("'init' leads to no equilibrium; give values nearer to one.");
+    return result;
+  }
+
+  // The search goes on for as long as it lately found something, and the longer the more there is.
+  Search search(field);
+  int last_find = 0;
+  const auto patience = [&] {
+    return search.affordable() * static_cast<double>(500 + 20 * search.faces() + 40 * collector.roots().size());
+  };
+  while (search.attempts() - last_find < patience() && collector.roots().size() < most_equilibria) {
+    const std::optional<Vector> y = search.attempt(field.start(), collector.roots());
+    if (y && collector.offer(*y)) last_find = search.attempts();
+  }
+  Equilibria result = collector.finish();
+  result.remarks.search =
+      text("These are the equilibria found from {} starts; that there is no other is not proved.", search.attempts());
+  if (result.isolated.size() >= most_equilibria) {
+    result.remarks.fail(text("The search was stopped at {} equilibria. If a state is an angle, give it a 'domain' of "
+                             "one turn.", most_equilibria));
+  }
+  return result;
+}
+
+}  // namespace bifold

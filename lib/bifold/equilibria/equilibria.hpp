@@ -1,0 +1,20 @@
+#pragma once
+
+#include "bifold/equilibria/diagram.hpp"
+#include "bifold/model/field.hpp"
+
+namespace bifold {
+
+struct Equilibria {
+  std::vector<Equilibrium> isolated;  ///< In descending order of the states.
+  std::vector<Family> families;
+  Remarks remarks;
+};
+
+/// Every equilibrium that can be found in the domain, at the parameters of the field's start.
+[[nodiscard]] Equilibria find_equilibria(Field& field);
+
+/// The equilibria that `init` leads to, as it is and with its infected taken out: all that is tried in a large model.
+[[nodiscard]] std::vector<Equilibrium> equilibria_from_init(Field& field, const Vector& at);
+
+}  // namespace bifold

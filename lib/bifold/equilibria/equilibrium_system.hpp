@@ -1,0 +1,50 @@
+#pragma once
+
+#include "bifold/continuation/system.hpp"
+#include "bifold/equilibria/face.hpp"
+#include "bifold/linear/bordered.hpp"
+
+namespace bifold {
+
+/// F(x, p) = 0 in one parameter.
+class EquilibriumSystem final : public System {
+ public:
+  explicit EquilibriumSystem(Field& field) : field_(field), solver_(field.pattern(), 1) {}
+
+  /// Keeps these states exactly 0, which rounding would not.
+  void hold(Face face) { face_ = std::move(face); }
+
+  bool linearise(const Vector& y) override { return field_.linearise(y); }
+  bool factor(const Vector& normal, const Vector& scale) override {
+    field_.jacobian().parameter_column(0, solver_.columns.col(0));
+    solver_.rows.row(0) = normal.head(field_.states() + 1);
+    return solver_.factor(field_.jacobian(), scale);
+  }
+  void newton_step(double gap, Vector& step) override {
+    step.resize(field_.states() + 1);
+    step << -field_.residuals(), gap;
+    solve(step);
+  }
+  void null_direction(Vector& direction) override {
+    direction = Vector::Unit(field_.states() + 1, field_.states());
+    solve(direction);
+  }
+  void scale(Vector& scale) override { field_.scale(scale); }
+  bool at_rounding_level() override { return field_.at_rounding_level(); }
+  const Box& box(const Vector& y) override { return field_.box(y); }
+  int orientation() override { return solver_.sign(); }
+
+  [[nodiscard]] BorderedSolver<double>& solver() { return solver_; }
+
+ private:
+  void solve(Vector& b) {
+    solver_.solve(b);
+    for (const Index i : face_) b[i] = 0;
+  }
+
+  Field& field_;
+  BorderedSolver<double> solver_;
+  Face face_;
+};
+
+}  // namespace bifold

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+
+#include "bifold/equilibria/diagram.hpp"
+#include "bifold/model/field.hpp"
+
+namespace bifold {
+
+/// Tells continua of equilibria from isolated ones, and keeps each continuum once.
+class Families {
+ public:
+  explicit Families(Field& field) : field_(field) {}
+
+  /// Whether the equilibrium y is part of a continuum, which is then among found().
+  bool absorb(const Vector& y);
+  [[nodiscard]] std::vector<Family> found() const;
+
+ private:
+  struct Piece {
+    Family family;
+    std::vector<Vector> members;
+  };
+
+  [[nodiscard]] Matrix scaled_jacobian(const Vector& scale, Vector& rows);
+  [[nodiscard]] Matrix tangents(const Vector& y, Vector& scale);
+  bool project(Vector& y, const Vector& scale);
+  [[nodiscard]] std::optional<Family> family_through(const Vector& y);
+  [[nodiscard]] bool can_walk(Vector from, const Vector& to);
+
+  Field& field_;
+  std::vector<Piece> pieces_;
+};
+
+}  // namespace bifold

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "bifold/equilibria/diagram.hpp"
+#include "bifold/equilibria/kernel.hpp"
+
+// Coefficients on the centre manifold, as in Kuznetsov, Elements of Applied Bifurcation Theory. The right eigenvector
+// has unit Euclidean length in the model's own units, and the left one makes their product 1. The field must be
+// linearised at the point.
+
+namespace bifold {
+
+/// xi' = parameter (p - p0) + quadratic xi^2
+void describe_fold(Field& field, const Vector& right, const Vector& left, SpecialPoint& point);
+
+/// xi' = crossing (p - p0) xi + quadratic xi^2 + cubic xi^3, measured from the branch along which the states move least.
+void describe_branch_point(Field& field, Kernel& kernel, SpecialPoint& point);
+
+/// z' = (i frequency + crossing (p - p0)) z + c z |z|^2, with first_lyapunov = Re c / frequency.
+/// `tangent` is the branch's.
+void describe_hopf(Field& field, const Resonance& resonance, const Vector& tangent, SpecialPoint& point);
+
+struct Lyapunov {
+  double value = not_a_number;
+  double terms = 0;  ///< What it would be if its terms did not cancel.
+};
+
+[[nodiscard]] Lyapunov first_lyapunov(Field& field, const Resonance& resonance, double frequency, const Vector& scale);
+
+}  // namespace bifold

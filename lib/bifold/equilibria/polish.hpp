@@ -1,0 +1,18 @@
+#pragma once
+
+#include <optional>
+
+#include "bifold/equilibria/diagram.hpp"
+#include "bifold/model/field.hpp"
+
+namespace bifold {
+
+/// Takes a point near an equilibrium to full precision at its parameters, and estimates the error that is left.
+/// Nothing if it is none: if the rates only underflow or level off there, or it is outside the domain.
+/// The spectrum is left empty, and the field linearised at the point if it can be.
+[[nodiscard]] std::optional<Equilibrium> polish(Field& field, const Vector& y);
+
+/// Fills in the spectrum, allowing for the equilibrium's error.
+void add_spectrum(Field& field, Equilibrium& equilibrium);
+
+}  // namespace bifold

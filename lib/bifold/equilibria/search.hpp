@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+
+#include "bifold/equilibria/newton.hpp"
+#include "bifold/support/random.hpp"
+
+namespace bifold {
+
+/// Looks for equilibria with no start point. Each attempt takes the next of a fixed, seeded sequence of starts and
+/// strategies, so that a run can be repeated.
+class Search {
+ public:
+  /// With more states than this, dense Newton steps from many starts cost too much.
+  static constexpr Index most_states = 150;
+
+  explicit Search(Field& field);
+
+  /// One attempt at the parameters of `at`, or from them if they may move. What it finds may be among the `known`.
+  [[nodiscard]] std::optional<Vector> attempt(const Vector& at, std::span<const Vector> known,
+                                              bool parameter_moves = false);
+
+  [[nodiscard]] std::size_t faces() const { return faces_.size(); }
+  [[nodiscard]] int attempts() const { return attempts_; }
+  /// The share of the full number of attempts that a model of this size can afford.
+  [[nodiscard]] double affordable() const;
+
+ private:
+  void choose_start(Vector& y, std::span<const Vector> known);
+  void scatter(Vector& y, bool widely);
+  void perturb(Vector& y, const Vector& centre);
+  void meet_totals(Vector& y);
+
+  Field& field_;
+  GlobalNewton newton_;
+  Random random_;
+  std::vector<Face> faces_;
+  int attempts_ = 0;
+  std::size_t next_face_ = 0;
+};
+
+}  // namespace bifold

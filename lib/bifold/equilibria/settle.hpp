@@ -1,0 +1,15 @@
+#pragma once
+
+#include <optional>
+
+#include "bifold/equilibria/diagram.hpp"
+#include "bifold/equilibria/face.hpp"
+
+namespace bifold {
+
+/// The equilibrium that `start` leads to: the one that it already is to a few per cent, stable or not; else the one at
+/// which its trajectory comes to rest; else, if that oscillates or escapes, one that Newton's method finds from it.
+/// The states of `held` stay as they are, and do not count for stability.
+[[nodiscard]] std::optional<Equilibrium> settle(Field& field, const Vector& start, const Face& held = {});
+
+}  // namespace bifold
