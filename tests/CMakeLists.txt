@@ -22,9 +22,11 @@ endforeach()
 target_link_libraries(test_store PRIVATE bifold_hdf5)
 
 find_package(nlohmann_json 3.9 REQUIRED)
-target_link_libraries(test_cli PRIVATE nlohmann_json::nlohmann_json)
-target_compile_definitions(test_cli PRIVATE BIFOLD_PROGRAM="$<TARGET_FILE:bifold>")
-add_dependencies(test_cli bifold)
+foreach(test IN ITEMS test_cli test_cases)
+  target_link_libraries(${test} PRIVATE nlohmann_json::nlohmann_json)
+  target_compile_definitions(${test} PRIVATE BIFOLD_PROGRAM="$<TARGET_FILE:bifold>")
+  add_dependencies(${test} bifold)
+endforeach()
 
 # The first Python on the path need not be the one that has the system's packages.
 find_program(path_python python3)

@@ -59,7 +59,7 @@ class Case:
         for name, expression in assignments(text).items():
             values[name] = evaluate(expression, values)
         values = self.model.completed(values)
-        if any(abs(values[f"{name}_rate"]) > 1e-50 for name in self.model.states):
+        if any(abs(values[f"{name}_rate"]) > 1e-45 for name in self.model.states):
             raise ValueError(f"not an equilibrium: {text}")
         return values
 

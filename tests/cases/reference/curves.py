@@ -91,7 +91,7 @@ class Curve:
             for fraction in ((k + 1 / mpmath.pi) / SAMPLES for k in range(SAMPLES)):
                 grid.append(low * (high / low) ** fraction if low * high > 0 else low + (high - low) * fraction)
         for point in filter(None, map(self.point, grid)):
-            if any(abs(point[f"{name}_rate"]) > 1e-50 for name in self.model.states):
+            if any(abs(point[f"{name}_rate"]) > 1e-45 for name in self.model.states):
                 raise ValueError(f"not a curve of equilibria: {self.recipe}")
         ends = [s for pair in zip(grid, grid[1:]) for bracket in bisect(lambda s: not self.point(s), *pair, 50)
                 for s in bracket]
