@@ -29,8 +29,8 @@ Vector Arc::at(double fraction) const {
 
 Vector Arc::direction(double fraction) const {
   const double s = fraction, r = 1 - fraction;
-  const Vector velocity =
-      6 * s * r * (to.y - from.y) + r * (1 - 3 * s) * length_ * from.tangent + s * (3 * s - 2) * end_speed_ * to.tangent;
+  const Vector velocity = 6 * s * r * (to.y - from.y) + r * (1 - 3 * s) * length_ * from.tangent +
+                          s * (3 * s - 2) * end_speed_ * to.tangent;
   return length_ > 0 ? Vector(velocity / scaled_norm(velocity, from.scale)) : from.tangent;
 }
 
@@ -133,7 +133,8 @@ std::optional<Exit> find_exit(const Arc& arc, const Box& box) {
     const double edge = std::clamp(arc.to.y[i], box.lower[i], box.upper[i]);
     const double slack = edge_slack * arc.from.scale[i];
     if (std::abs(arc.to.y[i] - edge) <= slack) continue;
-    const bool starts_on_edge = (arc.from.y[i] - edge) * (arc.to.y[i] - edge) >= 0 || std::abs(arc.from.y[i] - edge) <= slack;
+    const bool starts_on_edge =
+        (arc.from.y[i] - edge) * (arc.to.y[i] - edge) >= 0 || std::abs(arc.from.y[i] - edge) <= slack;
     const double fraction = starts_on_edge ? 0 : arc.fraction_where(i, edge);
     if (!first || fraction < first->fraction) first = Exit{i, edge, fraction};
   }

@@ -112,7 +112,8 @@ bool Atlas::follow_from(const Vector& y) {
 void Atlas::audit(const Branch& branch) {
   const BranchRow* last = nullptr;
   for (const BranchRow& row : branch.rows) {
-    if (row.spectrum.failed) remarks().fail("Some eigenvalues could not be computed, so special points may be missing.");
+    if (row.spectrum.failed)
+      remarks().fail("Some eigenvalues could not be computed, so special points may be missing.");
     if (row.special >= 0 || row.corner) last = nullptr;
     if (row.special >= 0 || row.spectrum.failed || row.spectrum.neutral() > 0) continue;
     if (last != nullptr && last->spectrum.unstable() != row.spectrum.unstable()) {
@@ -170,8 +171,10 @@ void Atlas::search() {
       quiet = 0;
     }
   }
-  remarks().search = text("These are the branches found from {} starts at {} values of {} and by switching at branch "
-                          "points; that there is no other is not proved.", search.attempts(), slices, field_.name(p));
+  remarks().search = text(
+      "These are the branches found from {} starts at {} values of {} and by switching at branch "
+      "points; that there is no other is not proved.",
+      search.attempts(), slices, field_.name(p));
 }
 
 void Atlas::sort_points() {
@@ -183,7 +186,8 @@ void Atlas::sort_points() {
   // Points that symmetry puts at one value of the parameter go by their states.
   for (auto first = order.begin(); first != order.end();) {
     const SpecialPoint& lead = points[*first];
-    const auto last = std::find_if(first, order.end(), [&](int k) { return points[k].y[p] - lead.y[p] > 1e-12 * lead.scale[p]; });
+    const auto last =
+        std::find_if(first, order.end(), [&](int k) { return points[k].y[p] - lead.y[p] > 1e-12 * lead.scale[p]; });
     std::stable_sort(first, last, [&](int a, int b) {
       for (Index i = 0; i < p; ++i) {
         if (std::abs(points[a].y[i] - points[b].y[i]) > 1e-7 * lead.scale[i]) return points[a].y[i] > points[b].y[i];
@@ -212,8 +216,9 @@ Diagram Atlas::finish() {
     remarks().note(text("The equations do not use {}, so nothing changes along the branches.", field_.name(p)));
   }
   if (diagram_.branches.size() >= most_branches) {
-    remarks().fail(text("The search was stopped at {} branches. If a state is an angle, give it a 'domain' of one turn.",
-                        most_branches));
+    remarks().fail(
+        text("The search was stopped at {} branches. If a state is an angle, give it a 'domain' of one turn.",
+             most_branches));
   }
   std::vector<Family> families = families_.found();
   if (failures_ >= most_failures || (!families.empty() && diagram_.branches.empty())) {
@@ -265,8 +270,10 @@ Diagram diagram_from_init(Field& field) {
   atlas.remarks().search = "Only the branch through the equilibrium that 'init' leads to was followed.";
   Diagram diagram = atlas.finish();
   if (diagram.branches.empty() && !diagram.remarks.partial) {
-    diagram.remarks.fail(text("'init' leads to no equilibrium at {} = {:.9g}; set a value at which there is one, or "
-                              "leave out --from-init.", field.name(field.states()), field.start()[field.states()]));
+    diagram.remarks.fail(
+        text("'init' leads to no equilibrium at {} = {:.9g}; set a value at which there is one, or "
+             "leave out --from-init.",
+             field.name(field.states()), field.start()[field.states()]));
   }
   return diagram;
 }

@@ -54,7 +54,8 @@ Ending HalfBranch::run() {
     if (stop == Stop::point_limit) break;
     if (!kink_is_ahead(point)) return explain_stall(field_, point);
     if (!turn_corner(point)) {
-      return edge_ahead(field_, point, 1e-6).value_or(Ending{End::domain, "the rates jump at " + field_.describe(point.y)});
+      return edge_ahead(field_, point, 1e-6)
+          .value_or(Ending{End::domain, "the rates jump at " + field_.describe(point.y)});
     }
     limits.initial = 1e-5;
   }
@@ -125,7 +126,8 @@ bool HalfBranch::append(SpecialPoint point, const Arc& arc) {
     if (between && !append(row_at(*between))) return false;
   }
   const auto is_same = [&](const SpecialPoint& other) {
-    const double tolerance = (point.kind == PointKind::branch ? 1e-7 : 1e-9) + 10 * (point.position_error + other.position_error);
+    const double tolerance =
+        (point.kind == PointKind::branch ? 1e-7 : 1e-9) + 10 * (point.position_error + other.position_error);
     return other.kind == point.kind && scaled_norm(other.y - point.y, point.scale) <= tolerance &&
            !(std::abs(other.frequency - point.frequency) > 1e-6 * point.frequency);
   };
@@ -166,7 +168,8 @@ bool HalfBranch::kink_is_ahead(const CurvePoint& point) {
 bool HalfBranch::turn_corner(CurvePoint& point) {
   const Vector beyond = point.y + probe_length * point.tangent;
   Vector direction;
-  if (!system_.linearise(beyond) || !system_.factor(point.tangent.cwiseQuotient(point.scale.cwiseAbs2()), point.scale)) {
+  if (!system_.linearise(beyond) ||
+      !system_.factor(point.tangent.cwiseQuotient(point.scale.cwiseAbs2()), point.scale)) {
     return false;
   }
   system_.null_direction(direction);
@@ -184,8 +187,9 @@ bool HalfBranch::turn_corner(CurvePoint& point) {
     rows_.back().corner = true;
     const BranchRow &before = rows_.end()[-2], &after = rows_.back();
     if (before.spectrum.unstable() != after.spectrum.unstable()) {
-      diagram_.remarks.note(text("Stability changes at a kink of the rates, at {}; that is not listed as a special point.",
-                                 field_.describe(point.y)));
+      diagram_.remarks.note(
+          text("Stability changes at a kink of the rates, at {}; that is not listed as a special point.",
+               field_.describe(point.y)));
     }
     trend_ = {};
     point = next;

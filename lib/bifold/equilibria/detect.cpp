@@ -64,8 +64,8 @@ struct Detector::Changes {
   double noise = 0;  ///< The length by which rounding can move the crossing.
 };
 
-std::optional<std::vector<SpecialPoint>> Detector::detect(const BranchRow& from, const BranchRow& to, const Trend& trend,
-                                                          bool forced) {
+std::optional<std::vector<SpecialPoint>> Detector::detect(const BranchRow& from, const BranchRow& to,
+                                                          const Trend& trend, bool forced) {
   const Spectrum &before = from.spectrum, &now = to.spectrum;
   const Arc arc(from, to);
   Changes changes{.turns = advance(from) * advance(to) < 0 && !before.is_singular() && !now.is_singular(),
@@ -94,7 +94,8 @@ std::optional<std::vector<SpecialPoint>> Detector::detect(const BranchRow& from,
   if (has_real_event || may_exchange) {
     std::optional<SpecialPoint> point = real_crossing(arc, changes);
     if (!point && !may_bracket) return std::nullopt;
-    points.push_back(point ? std::move(*point) : bracketed(changes.turns && !changes.crosses ? PointKind::fold : PointKind::branch, arc));
+    points.push_back(point ? std::move(*point)
+                           : bracketed(changes.turns && !changes.crosses ? PointKind::fold : PointKind::branch, arc));
   }
   if (changes.pairs != 0 && !add_hopf_points(from, to, may_bracket, points)) return std::nullopt;
   const Index p = field_.states();
@@ -145,10 +146,13 @@ bool Detector::add_hopf_points(const BranchRow& from, const BranchRow& to, bool 
   int crossed = 0;
   for (const Eigenvalue& e : more) {
     if (!e.is_unstable() || e.is_real() || e.value.imag() < 0) continue;
-    const Eigenvalue& other = *std::ranges::min_element(fewer, {}, [&](const Eigenvalue& f) { return std::norm(f.value - e.value); });
+    const Eigenvalue& other =
+        *std::ranges::min_element(fewer, {}, [&](const Eigenvalue& f) { return std::norm(f.value - e.value); });
     if (other.is_unstable() || other.is_real()) continue;
     crossed += 2;
-    const auto is_same = [&](const auto& crossing) { return std::abs(crossing.first - e.value) <= 1e-9 * std::abs(e.value) + e.noise; };
+    const auto is_same = [&](const auto& crossing) {
+      return std::abs(crossing.first - e.value) <= 1e-9 * std::abs(e.value) + e.noise;
+    };
     if (std::ranges::none_of(crossings, is_same)) crossings.emplace_back(e.value, other.value);
   }
   if (!forced && crossed != std::abs(gain)) return false;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <string>
 #include <vector>
 
@@ -23,6 +24,10 @@ struct Family {
 
 enum class PointKind { fold, branch, hopf };
 
+[[nodiscard]] constexpr const char* name_of(PointKind kind) {
+  return std::array{"fold", "branch", "hopf"}[static_cast<std::size_t>(kind)];
+}
+
 struct SpecialPoint {
   PointKind kind = PointKind::fold;
   Vector y;
@@ -38,6 +43,12 @@ struct SpecialPoint {
 };
 
 enum class End { range, domain, closed, joined, unbounded, point_limit, no_convergence };
+
+[[nodiscard]] constexpr const char* name_of(End end) {
+  return std::array{
+      "range", "domain", "closed", "joined", "unbounded", "point_limit", "no_convergence"}[static_cast<std::size_t>(
+      end)];
+}
 
 struct Ending {
   End reason = End::no_convergence;

@@ -12,9 +12,11 @@ std::optional<Ending> escape(const Field& field, const CurvePoint& point, double
   const double excess = point.y.head(n).cwiseAbs().cwiseQuotient(field.sizes().greatest.head(n)).maxCoeff(&state);
   if (excess < factor || point.y[state] * point.tangent[state] <= 0) return std::nullopt;
   for (Index p = n; p < field.unknowns(); ++p) {
-    if (std::abs(point.tangent[p]) > parameter_speed * point.scale[p] && std::abs(point.y[state]) < 1e100) return std::nullopt;
+    if (std::abs(point.tangent[p]) > parameter_speed * point.scale[p] && std::abs(point.y[state]) < 1e100)
+      return std::nullopt;
   }
-  return Ending{End::unbounded, text("{} grows without bound as {} nears {:.7g}", field.name(state), field.name(n), point.y[n])};
+  return Ending{End::unbounded,
+                text("{} grows without bound as {} nears {:.7g}", field.name(state), field.name(n), point.y[n])};
 }
 
 }  // namespace
@@ -35,7 +37,9 @@ std::optional<Ending> edge_ahead(Field& field, const CurvePoint& point, double d
   return std::nullopt;
 }
 
-std::optional<Ending> has_escaped(const Field& field, const CurvePoint& point) { return escape(field, point, 1e9, 1e-6); }
+std::optional<Ending> has_escaped(const Field& field, const CurvePoint& point) {
+  return escape(field, point, 1e9, 1e-6);
+}
 
 Ending explain_stall(Field& field, const CurvePoint& point) {
   if (const auto far = escape(field, point, 10, 1e-8)) return *far;

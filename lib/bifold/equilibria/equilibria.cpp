@@ -35,7 +35,8 @@ class Collector {
   Equilibria finish() {
     // Equal within rounding counts as equal, so that the order of symmetric equilibria does not hang on the last bit.
     const auto key = [&](const Equilibrium& e, Index i) {
-      return std::abs(e.y[i]) < 1e-13 * field_.floor()[i] ? 0.0F : static_cast<float>(e.y[i] / field_.floor()[i] * 1.2345678);
+      return std::abs(e.y[i]) < 1e-13 * field_.floor()[i] ? 0.0F
+                                                          : static_cast<float>(e.y[i] / field_.floor()[i] * 1.2345678);
     };
     std::ranges::stable_sort(found_, [&](const Equilibrium& a, const Equilibrium& b) {
       for (Index i = 0; i < field_.states(); ++i) {
@@ -108,8 +109,10 @@ Equilibria find_equilibria(Field& field) {
   result.remarks.search =
       text("These are the equilibria found from {} starts; that there is no other is not proved.", search.attempts());
   if (result.isolated.size() >= most_equilibria) {
-    result.remarks.fail(text("The search was stopped at {} equilibria. If a state is an angle, give it a 'domain' of "
-                             "one turn.", most_equilibria));
+    result.remarks.fail(
+        text("The search was stopped at {} equilibria. If a state is an angle, give it a 'domain' of "
+             "one turn.",
+             most_equilibria));
   }
   return result;
 }

@@ -115,7 +115,8 @@ std::optional<SpecialPoint> locate_hopf(Field& field, EquilibriumSystem& system,
     step += slide * tangent;
     return frequency > 0;
   });
-  if (!point || !(std::abs(last_change) <= 1e-5 * frequency) || !resonance.update(frequency, scale)) return std::nullopt;
+  if (!point || !(std::abs(last_change) <= 1e-5 * frequency) || !resonance.update(frequency, scale))
+    return std::nullopt;
   point->frequency = frequency;
   describe_hopf(field, resonance, tangent, *point);
   return point;

@@ -17,7 +17,8 @@ NullVectors normalised(Field& field, const Vector& right, const Vector& left, co
   const double off_face = (point.y.head(n).array() == 0).select(relative, 0.0).sum();
   Index largest = 0;
   relative.cwiseAbs().maxCoeff(&largest);
-  const Vector v = right.head(n).normalized() * std::copysign(1.0, std::abs(off_face) > 1e-9 ? off_face : relative[largest]);
+  const Vector v =
+      right.head(n).normalized() * std::copysign(1.0, std::abs(off_face) > 1e-9 ? off_face : relative[largest]);
   return {v, left / left.cwiseProduct(field.pattern().mass).dot(v)};
 }
 

@@ -12,7 +12,8 @@ namespace bifold {
 /// xi' = parameter (p - p0) + quadratic xi^2
 void describe_fold(Field& field, const Vector& right, const Vector& left, SpecialPoint& point);
 
-/// xi' = crossing (p - p0) xi + quadratic xi^2 + cubic xi^3, measured from the branch along which the states move least.
+/// xi' = crossing (p - p0) xi + quadratic xi^2 + cubic xi^3, measured from the branch along which the states move
+/// least.
 void describe_branch_point(Field& field, Kernel& kernel, SpecialPoint& point);
 
 /// z' = (i frequency + crossing (p - p0)) z + c z |z|^2, with first_lyapunov = Re c / frequency.

@@ -52,7 +52,8 @@ std::optional<Equilibrium> polish(Field& field, const Vector& y) {
   }
   snap_to_edges(field, x, 1e-12 + 10 * std::min(remaining, 1e-6));
   if (!field.residuals().allFinite() || !field.contains(x, 1e-12) || only_underflows(field, x)) return std::nullopt;
-  if (field.backward_error() > 1e-12 && !(is_regular && remaining < 1e-12 && field.at_rounding_level())) return std::nullopt;
+  if (field.backward_error() > 1e-12 && !(is_regular && remaining < 1e-12 && field.at_rounding_level()))
+    return std::nullopt;
 
   // What rounding in the rates does to the states, with two patterns of signs.
   equilibrium.error = epsilon;

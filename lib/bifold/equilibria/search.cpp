@@ -27,7 +27,8 @@ std::optional<Vector> Search::attempt(const Vector& at, std::span<const Vector> 
   } else {
     choose_start(y, known);
   }
-  const double share_of_faces = std::min(0.8, static_cast<double>(faces_.size()) / (static_cast<double>(faces_.size()) + 4));
+  const double share_of_faces =
+      std::min(0.8, static_cast<double>(faces_.size()) / (static_cast<double>(faces_.size()) + 4));
   if (attempts_ > 1 && random_.uniform() < share_of_faces) {
     strategy.face = &faces_[next_face_++ % faces_.size()];
     for (const Index i : *strategy.face) y[i] = 0;
@@ -80,7 +81,8 @@ void Search::scatter(Vector& y, bool widely) {
     const double origin = std::clamp(0.0, lower, upper);
     const bool upwards = origin == lower || (origin != upper && random_.below(2) == 0);
     y[i] = upwards ? origin + size : origin - size;
-    if (y[i] <= lower || y[i] >= upper) y[i] = random_.uniform(std::max(lower, origin - size), std::min(upper, origin + size));
+    if (y[i] <= lower || y[i] >= upper)
+      y[i] = random_.uniform(std::max(lower, origin - size), std::min(upper, origin + size));
   }
 }
 

@@ -18,7 +18,8 @@ std::vector<CurvePoint> crossings(Corrector& corrector, const Branch& branch, do
   for (std::size_t k = 0; k + 1 < branch.rows.size(); ++k) {
     const BranchRow &from = branch.rows[k], &to = branch.rows[k + 1];
     if (!straddles(from, to, value)) continue;
-    if (auto point = corrector.point_where(Arc(from, to), from.y.size() - 1, value)) points.push_back(std::move(*point));
+    if (auto point = corrector.point_where(Arc(from, to), from.y.size() - 1, value))
+      points.push_back(std::move(*point));
   }
   return points;
 }
@@ -33,7 +34,8 @@ std::vector<std::pair<std::size_t, Equilibrium>> mark_value(Field& field, Diagra
     for (std::size_t k = 0; k + repeated < rows.size(); ++k) {
       const double slack = rows[k].special >= 0 ? diagram.points[rows[k].special].error : 0;
       const auto is_there = [&](std::size_t row) {
-        return std::abs(parameter(rows[row]) - value) <= (rows[row].special >= 0 ? diagram.points[rows[row].special].error : slack);
+        return std::abs(parameter(rows[row]) - value) <=
+               (rows[row].special >= 0 ? diagram.points[rows[row].special].error : slack);
       };
       if (is_there(k)) marked.emplace_back(b, Equilibrium{rows[k].y, rows[k].spectrum});
       if (k + 1 == rows.size() || is_there(k) || is_there(k + 1) || !straddles(rows[k], rows[k + 1], value)) continue;
@@ -82,7 +84,8 @@ std::vector<Interval> count_equilibria(const Field& field, const Diagram& diagra
         if ((from.special < 0 ? from : to).spectrum.stable() == true) ++interval.stable;
       }
     }
-    if (!cuts[c].second && intervals.back().equilibria == interval.equilibria && intervals.back().stable == interval.stable) {
+    if (!cuts[c].second && intervals.back().equilibria == interval.equilibria &&
+        intervals.back().stable == interval.stable) {
       intervals.back().upper = interval.upper;
     } else {
       intervals.push_back(interval);

@@ -12,7 +12,8 @@ bool converge_on_sphere(EquilibriumSystem& system, const SpecialPoint& point, do
   for (int iteration = 0; iteration < 40; ++iteration) {
     const Vector outward = (y - point.y) / scaled_norm(y - point.y, point.scale);
     y = point.y + radius * outward;
-    if (!system.linearise(y) || !system.factor(outward.cwiseQuotient(point.scale.cwiseAbs2()), point.scale)) return false;
+    if (!system.linearise(y) || !system.factor(outward.cwiseQuotient(point.scale.cwiseAbs2()), point.scale))
+      return false;
     system.newton_step(0, step);
     const double length = scaled_norm(step, point.scale);
     y += step * std::min(1.0, 0.5 * radius / length);
@@ -38,7 +39,8 @@ std::vector<Vector> seeds_near(Field& field, EquilibriumSystem& system, const Sp
     for (Index j = 0; j < 2 * dimension; ++j) {
       const Vector direction = point.directions.col(j / 2) * (j % 2 == 0 ? 1 : -1);
       // Where the branches meet at a narrow angle, only a short step stays with its own.
-      const double angle = std::sqrt(std::max(0.0, 1 - std::pow(scaled_dot(point.directions.col(0), point.directions.col(1), point.scale), 2)));
+      const double angle = std::sqrt(
+          std::max(0.0, 1 - std::pow(scaled_dot(point.directions.col(0), point.directions.col(1), point.scale), 2)));
       for (const double radius : {1e-2, 1e-3, 1e-4, 1e-5}) {
         if (keep({point.y + radius * direction, point.scale}, direction, 0.2 * angle * radius)) break;
       }
@@ -50,7 +52,8 @@ std::vector<Vector> seeds_near(Field& field, EquilibriumSystem& system, const Sp
   constexpr double radius = 0.02;
   const Index trials = (field.states() > 100 ? 6 : 30) * dimension * dimension;
   for (Index trial = 0; trial < trials; ++trial) {
-    Vector y = point.y + radius * point.directions * Vector(Vector::NullaryExpr(dimension, [&] { return random.uniform(-1, 1); }));
+    Vector y = point.y + radius * point.directions *
+                             Vector(Vector::NullaryExpr(dimension, [&] { return random.uniform(-1, 1); }));
     if (converge_on_sphere(system, point, radius, y)) keep({y, point.scale}, (y - point.y) / radius, 0.01 * radius);
   }
   return seeds;

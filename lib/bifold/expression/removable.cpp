@@ -22,7 +22,8 @@ std::vector<Factor> factors_of(Graph& graph, Expr product) {
       continue;
     }
     factors[i].base = node.a;
-    factors.push_back({node.op == Op::negate ? graph.constant(-1) : node.b, factors[i].divides != (node.op == Op::divide)});
+    factors.push_back(
+        {node.op == Op::negate ? graph.constant(-1) : node.b, factors[i].divides != (node.op == Op::divide)});
   }
   return factors;
 }
@@ -76,8 +77,8 @@ bool vanishes_with_argument(Op op) { return op == Op::expm1 || op == Op::sin || 
 Expr over_argument(Graph& graph, Op h, Expr z) {
   if (h == Op::sin) return graph.apply(Op::sinc, z);
   if (h == Op::expm1) return graph.apply(Op::exprel, z);
-  const Expr sinh_over_z =
-      graph.multiply(graph.constant(0.5), graph.add(graph.apply(Op::exprel, z), graph.apply(Op::exprel, graph.negate(z))));
+  const Expr sinh_over_z = graph.multiply(
+      graph.constant(0.5), graph.add(graph.apply(Op::exprel, z), graph.apply(Op::exprel, graph.negate(z))));
   return h == Op::sinh ? sinh_over_z : graph.divide(sinh_over_z, graph.apply(Op::cosh, z));
 }
 

@@ -129,7 +129,8 @@ void Evaluator::run(const Tape::Stage& stage, bool strong_zeros) {
       }
     } else {
       dispatch(op, [&, count = count](auto kind) {
-        for (std::uint32_t i = 0; i < count; ++i) out[i] = compute(kind, slots[in[i].a], slots[in[i].b], slots[in[i].c]);
+        for (std::uint32_t i = 0; i < count; ++i)
+          out[i] = compute(kind, slots[in[i].a], slots[in[i].b], slots[in[i].c]);
       });
     }
     in += count;

@@ -116,7 +116,8 @@ void DenseSpectrum::compute(const Jacobian& jacobian, double uncertainty, Spectr
     const auto size = static_cast<Index>(members.size());
     if (size == 1) {
       const int i = members[0];
-      if (jacobian.pattern->mass[i] != 0) spectrum.eigenvalues.push_back({matrix_(i, i), uncertainty * magnitudes_(i, i)});
+      if (jacobian.pattern->mass[i] != 0)
+        spectrum.eigenvalues.push_back({matrix_(i, i), uncertainty * magnitudes_(i, i)});
       continue;
     }
     block_.resize(size, size);

@@ -15,9 +15,10 @@ void require_autonomous(const Model& model) {
   const std::vector<bool> uses_time = model.graph.dependence({&model.time, 1});
   for (const State& state : model.states) {
     if (!uses_time[state.rate]) continue;
-    throw InputError(text("{}: the rate of '{}' depends on the time t, so the model has no equilibria; simulate it, or "
-                          "make the forcing a parameter",
-                          model.path, state.name));
+    throw InputError(
+        text("{}: the rate of '{}' depends on the time t, so the model has no equilibria; simulate it, or "
+             "make the forcing a parameter",
+             model.path, state.name));
   }
 }
 

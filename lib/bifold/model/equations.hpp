@@ -45,9 +45,7 @@ class Equations {
   [[nodiscard]] const std::vector<Expr>& unknowns() const { return unknowns_; }
   [[nodiscard]] const std::vector<Expr>& residuals() const { return residuals_; }
   [[nodiscard]] bool has_moving_bounds() const { return has_moving_bounds_; }
-  [[nodiscard]] bool uses(std::size_t unknown) const {
-    return pattern_.starts[unknown] < pattern_.starts[unknown + 1];
-  }
+  [[nodiscard]] bool uses(std::size_t unknown) const { return pattern_.starts[unknown] < pattern_.starts[unknown + 1]; }
 
   /// Compiled when first asked for.
   [[nodiscard]] const Tape& tape(Output output) const;

@@ -5,7 +5,8 @@
 namespace bifold {
 namespace {
 
-/// With more states than this, steps are dear, and the small features of a model are left to its eigenvalues to announce.
+/// With more states than this, steps are dear, and the small features of a model are left to its eigenvalues to
+/// announce.
 constexpr Index many_states = 16;
 
 }  // namespace
@@ -45,11 +46,13 @@ void Field::choose_floors() {
   for (Index k = 0; k < std::ssize(spans_); ++k) {
     const Span& span = spans_[k];
     const double nearest_to_zero = std::max({span.lower, -span.upper, 0.0});
-    floor_[n + k] = span.logarithmic ? 0.5 * nearest_to_zero : std::min(floor_[n + k], 0.25 * (span.upper - span.lower));
+    floor_[n + k] =
+        span.logarithmic ? 0.5 * nearest_to_zero : std::min(floor_[n + k], 0.25 * (span.upper - span.lower));
   }
   // An array counts as one unknown, by its root mean square, and so do many plain states.
   const auto plain = static_cast<double>((sizes_.elements.head(n).array() == 1).count());
-  weight_ = sizes_.elements.unaryExpr([&](double count) { return std::sqrt(count > 1 ? count : std::max(1.0, plain / 4)); });
+  weight_ =
+      sizes_.elements.unaryExpr([&](double count) { return std::sqrt(count > 1 ? count : std::max(1.0, plain / 4)); });
 }
 
 Evaluator& Field::load(Output output, const Vector& y) {
@@ -87,7 +90,8 @@ bool Field::contains(const Vector& y, double slack) {
 
 const std::string& Field::name(Index unknown) const {
   const Model& model = equations_->model();
-  return unknown < states() ? model.states[unknown].name : model.parameters[equations_->varied()[unknown - states()]].name;
+  return unknown < states() ? model.states[unknown].name
+                            : model.parameters[equations_->varied()[unknown - states()]].name;
 }
 
 std::string Field::describe(const Vector& y) const {
@@ -207,7 +211,9 @@ Vector Field::derivative(Output output, std::initializer_list<const Vector*> dir
 
 Vector Field::second(const Vector& u, const Vector& v) { return derivative(Output::second, {&u, &v}); }
 
-Vector Field::third(const Vector& u, const Vector& v, const Vector& w) { return derivative(Output::third, {&u, &v, &w}); }
+Vector Field::third(const Vector& u, const Vector& v, const Vector& w) {
+  return derivative(Output::third, {&u, &v, &w});
+}
 
 namespace {
 

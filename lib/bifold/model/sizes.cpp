@@ -20,7 +20,9 @@ struct PowerLaw {
   double offset = 0;
   std::array<std::pair<int, double>, most_exponents> exponents{};
 
-  [[nodiscard]] std::span<const std::pair<int, double>> terms() const { return {exponents.data(), exponents.data() + count}; }
+  [[nodiscard]] std::span<const std::pair<int, double>> terms() const {
+    return {exponents.data(), exponents.data() + count};
+  }
 };
 
 PowerLaw constant_law(double value) {
@@ -138,7 +140,8 @@ class Balances {
   PowerLaw sum(const PowerLaw& a, const PowerLaw& b, bool is_difference) {
     if (a.kind == PowerLaw::Kind::zero || b.kind == PowerLaw::Kind::zero) return a.kind == PowerLaw::Kind::zero ? b : a;
     const PowerLaw ratio = product(a, 1, b, -1);
-    const bool in_array = std::ranges::any_of(a.terms(), [&](const auto& term) { return group_sizes_[term.first] > 1; });
+    const bool in_array =
+        std::ranges::any_of(a.terms(), [&](const auto& term) { return group_sizes_[term.first] > 1; });
     if (is_difference && in_array && ratio.count == 0) return {.kind = PowerLaw::Kind::vague};
     add(ratio);
     return ratio.count <= most_exponents / 2 || ratio.kind == PowerLaw::Kind::vague ? product(a, 0.5, b, 0.5) : b;

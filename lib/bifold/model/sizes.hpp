@@ -20,8 +20,8 @@ struct Span {
 /// For each unknown, the magnitudes at which things happen in the equations. They change with the model's units as the
 /// unknowns do. The elements of an array share theirs.
 struct NaturalSizes {
-  Vector typical;   ///< Where the terms of the equations balance best, all taken together.
-  Vector least;     ///< The least and the greatest size at which some two terms balance.
+  Vector typical;  ///< Where the terms of the equations balance best, all taken together.
+  Vector least;    ///< The least and the greatest size at which some two terms balance.
   Vector greatest;
   Vector elements;  ///< How many unknowns its array has; 1 for a plain one.
 };

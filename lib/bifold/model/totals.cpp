@@ -84,7 +84,8 @@ std::vector<Combination> solve(const Expansion& expansion, std::span<const doubl
   }
   const auto reluctance = [&](const auto& entry) {
     const int unknown = entry.first;
-    return std::tuple(unknown < std::ssize(rank) ? rank[unknown] : -HUGE_VAL, -std::ssize(occurrences[unknown]), -unknown);
+    return std::tuple(unknown < std::ssize(rank) ? rank[unknown] : -HUGE_VAL, -std::ssize(occurrences[unknown]),
+                      -unknown);
   };
 
   std::vector<std::pair<int, Combination>> eliminated;
@@ -98,7 +99,8 @@ std::vector<Combination> solve(const Expansion& expansion, std::span<const doubl
     for (const int other : std::exchange(occurrences[pivot.key()], {})) {
       const auto entry = equations[other].extract(pivot.key());
       if (entry.empty()) continue;
-      add_multiple(equations[other], entry.mapped(), value, algebra, [&](int added) { occurrences[added].push_back(other); });
+      add_multiple(equations[other], entry.mapped(), value, algebra,
+                   [&](int added) { occurrences[added].push_back(other); });
       shortest.emplace(equations[other].size(), other);
     }
     determined[pivot.key()] = true;

@@ -1,5 +1,6 @@
 #include "bifold/study/options.hpp"
 
+#include <array>
 #include <charconv>
 #include <cmath>
 
@@ -72,5 +73,22 @@ Mark parse_mark(std::string_view written) {
 }
 
 Setting parse_setting(std::string_view written) { return Option{written, "NAME=VALUE, such as gamma=0.1"}.split(); }
+
+std::string_view name_of(Command command) {
+  constexpr auto names = std::to_array<std::string_view>({"info", "equilibria", "diagram"});
+  return names[static_cast<std::size_t>(command)];
+}
+
+std::vector<std::string> written_options(const Request& request) {
+  std::vector<std::string> words;
+  const auto add = [&](const char* flag, std::string value) { words.insert(words.end(), {flag, std::move(value)}); };
+  for (const Setting& setting : request.overrides.set) add("--set", setting.name + "=" + setting.value);
+  for (const Range& range : request.vary) {
+    add("--vary", text("{}={}:{}{}", range.parameter, range.lower, range.upper, range.logarithmic ? ":log" : ""));
+  }
+  for (const Mark& mark : request.at) add("--at", text("{}={}", mark.parameter, mark.value));
+  if (request.from_init) words.emplace_back("--from-init");
+  return words;
+}
 
 }  // namespace bifold

@@ -17,4 +17,9 @@ namespace bifold {
 /// NAME=VALUE
 [[nodiscard]] Setting parse_setting(std::string_view written);
 
+[[nodiscard]] std::string_view name_of(Command command);
+
+/// The words that give this request's options on the command line.
+[[nodiscard]] std::vector<std::string> written_options(const Request& request);
+
 }  // namespace bifold

@@ -1,9 +1,28 @@
 #pragma once
 
+#include <memory>
+
 #include "bifold/study/request.hpp"
 #include "bifold/study/result.hpp"
 
 namespace bifold {
+
+class Equations;
+
+/// A request compiled against its model, to be run at any number of parameter values. Threads may share it.
+class Study {
+ public:
+  /// `assigned` are the parameters that run() will be given. The model must outlive this. Throws InputError.
+  Study(const Model& model, Request request, std::span<const std::size_t> assigned = {});
+
+  /// Throws InputError for values at which the model means nothing.
+  [[nodiscard]] Result run(std::span<const Assignment> assignments = {}) const;
+
+ private:
+  const Model* model_;
+  Request request_;
+  std::shared_ptr<const Equations> equations_;
+};
 
 /// Reads the request's model and computes. Throws InputError for a bad model or request.
 [[nodiscard]] Result run(const Request& request);

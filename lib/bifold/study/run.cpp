@@ -1,0 +1,153 @@
+#include "bifold/study/run.hpp"
+
+#include "bifold/study/commands.hpp"
+#include "bifold/study/options.hpp"
+#include "bifold/study/tabulate.hpp"
+#include "bifold/support/error.hpp"
+#include "bifold/support/text.hpp"
+#include "bifold/support/version.hpp"
+
+namespace bifold {
+namespace {
+
+void check_range(const Range& range) {
+  const auto refuse = [&](std::string_view cause) {
+    throw InputError(text("the range of {}, from {} to {}, {}", range.parameter, range.lower, range.upper, cause));
+  };
+  if (!std::isfinite(range.upper - range.lower)) refuse("is not finite; give two finite ends");
+  if (!(range.lower < range.upper)) refuse("is empty; give the lower end first");
+  if (range.logarithmic && range.lower <= 0) refuse("cannot be logarithmic; give two positive ends");
+  if (range.upper - range.lower < 1e-12 * std::max({std::abs(range.lower), std::abs(range.upper), 1e-280})) {
+    refuse("is too narrow for double precision; widen it");
+  }
+}
+
+/// The places of the varied parameters.
+std::vector<std::size_t> check_request(const Model& model, const Request& request) {
+  const bool is_diagram = request.command == Command::diagram;
+  if (!is_diagram && (!request.vary.empty() || !request.at.empty() || request.from_init)) {
+    throw InputError(text("'vary', 'at' and 'from-init' belong to diagram, not to {}", name_of(request.command)));
+  }
+  if (is_diagram && request.vary.size() != 1) throw InputError("a diagram varies one parameter: --vary P=LO:HI");
+  std::vector<std::size_t> varied;
+  for (const Range& range : request.vary) {
+    varied.push_back(parameter_index(model, range.parameter));
+    check_range(range);
+  }
+  for (const Mark& mark : request.at) {
+    const Range& range = request.vary.front();
+    if (parameter_index(model, mark.parameter) != varied.front()) {
+      throw InputError(
+          text("--at marks values of {}, which is varied; use --set for {}", range.parameter, mark.parameter));
+    }
+    if (!(mark.value >= range.lower && mark.value <= range.upper)) {
+      throw InputError(text("--at {}={} lies outside the range, from {} to {}; widen that", mark.parameter, mark.value,
+                            range.lower, range.upper));
+    }
+  }
+  return varied;
+}
+
+void check_values(const Model& model, std::span<const double> parameters) {
+  for (std::size_t p = 0; p < parameters.size(); ++p) {
+    if (!std::isnan(parameters[p])) continue;
+    throw InputError(text("{}: the parameter '{}' is not a number at these values; check its formula", model.path,
+                          model.parameters[p].name));
+  }
+}
+
+void check_start(Field& field) {
+  const std::string& path = field.equations().model().path;
+  const Box& box = field.box(field.start());
+  for (Index i = 0; i < field.states(); ++i) {
+    if (!std::isfinite(field.start()[i])) {
+      throw InputError(
+          text("{}: the initial value of '{}' is {}; give a finite one", path, field.name(i), field.start()[i]));
+    }
+    if (!(box.lower[i] <= box.upper[i])) {
+      throw InputError(text("{}: the domain of '{}', [{}, {}], is empty; give the lower end first", path, field.name(i),
+                            box.lower[i], box.upper[i]));
+    }
+  }
+}
+
+Attributes describe(const Model& model, const Request& request) {
+  Attributes attributes;
+  attributes["program_version"] = std::string(version());
+  attributes["command"] = std::string(name_of(request.command));
+  attributes["options"] = written_options(request);
+  attributes["model_path"] = model.path;
+  attributes["model_text"] = model.source;
+  attributes["partial"] = std::int64_t{0};
+  attributes["warnings"] = model.warnings;
+  attributes["notes"] = std::vector<std::string>();
+  if (request.vary.empty()) return attributes;
+  std::vector<std::string> names;
+  std::vector<double> logarithmic;
+  for (const Range& range : request.vary) {
+    names.push_back(model.parameters[parameter_index(model, range.parameter)].name);
+    logarithmic.push_back(range.logarithmic ? 1 : 0);
+  }
+  attributes["varied"] = std::move(names);
+  attributes["range_lower"] = members(request.vary, &Range::lower);
+  attributes["range_upper"] = members(request.vary, &Range::upper);
+  attributes["range_log"] = std::move(logarithmic);
+  return attributes;
+}
+
+bool depends_on_time(const Model& model) {
+  const std::vector<bool> uses_time = model.graph.dependence({&model.time, 1});
+  return std::ranges::any_of(model.states, [&](const State& state) { return uses_time[state.rate]; });
+}
+
+}  // namespace
+
+Study::Study(const Model& model, Request request, std::span<const std::size_t> assigned)
+    : model_(&model), request_(std::move(request)) {
+  Equations::Options options{.varied = check_request(model, request_), .in_time = request_.command == Command::info};
+  if (model.states.empty() && !options.in_time) {
+    throw InputError(text("{}: the model has no differential equation, such as x' = -x", model.path));
+  }
+  // A total must hold whatever is assigned, and whatever defaults are worked out from that.
+  std::vector<Assignment> unknown;
+  unknown.reserve(assigned.size());
+  for (const std::size_t p : assigned) unknown.push_back({p, not_a_number});
+  const std::vector<double> parameters = parameter_values(model), known = parameter_values(model, unknown);
+  options.free = options.varied;
+  for (std::size_t p = 0; p < known.size(); ++p) {
+    if (std::isnan(known[p]) && std::ranges::count(options.varied, p) == 0) options.free.push_back(p);
+  }
+  equations_ = std::make_shared<const Equations>(model, parameters, std::move(options));
+}
+
+Result Study::run(std::span<const Assignment> assignments) const {
+  const std::vector<double> parameters = parameter_values(*model_, assignments);
+  check_values(*model_, parameters);
+  std::vector<Span> spans;
+  spans.reserve(request_.vary.size());
+  for (const Range& range : request_.vary) spans.push_back({range.lower, range.upper, range.logarithmic});
+  Field field(*equations_, parameters, std::move(spans));
+  check_start(field);
+
+  Result result{describe(*model_, request_), {values_table(field)}};
+  add_totals(result, field);
+  switch (request_.command) {
+    case Command::info:
+      run_info(field, result);
+      if (!depends_on_time(*model_) && !model_->states.empty()) {
+        const Equations at_rest(*model_, parameters, {});
+        Field resting(at_rest, parameters);
+        add_totals(result, resting);
+      }
+      break;
+    case Command::equilibria: run_equilibria(field, result); break;
+    case Command::diagram: run_diagram(field, request_, result); break;
+  }
+  return result;
+}
+
+Result run(const Request& request) { return run(read_model(request.model, request.overrides), request); }
+
+Result run(const Model& model, const Request& request) { return Study(model, request).run(); }
+
+}  // namespace bifold
