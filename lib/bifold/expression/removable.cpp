@@ -13,17 +13,20 @@ struct Factor {
   bool divides;
 };
 
+bool is_product(Op op) { return op == Op::multiply || op == Op::divide || op == Op::negate || op == Op::square; }
+
 std::vector<Factor> factors_of(Graph& graph, Expr product) {
   std::vector<Factor> factors{{product, false}};
   for (std::size_t i = 0; i < factors.size() && factors.size() < most_parts;) {
     const Node node = graph[factors[i].base];
-    if (node.known || (node.op != Op::multiply && node.op != Op::divide && node.op != Op::negate)) {
+    if (node.known || !is_product(node.op)) {
       ++i;
       continue;
     }
     factors[i].base = node.a;
+    const Expr second = node.op == Op::square ? node.a : node.b;
     factors.push_back(
-        {node.op == Op::negate ? graph.constant(-1) : node.b, factors[i].divides != (node.op == Op::divide)});
+        {node.op == Op::negate ? graph.constant(-1) : second, factors[i].divides != (node.op == Op::divide)});
   }
   return factors;
 }
@@ -71,11 +74,14 @@ std::optional<double> proportion(const Graph& graph, Expr a, Expr b) {
   return same && ratio != 0 ? std::optional(ratio) : std::nullopt;
 }
 
-bool vanishes_with_argument(Op op) { return op == Op::expm1 || op == Op::sin || op == Op::sinh || op == Op::tanh; }
+bool vanishes_with_argument(Op op) {
+  return op == Op::expm1 || op == Op::sin || op == Op::tan || op == Op::sinh || op == Op::tanh;
+}
 
 /// h(z)/z for such a function h.
 Expr over_argument(Graph& graph, Op h, Expr z) {
   if (h == Op::sin) return graph.apply(Op::sinc, z);
+  if (h == Op::tan) return graph.divide(graph.apply(Op::sinc, z), graph.apply(Op::cos, z));
   if (h == Op::expm1) return graph.apply(Op::exprel, z);
   const Expr sinh_over_z = graph.multiply(
       graph.constant(0.5), graph.add(graph.apply(Op::exprel, z), graph.apply(Op::exprel, graph.negate(z))));
@@ -100,6 +106,16 @@ Expr cancel_common_zero(Graph& graph, Expr quotient) {
         return product_of(graph, factors);
       }
     }
+  }
+  return quotient;
+}
+
+/// A multiple zero, as in sin(x)^2/x^2, takes one round for each order.
+Expr cancel_common_zeros(Graph& graph, Expr quotient) {
+  for (std::size_t round = 0; round < most_parts; ++round) {
+    const Expr simpler = cancel_common_zero(graph, quotient);
+    if (simpler == quotient) break;
+    quotient = simpler;
   }
   return quotient;
 }
@@ -131,9 +147,9 @@ std::vector<Expr> remove_singularities(Graph& graph, std::span<const Expr> roots
     const Expr plain = image[e];
     image[e] = with_expm1(graph, plain);
     suspect[e] = image[e] != plain || vanishes_with_argument(node.op);
-    if (node.op == Op::multiply || node.op == Op::divide || node.op == Op::negate) {
+    if (is_product(node.op)) {
       suspect[e] = suspect[node.a] || suspect[node.b];
-      if (suspect[e]) image[e] = cancel_common_zero(graph, image[e]);
+      if (suspect[e]) image[e] = cancel_common_zeros(graph, image[e]);
     }
   }
   std::vector<Expr> result;
