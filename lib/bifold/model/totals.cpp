@@ -121,10 +121,11 @@ std::vector<Combination> solve(const Expansion& expansion, std::span<const doubl
 }
 
 /// A coefficient such as 1, -2 or 1/3, which is how stoichiometry comes out.
-std::optional<Expr> as_fraction(Graph& graph, double value) {
+std::optional<Expr> as_fraction(Graph& graph, const Coefficient& coefficient) {
+  const double value = coefficient.value, rounding = std::min(1e-14 * coefficient.magnitude, 1e-11 * std::abs(value));
   for (int denominator = 1; denominator <= 12; ++denominator) {
     const double numerator = std::round(value * denominator);
-    if (std::abs(numerator) <= 100 && std::abs(value * denominator - numerator) < 1e-11 * std::abs(numerator)) {
+    if (std::abs(numerator) <= 100 && std::abs(value * denominator - numerator) < rounding * denominator) {
       return graph.divide(graph.constant(numerator), graph.constant(denominator));
     }
   }
@@ -159,7 +160,7 @@ std::vector<Total> conserved_totals(Graph& graph, const Model& model, std::span<
     for (std::size_t state = 0; state < solution.size(); ++state) {
       for (const auto& [pivot, coefficient] : solution[state]) {
         if (!std::isfinite(coefficient.value)) return {};
-        const std::optional<Expr> fraction = as_fraction(graph, coefficient.value);
+        const std::optional<Expr> fraction = as_fraction(graph, coefficient);
         complete &= fraction.has_value() || algebra.graph != nullptr;
         by_pivot[pivot].pivot = pivot;
         by_pivot[pivot].terms.push_back({state, fraction.value_or(coefficient.formula)});

@@ -18,8 +18,8 @@ struct Total {
   std::size_t pivot = 0;
 };
 
-/// A basis of the conserved totals, from the terms of the rates, so that no leak is too slow to be noticed. A total
-/// must hold at these parameter values, and at any value of the parameters listed in `free`.
+/// A basis of the conserved totals, from the terms of the rates, so that a leak is noticed unless it is below 1e-14 of
+/// the like terms beside it. A total must hold at these parameter values, and at any value of those listed in `free`.
 /// `graph` is the model's or an extension of it.
 [[nodiscard]] std::vector<Total> conserved_totals(Graph& graph, const Model& model, std::span<const double> parameters,
                                                   std::span<const std::size_t> free);
