@@ -4,6 +4,7 @@
 #include <unordered_map>
 
 #include "bifold/support/error.hpp"
+#include "bifold/support/spelling.hpp"
 #include "bifold/support/text.hpp"
 
 namespace bifold {
@@ -46,13 +47,15 @@ std::vector<double> parameter_values(const Model& model, std::span<const Assignm
 }
 
 std::size_t parameter_index(const Model& model, std::string_view name) {
-  const auto found = std::ranges::find(model.parameters, name, &Parameter::name);
+  const std::string wanted = canonical_name(name);
+  const auto is_named = [&](const auto& item) { return canonical_name(item.name) == wanted; };
+  const auto found = std::ranges::find_if(model.parameters, is_named);
   if (found != model.parameters.end()) return found - model.parameters.begin();
-  if (std::ranges::count(model.states, name, &State::name) > 0) {
+  if (std::ranges::any_of(model.states, is_named)) {
     throw InputError(text("{}: '{}' is a state, not a parameter; to vary a conserved total, give 'init' a parameter",
                           model.path, name));
   }
-  if (std::ranges::count(model.quantities, name, &Quantity::name) > 0) {
+  if (std::ranges::any_of(model.quantities, is_named)) {
     throw InputError(
         text("{}: '{}' is a 'let', not a parameter; declare it with 'param' to vary it", model.path, name));
   }

@@ -180,14 +180,4 @@ class Lexer {
 
 std::vector<Token> tokenize(const Source& source) { return Lexer(source).run(); }
 
-std::string canonical_name(std::string_view name) {
-  std::string canonical(name);
-  for (const auto& [twin, letter] : {Spelling{"\u00B5", "\u03BC"}, Spelling{"\u2126", "\u03A9"}}) {
-    for (std::size_t at = canonical.find(twin); at != std::string::npos; at = canonical.find(twin, at)) {
-      canonical.replace(at, twin.size(), letter);
-    }
-  }
-  return canonical;
-}
-
 }  // namespace bifold

@@ -21,7 +21,4 @@ struct Token {
 /// The tokens of a text, the last of kind `end`. A superscript comes as "^" and a number. Throws InputError.
 [[nodiscard]] std::vector<Token> tokenize(const Source& source);
 
-/// One spelling for names that look the same: the micro sign is read as mu, and the ohm sign as omega.
-[[nodiscard]] std::string canonical_name(std::string_view name);
-
 }  // namespace bifold

@@ -4,6 +4,7 @@
 
 #include "bifold/readers/builtins.hpp"
 #include "bifold/readers/lexer.hpp"
+#include "bifold/support/spelling.hpp"
 #include "bifold/support/text.hpp"
 
 namespace bifold {
