@@ -112,6 +112,19 @@ TEST_CASE("crowded labels keep clear of each other, the frame and the curve") {
   }
 }
 
+TEST_CASE("the enlarged panel is filled by a small isola, not by a distant branch") {
+  examples::Diagram diagram("p", 0, 1, {"x"});
+  diagram.branch({{0, {1}, 1}, {1, {2}, 1}});
+  const examples::Row top{0.37, {3.01}, 1};
+  diagram.branch({top, {0.38, {3}, 0, "fold"}, {0.37, {2.99}, 0}, {0.36, {3}, 0, "fold"}, top}, "closed");
+  const Chart chart = chart_of(diagram.result, {});
+  REQUIRE(chart.panels.size() == 2);
+  CHECK(chart.panels[0].y.scale.position(1) > 0);
+  const Scale& height = chart.panels[1].y.scale;
+  CHECK(height.position(2.99) == Approx(0.1).margin(0.1));
+  CHECK(height.position(3.01) == Approx(0.9).margin(0.1));
+}
+
 TEST_CASE("the vertical axis separates symmetric branches and does not follow one to infinity") {
   const Panel fork = chart_of(examples::pitchfork(), {}).panels.at(0);
   CHECK(fork.y.label == "x");

@@ -145,8 +145,9 @@ std::string point_details(const Table& points, std::size_t row) {
   Cells parts;
   for (const Column& column : points.columns) {
     if (!column.is_text || column.name == "kind" || column.name == "label" || column.texts[row].empty()) continue;
-    parts.push_back(column.texts[row]);
+    if (std::ranges::find(parts, column.texts[row]) == parts.end()) parts.push_back(column.texts[row]);
   }
+  if (!parts.empty()) parts = {join(parts, " ")};
   if (const double frequency = points.number("frequency", row); !std::isnan(frequency)) {
     parts.push_back("frequency " + figure(frequency, state_digits));
   }
@@ -182,11 +183,11 @@ std::string intervals_section(const Table& intervals, const std::string& paramet
 std::string branch_ends(const Table& branch) {
   const auto& ends = branch.attributes.get<Cells>("ends");
   const auto& notes = branch.attributes.get<Cells>("end_notes");
+  if (ends == Cells{"closed", "closed"}) return "closed curve";
   Cells parts;
   for (std::size_t k = 0; k < ends.size(); ++k) {
     parts.push_back(k < notes.size() && !notes[k].empty() ? text("{} ({})", ends[k], notes[k]) : ends[k]);
   }
-  if (parts.size() == 2 && parts[0] == parts[1] && ends[0] == "closed") parts.pop_back();
   return join(parts, "; ");
 }
 

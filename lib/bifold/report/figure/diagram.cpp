@@ -148,7 +148,8 @@ Chart diagram_chart(const Result& result, const FigureOptions& options) {
     for (Marker& marker : whole.markers) {
       if (marker.at.x >= detail->lower && marker.at.x <= detail->upper) marker.label.clear();
     }
-    chart.panels.push_back(diagram_panel({view.branches, view.points, view.x, *detail}, marked, y, options.log_y));
+    const DiagramView enlarged{view.branches, view.points, view.x, *detail, true};
+    chart.panels.push_back(diagram_panel(enlarged, marked, y, options.log_y));
   }
   chart.legend = legend_of(chart.panels.front(), *view.points, marked);
   if (detail)

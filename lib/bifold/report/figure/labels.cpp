@@ -79,6 +79,9 @@ struct Surroundings {
 std::vector<Label> place_labels(const std::vector<Marker>& markers, const std::vector<Path>& paths, Point size) {
   constexpr int directions = 16;
   constexpr std::size_t most_labels = 40;
+  // Among many labels, one that is far from its marker or lies on a curve hides more than it tells.
+  const bool is_crowded = std::ranges::count_if(markers, [](const Marker& one) { return !one.label.empty(); }) > 16;
+  const double worst = is_crowded ? 40 : forbidden;
   Surroundings surroundings{size, markers};
   for (const Path& path : paths)
     surroundings.ink.insert(surroundings.ink.end(), path.points.begin(), path.points.end());
@@ -95,7 +98,7 @@ std::vector<Label> place_labels(const std::vector<Marker>& markers, const std::v
         if (cost < least - 0.5) least = cost, best = std::move(label);
       }
     }
-    if (least == forbidden) continue;
+    if (least >= worst) continue;
     for (const Point point : leader_points(best)) surroundings.ink.push_back(point);
     surroundings.labels.push_back(std::move(best));
   }

@@ -24,10 +24,16 @@ std::vector<Stretch> stretches(const DiagramView& view, const Table& branch, con
   const std::vector<double> xs = view.x.values(branch);
   const std::vector<double> ys = y.values(branch);
   std::vector<Stretch> all(1);
+  bool begins_in_view = false;
+  const auto finish_stretch = [&](bool ends_in_view) {
+    if (view.is_detail && !begins_in_view && !ends_in_view) all.back().clear();
+    all.emplace_back();
+    begins_in_view = ends_in_view;
+  };
   for (std::size_t row = 0; row < branch.rows; ++row) {
     const std::size_t next = std::min(row + 1, branch.rows - 1);
-    if (branch.number("point", row) > 0) all.emplace_back();
     const double from = view.x_scale.position(xs[row]);
+    if (branch.number("point", row) > 0) finish_stretch(is_in_view(from));
     const double to = view.x_scale.position(xs[next]);
     if (!std::isfinite(from + to + ys[row] + ys[next]) || (next == row && row > 0)) continue;
     const double enter = std::clamp(from, 0.0, 1.0);
@@ -38,6 +44,7 @@ std::vector<Stretch> stretches(const DiagramView& view, const Table& branch, con
     all.back().push_back({std::lerp(ys[row], ys[next], is_whole ? 0 : (enter - from) / (to - from)), weight, enter});
     all.back().push_back({std::lerp(ys[row], ys[next], is_whole ? 1 : (leave - from) / (to - from)), weight, leave});
   }
+  finish_stretch(false);
   std::erase_if(all, [](const Stretch& stretch) { return stretch.empty(); });
   return all;
 }

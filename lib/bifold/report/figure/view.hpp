@@ -14,6 +14,7 @@ struct DiagramView {
   const Table* points = nullptr;
   Variable x;
   Scale x_scale;
+  bool is_detail = false;  ///< Only the stretches that end at a special point in view are of interest.
 
   /// Holds all that lies over the horizontal axis, except the far reaches of branches that run off to infinity.
   [[nodiscard]] Scale vertical_scale(const Variable& y, std::optional<bool> log) const;
