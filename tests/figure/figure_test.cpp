@@ -99,6 +99,14 @@ TEST_CASE("coincident dashed branches are drawn once") {
   CHECK(dashed_length(last_frame(diagram.result)) == Approx(2 * once));
 }
 
+TEST_CASE("a peak between two nearly level points is drawn round") {
+  Curve arch;
+  for (const double x : {-90, -70, -30, 32, 70, 90}) arch.push_back({{100 + x, std::sqrt(100 * 100 - x * x)}});
+  const std::vector<Path> paths = trace_curve(arch, {200, 200});
+  REQUIRE(paths.size() == 1);
+  CHECK(std::ranges::max(paths[0].points, {}, &Point::y).y == Approx(100).margin(1));
+}
+
 TEST_CASE("crowded labels keep clear of each other, the frame and the curve") {
   std::vector<Marker> markers(7);
   for (int i = 0; i < 7; ++i) markers[i] = {.at = {3.0 * i, 100}, .label = "fold[" + std::to_string(i + 1) + "]"};

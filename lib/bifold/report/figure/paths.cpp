@@ -32,12 +32,26 @@ std::vector<double> slopes(std::span<const Vertex> run, double Point::* coordina
   const auto length = [&](std::size_t i) { return knot_interval(run[i].at, run[i + 1].at); };
   const auto chord = [&](std::size_t i) { return (run[i + 1].at.*coordinate - run[i].at.*coordinate) / length(i); };
   const std::size_t last = run.size() - 1;
+  // A step between a rise and a like fall holds the peak, however level its own chord is.
+  const auto spans_peak = [&](std::size_t i) {
+    if (!may_peak || i == 0 || i + 1 == last) return false;
+    const double ratio = -chord(i - 1) / chord(i + 1);
+    return ratio > 0.25 && ratio < 4;
+  };
   std::vector<double> slope(run.size(), chord(0));
   for (std::size_t i = 1; i < last; ++i) {
     const double before = chord(i - 1);
     const double after = chord(i);
     slope[i] = std::lerp(before, after, length(i - 1) / (length(i - 1) + length(i)));
-    if (!may_peak || before * after >= 0) slope[i] = monotone(monotone(slope[i], before), after);
+    if (spans_peak(i - 1) || spans_peak(i)) {
+      // The centripetal parabola would flatten the peak; that in chord length, the interval's square, does not.
+      const double back = length(i - 1), ahead = length(i);
+      slope[i] = std::lerp(before / back, after / ahead, back * back / (back * back + ahead * ahead)) *
+                 (spans_peak(i) ? ahead : back);
+    }
+    if (may_peak && before * after < 0) continue;
+    if (!spans_peak(i - 1)) slope[i] = monotone(slope[i], before);
+    if (!spans_peak(i)) slope[i] = monotone(slope[i], after);
   }
   slope[0] = monotone(2 * chord(0) - slope[1], chord(0));
   slope[last] = monotone(2 * chord(last - 1) - slope[last - 1], chord(last - 1));
