@@ -68,6 +68,16 @@ TEST_CASE("Order, odd shapes and long texts survive") {
   check_round_trip(result);
 }
 
+TEST_CASE("Texts and columns of every length survive, on both sides of each limit") {
+  const std::size_t rows = GENERATE(0, 300, 4095, 4096, 7000, 7001);
+  Table table{.name = "t", .rows = rows};
+  std::vector<std::string> texts(rows <= 4096 ? rows : 0);
+  for (std::size_t k = 0; k < texts.size(); ++k) texts[k].assign(k % 2 == 0 ? k % 30 : 4096 - k % 100, 'a' + k % 26);
+  if (texts.size() == rows) table.add_texts("words", texts);
+  for (std::size_t k = 1; k <= 12; ++k) table.add(std::string(k, 'x'), std::vector<double>(rows, 0.1 * k));
+  check_round_trip({.tables = {table}});
+}
+
 TEST_CASE("A large column is compressed") {
   constexpr std::int64_t width = 100'000;
   std::vector<double> numbers(3 * width);
@@ -82,7 +92,11 @@ TEST_CASE("A large column is compressed") {
 
 TEST_CASE("The bytes repeat, and hold no time") {
   const ScratchFolder folder;
-  write_result(sample_diagram(), folder.path("a.h5"));
+  Result result = sample_diagram();
+  const std::size_t rows = GENERATE(1, 100'000);  // For the encoder, and for the library.
+  result.tables.push_back({.name = "long", .rows = rows});
+  result.tables.back().add("t", std::vector<double>(rows));
+  write_result(result, folder.path("a.h5"));
   write_result(read_result(folder.path("a.h5")), folder.path("b.h5"));
   CHECK((folder.read("a.h5") == folder.read("b.h5")));
   const hid_t file = H5Fopen(folder.path("a.h5").c_str(), H5F_ACC_RDONLY, H5P_DEFAULT);

@@ -20,6 +20,18 @@ Access::Access() : lock_(library_mutex) {
 
 Access::~Access() { H5Eset_auto2(H5E_DEFAULT, printer_, printer_data_); }
 
+ColumnShape column_shape(const Table& table, const Column& column) {
+  if ((column.is_text ? column.texts.size() : column.numbers.size()) != table.rows * column.width()) {
+    throw std::invalid_argument(table.name + '/' + column.name + " does not fit its table's rows");
+  }
+  ColumnShape shape{.sides = {table.rows}};
+  for (const Extent& extent : column.extents) {
+    shape.sides.push_back(extent.count);
+    shape.first.push_back(extent.first);
+  }
+  return shape;
+}
+
 Handle text_type() {
   Handle type(H5Tcopy(H5T_C_S1));
   checked(H5Tset_size(type, H5T_VARIABLE));

@@ -6,6 +6,8 @@
 #include <stdexcept>
 #include <utility>
 
+#include "bifold/study/result.hpp"
+
 /// What the reader and the writer share: ownership and error handling for HDF5's C interface.
 namespace bifold::hdf5 {
 
@@ -14,6 +16,17 @@ inline constexpr const char* table_names = "table_names";
 inline constexpr const char* table_rows = "table_rows";
 inline constexpr const char* column_names = "column_names";
 inline constexpr const char* first_index = "first_index";
+
+/// A smaller column lives in its dataset's header, which has a checksum and holds at most 64 KiB.
+inline constexpr std::size_t most_compact_numbers = 7000;
+
+struct ColumnShape {
+  std::vector<hsize_t> sides;       ///< The rows, then the extents.
+  std::vector<std::int64_t> first;  ///< Of each extent.
+};
+
+/// Throws std::invalid_argument if the column has too few or too many entries.
+[[nodiscard]] ColumnShape column_shape(const Table& table, const Column& column);
 
 class Failure : public std::runtime_error {
  public:

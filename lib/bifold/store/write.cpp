@@ -2,6 +2,7 @@
 #include <map>
 #include <span>
 
+#include "bifold/store/encoder.hpp"
 #include "bifold/store/hdf5.hpp"
 #include "bifold/store/store.hpp"
 #include "bifold/support/error.hpp"
@@ -15,8 +16,6 @@ using hdf5::checked;
 using hdf5::Handle;
 using Shape = std::vector<hsize_t>;
 
-/// A smaller column lives in its dataset's header, which has a checksum and holds at most 64 KiB.
-constexpr std::size_t most_compact_numbers = 7000;
 constexpr hsize_t chunk_numbers = hsize_t{1} << 16U;
 
 Handle dataspace(const Shape& shape) {
@@ -173,26 +172,21 @@ class Writer {
 
   void write_column(const Table& table, const Column& column) {
     const std::string path = table.name + '/' + column.name;
-    const std::size_t size = column.is_text ? column.texts.size() : column.numbers.size();
-    if (size != table.rows * column.width()) throw std::invalid_argument(path + " does not fit its table's rows");
-    Shape shape{table.rows};
-    std::vector<std::int64_t> first;
-    for (const Extent& extent : column.extents) {
-      shape.push_back(extent.count);
-      first.push_back(extent.first);
-    }
+    const hdf5::ColumnShape shape = hdf5::column_shape(table, column);
+    const std::size_t size = table.rows * column.width();
     const auto [parent, name] = place(path);
     const auto create = [&, &parent = parent, &name = name](hid_t type, hid_t list, const void* data) {
-      const Handle dataset(H5Dcreate2(parent, name.c_str(), type, dataspace(shape), link_list_, list, H5P_DEFAULT));
+      const Handle dataset(
+          H5Dcreate2(parent, name.c_str(), type, dataspace(shape.sides), link_list_, list, H5P_DEFAULT));
       if (size > 0) checked(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, transfer_list_, data));
-      if (!first.empty()) attach(dataset, hdf5::first_index, first);
+      if (!shape.first.empty()) attach(dataset, hdf5::first_index, shape.first);
     };
     if (column.is_text) {
       create(text_type_, plain_list_, static_cast<const void*>(pointers(column.texts).data()));
-    } else if (size <= most_compact_numbers) {
+    } else if (size <= hdf5::most_compact_numbers) {
       create(H5T_NATIVE_DOUBLE, size > 0 ? compact_list_ : plain_list_, column.numbers.data());
     } else {
-      create(H5T_NATIVE_DOUBLE, compressed_list(shape), column.numbers.data());
+      create(H5T_NATIVE_DOUBLE, compressed_list(shape.sides), column.numbers.data());
     }
   }
 
@@ -227,7 +221,8 @@ std::string file_image(const Result& result) {
 
 void write_result(const Result& result, const std::string& path) {
   try {
-    write_file(path, file_image(result));
+    const std::optional<std::string> small = hdf5::encode_small(result);
+    write_file(path, small ? std::string_view(*small) : std::string_view(file_image(result)));
   } catch (const hdf5::Failure& failure) {
     throw InputError(text("cannot write '{}': {}", path, failure.what()));
   }
