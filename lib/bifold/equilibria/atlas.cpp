@@ -12,6 +12,7 @@
 #include "bifold/equilibria/settle.hpp"
 #include "bifold/equilibria/slice.hpp"
 #include "bifold/equilibria/switching.hpp"
+#include "bifold/equilibria/trail.hpp"
 #include "bifold/support/text.hpp"
 
 namespace bifold {
@@ -21,6 +22,7 @@ constexpr std::size_t most_branches = 500;
 constexpr int most_failures = 20;
 constexpr int quiet_slices = 48;
 constexpr int attempts_per_slice = 16;
+constexpr int trailed_slices = 6;
 
 /// Gathers branches, each once.
 class Atlas {
@@ -149,6 +151,7 @@ void Atlas::search() {
   Search search(field_);
   const int attempts = attempts_per_slice + static_cast<int>(search.faces() / 4);
   Vector at = field_.start();
+  Random random;
   int slices = 0;
   for (int quiet = 0; quiet < quiet_slices * search.affordable() + 2 && !is_full(); ++quiet) {
     at[p] = slice_value(slices++);
@@ -160,15 +163,24 @@ void Atlas::search() {
       }
     };
     list_known();
-    for (int attempt = 0; attempt < attempts + 2 * std::ssize(known) && attempt < 200; ++attempt) {
-      const std::optional<Vector> y = search.attempt(at, known, attempt % 3 == 2);
-      if (!y) continue;
-      const Vector scale = y->cwiseAbs().cwiseMax(field_.floor());
-      const auto is_same = [&](const Vector& other) { return scaled_norm(other - *y, scale) < 1e-7; };
-      if (std::ranges::any_of(known, is_same) || !explore(*y)) continue;
+    const auto offer = [&](const Vector& y) {
+      const Vector scale = y.cwiseAbs().cwiseMax(field_.floor());
+      const auto is_same = [&](const Vector& other) { return scaled_norm(other - y, scale) < 1e-7; };
+      if (std::ranges::any_of(known, is_same) || !explore(y)) return;
       switch_branches();
       list_known();
       quiet = 0;
+    };
+    for (int attempt = 0; attempt < attempts + 2 * std::ssize(known) && attempt < 200; ++attempt) {
+      if (const std::optional<Vector> y = search.attempt(at, known, attempt % 3 == 2)) offer(*y);
+    }
+    const std::size_t trails = slices <= trailed_slices ? search.most_trails() / 4 : 1;
+    for (std::size_t k = 0; k < std::min(known.size(), trails); ++k) {
+      TrailFinds finds = follow_trail(field_, known[(k + slices) % known.size()], random);
+      for (const Vector& y : finds.equilibria) offer(y);
+      for (Vector& y : finds.near_misses) {
+        if (search.slide_to_branch(y)) offer(y);
+      }
     }
   }
   remarks().search = text(

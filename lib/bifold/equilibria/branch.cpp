@@ -133,10 +133,6 @@ bool HalfBranch::append(SpecialPoint point, const Arc& arc) {
   };
   const auto known = std::ranges::find_if(diagram_.points, is_same);
   const bool is_new = known == diagram_.points.end();
-  if (is_new) {
-    field_.linearise(point.y);
-    field_.spectrum(point.spectrum, std::max(point.position_error, 1e-13));
-  }
   const SpecialPoint& kept = is_new ? point : *known;
   const int place = static_cast<int>(known - diagram_.points.begin());
   if (!append(BranchRow{{kept.y, arc.from.scale, arc.direction(fraction)}, kept.spectrum, place})) return false;

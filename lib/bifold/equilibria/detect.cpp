@@ -33,6 +33,17 @@ void pair_up(const Spectrum& from, const Spectrum& to, const Visit& visit) {
   }
 }
 
+/// The unstable eigenvalues at a special point, leaving out those that make it one.
+int other_unstable(const SpecialPoint& point) {
+  std::vector<Eigenvalue> eigenvalues = point.spectrum.eigenvalues;
+  const double frequency = point.kind == PointKind::hopf ? point.frequency : 0;
+  std::ranges::sort(eigenvalues, {}, [&](const Eigenvalue& e) {
+    return std::hypot(e.value.real(), std::abs(e.value.imag()) - frequency);
+  });
+  const auto critical = std::min<Index>(point.kind == PointKind::hopf ? 2 : 1, std::ssize(eigenvalues));
+  return static_cast<int>(std::count_if(eigenvalues.begin() + critical, eigenvalues.end(), std::mem_fn(&Eigenvalue::is_unstable)));
+}
+
 double zero_between(double a, double b) { return a * b < 0 ? a / (a - b) : 0.5; }
 
 }  // namespace
@@ -100,6 +111,13 @@ std::optional<std::vector<SpecialPoint>> Detector::detect(const BranchRow& from,
   if (changes.pairs != 0 && !add_hopf_points(from, to, may_bracket, points)) return std::nullopt;
   const Index p = field_.states();
   for (SpecialPoint& point : points) {
+    field_.linearise(point.y);
+    field_.spectrum(point.spectrum, std::max(point.position_error, 1e-13));
+    // Near a Bogdanov-Takens point, a fold and a Hopf point in one step change the counts as a fold alone does.
+    const bool is_simple = points.size() == 1 && point.type != "multiple" && point.type != "degenerate" &&
+                           before.neutral() == 0 && now.neutral() == 0 && before.unstable() != now.unstable() &&
+                           point.spectrum.neutral() <= (point.kind == PointKind::hopf ? 2 : 1);
+    if (is_simple && !forced && other_unstable(point) != std::min(before.unstable(), now.unstable())) return std::nullopt;
     if (point.kind == PointKind::fold) continue;
     point.error += std::min(changes.noise, arc.length()) * std::abs(arc.direction(changes.fraction)[p]);
   }
@@ -142,7 +160,11 @@ bool Detector::add_hopf_points(const BranchRow& from, const BranchRow& to, bool 
   const auto& more = (gain > 0 ? to : from).spectrum.eigenvalues;
   const auto& fewer = (gain > 0 ? from : to).spectrum.eigenvalues;
   // A pair has crossed if its nearest neighbour at the other end is stable.
-  std::vector<std::pair<Complex, Complex>> crossings;
+  struct Crossing {
+    Complex unstable, stable;
+    int multiplicity = 0;
+  };
+  std::vector<Crossing> crossings;
   int crossed = 0;
   for (const Eigenvalue& e : more) {
     if (!e.is_unstable() || e.is_real() || e.value.imag() < 0) continue;
@@ -150,13 +172,21 @@ bool Detector::add_hopf_points(const BranchRow& from, const BranchRow& to, bool 
         *std::ranges::min_element(fewer, {}, [&](const Eigenvalue& f) { return std::norm(f.value - e.value); });
     if (other.is_unstable() || other.is_real()) continue;
     crossed += 2;
-    const auto is_same = [&](const auto& crossing) {
-      return std::abs(crossing.first - e.value) <= 1e-9 * std::abs(e.value) + e.noise;
-    };
-    if (std::ranges::none_of(crossings, is_same)) crossings.emplace_back(e.value, other.value);
+    auto same = std::ranges::find_if(crossings, [&](const Crossing& crossing) {
+      return std::abs(crossing.unstable - e.value) <= 1e-9 * std::abs(e.value) + e.noise;
+    });
+    if (same == crossings.end()) same = crossings.insert(same, {e.value, other.value});
+    ++same->multiplicity;
   }
   if (!forced && crossed != std::abs(gain)) return false;
-  for (auto [end, start] : crossings) {
+  // Pairs of like frequency can be told apart only if they cross in different steps.
+  for (const Crossing& a : crossings) {
+    const auto is_like = [&](const Crossing& b) {
+      return std::abs(a.unstable.imag() - b.unstable.imag()) < 2 * std::abs(a.unstable - a.stable);
+    };
+    if (!forced && std::ranges::count_if(crossings, is_like) > 1) return false;
+  }
+  for (auto [end, start, multiplicity] : crossings) {
     if (gain < 0) std::swap(start, end);
     const double fraction = zero_between(start.real(), end.real());
     const double frequency = std::lerp(start.imag(), end.imag(), fraction);
@@ -168,7 +198,7 @@ bool Detector::add_hopf_points(const BranchRow& from, const BranchRow& to, bool 
       point->frequency = frequency;
       point->criticality = "degenerate";
     }
-    if (crossed > 2 * std::ssize(crossings)) {
+    if (multiplicity > 1) {
       point->type = "multiple";
       point->criticality = "degenerate";  // one coefficient does not decide it
       point->coefficients.clear();

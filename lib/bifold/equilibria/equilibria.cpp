@@ -4,6 +4,7 @@
 #include "bifold/equilibria/polish.hpp"
 #include "bifold/equilibria/search.hpp"
 #include "bifold/equilibria/settle.hpp"
+#include "bifold/equilibria/trail.hpp"
 #include "bifold/support/text.hpp"
 
 namespace bifold {
@@ -98,12 +99,21 @@ Equilibria find_equilibria(Field& field) {
   // The search goes on for as long as it lately found something, and the longer the more there is.
   Search search(field);
   int last_find = 0;
+  Random random;
+  std::size_t trailed = 0;
   const auto patience = [&] {
     return search.affordable() * static_cast<double>(500 + 20 * search.faces() + 40 * collector.roots().size());
   };
   while (search.attempts() - last_find < patience() && collector.roots().size() < most_equilibria) {
     const std::optional<Vector> y = search.attempt(field.start(), collector.roots());
     if (y && collector.offer(*y)) last_find = search.attempts();
+    for (; trailed < std::min(collector.roots().size(), search.most_trails()); ++trailed) {
+      for (Index trail = 0; trail < std::min<Index>(field.states(), 3); ++trail) {
+        for (const Vector& other : follow_trail(field, collector.roots()[trailed], random).equilibria) {
+          if (collector.offer(other)) last_find = search.attempts();
+        }
+      }
+    }
   }
   Equilibria result = collector.finish();
   result.remarks.search =

@@ -20,10 +20,17 @@ class Search {
   [[nodiscard]] std::optional<Vector> attempt(const Vector& at, std::span<const Vector> known,
                                               bool parameter_moves = false);
 
+  /// Moves y, its parameter too, to the nearest branch.
+  bool slide_to_branch(Vector& y) {
+    return newton_.converge(y, {.cautious = false, .parameter_moves = true}) && field_.contains(y, 1e-7);
+  }
+
   [[nodiscard]] std::size_t faces() const { return faces_.size(); }
   [[nodiscard]] int attempts() const { return attempts_; }
   /// The share of the full number of attempts that a model of this size can afford.
   [[nodiscard]] double affordable() const;
+  /// How many of the known equilibria are worth the start of a trail.
+  [[nodiscard]] std::size_t most_trails() const { return static_cast<std::size_t>(24 * affordable()); }
 
  private:
   void choose_start(Vector& y, std::span<const Vector> known);

@@ -160,7 +160,12 @@ double Field::backward_error() {
 bool Field::at_rounding_level() {
   Vector here;
   scale(here);
-  return (residuals_.array().abs() <= 64 * epsilon * row_scale(here.cwiseQuotient(weight_)).array()).all();
+  Vector noise = magnitudes_;
+  // Where a slope vanishes, as at a branch point, a trace of its terms takes its place.
+  jacobian_.for_each(unknowns(), [&](Index i, Index j, Index k) {
+    noise[i] += (std::abs(jacobian_.values[k]) + 1e-11 * jacobian_.magnitudes[k]) * here[j] / weight_[j];
+  });
+  return (residuals_.array().abs() <= 64 * epsilon * noise.array()).all();
 }
 
 // An unknown's scale is its size. Near 0 it is instead the change that would alter some equation by the size of that
