@@ -136,17 +136,8 @@ void check_fold_hopf_spectrum(int seed) {
   for (Index i = 3; i < n; ++i) CHECK(std::abs(spectrum.eigenvalues[i].value + static_cast<double>(i - 2)) < 1e-9);
 }
 
-/// Singular only to rounding, so that all eigenvalues of its inverse but the largest are noise.
-constexpr int seed_with_noisy_inverse = 21;
-
 TEST_CASE("eigenvalues do not depend on the states' units") {
-  for (int seed = 1; seed <= 100; ++seed) {
-    if (seed != seed_with_noisy_inverse) check_fold_hopf_spectrum(seed);
-  }
-}
-
-TEST_CASE("refining a zero eigenvalue leaves the others alone", "[!mayfail]") {
-  check_fold_hopf_spectrum(seed_with_noisy_inverse);
+  for (int seed = 1; seed <= 100; ++seed) check_fold_hopf_spectrum(seed);
 }
 
 TEST_CASE("the slow eigenvalue of a stiff matrix keeps its sign and its digits") {

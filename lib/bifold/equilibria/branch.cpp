@@ -87,7 +87,8 @@ Verdict HalfBranch::review(const Arc& step, bool forced) {
   if (closes) row = start;
 
   std::optional<std::vector<SpecialPoint>> points = detector_.detect(rows_.back(), row, trend_, forced);
-  if (!points && !forced) return Verdict::refuse();
+  const bool may_have_leapt = row.orientation != rows_.back().orientation && step.length() > 1e-12;
+  if (!points && (!forced || may_have_leapt)) return Verdict::refuse();
   if (!points) row.corner = true;
   stepped_aside_ = false;
   trend_ = find_trend(rows_.back(), row, step.length());

@@ -104,7 +104,8 @@ std::optional<std::vector<SpecialPoint>> Detector::detect(const BranchRow& from,
   const bool may_bracket = forced && std::min(trend.step, trend.exchange) < 1e-4;
   if (has_real_event || may_exchange) {
     std::optional<SpecialPoint> point = real_crossing(arc, changes);
-    if (!point && !may_bracket) return std::nullopt;
+    // A leap across a hairpin also changes the signs, but leaves the curve on the way.
+    if (!point && !(may_bracket && field_.linearise(arc.at(0.5)) && field_.at_rounding_level())) return std::nullopt;
     points.push_back(point ? std::move(*point)
                            : bracketed(changes.turns && !changes.crosses ? PointKind::fold : PointKind::branch, arc));
   }

@@ -89,8 +89,8 @@ bool GlobalNewton::move(const Vector& y, double length) {
 
 bool GlobalNewton::converge(Vector& y, const Strategy& strategy) {
   const Index n = field_.states();
-  double previous = infinity;
-  int collisions = 0;
+  double previous = infinity, least = infinity;
+  int collisions = 0, stagnant = 0;
   for (int iteration = 0; iteration < most_iterations && collisions < most_collisions; ++iteration) {
     if (!field_.linearise(y)) return field_.residuals().isZero(0);  // the slope of sqrt(x) is infinite at its root
     scale_ = y.cwiseAbs().cwiseMax(field_.floor());
@@ -109,7 +109,12 @@ bool GlobalNewton::converge(Vector& y, const Strategy& strategy) {
       return !is_singular_ || field_.at_rounding_level();
     }
     if (size < 1e-3 && size > 0.9 * previous && field_.backward_error() < 8 * epsilon) return true;
-    if (!std::isfinite(size) || (iteration > iterations_from_afar && size > 1.001 * previous)) return false;
+    // With the parameter free, steps zigzag down a narrow valley, and shrink only over several.
+    stagnant = size < (strategy.parameter_moves ? least : 1.001 * previous) ? 0 : stagnant + 1;
+    least = std::min(least, size);
+    if (!std::isfinite(size) || (iteration > iterations_from_afar && stagnant > (strategy.parameter_moves ? 20 : 0))) {
+      return false;
+    }
     previous = size;
 
     double length = strategy.deflated.empty() ? 1 : deflation_factor(y, strategy.deflated);

@@ -70,6 +70,10 @@ void refine_small(const Matrix& a, const Matrix& magnitudes, double norm, double
   const double largest = std::abs((*large)[0]);
   Index count = 0;
   while (count < n && std::norm((*large)[count]) * norm > largest) ++count;
+  // The inverse of a matrix that is singular to rounding has false large eigenvalues, which the first list belies.
+  for (Index k = 0; k < count; ++k) {
+    if (std::abs(1 / std::abs((*large)[k]) - std::abs(found[k].value)) > 1e-7 * norm) count = k;
+  }
   // Neither list may be cut between the members of a pair.
   const auto splits_pair = [&](Index k) {
     return k > 0 && k < n && found[k].value.imag() != 0 && found[k].value == std::conj(found[k - 1].value) &&
