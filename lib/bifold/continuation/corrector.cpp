@@ -67,7 +67,8 @@ bool Corrector::correct(CurvePoint& point, const Vector& direction, double reach
     if (!(travelled <= reach + same_point)) return false;
     // Near a branch point, and on a fine grid, rounding keeps the updates from shrinking any further.
     const bool is_slow = length > 0.3 * previous;
-    if (length <= std::min(system_.tolerance(), 1e-3 * reach + 1e-15) || (is_slow && length <= std::min(same_point, 0.3 * reach + 1e-13) && system_.at_rounding_level())) {
+    if (length <= std::min(system_.tolerance(), 1e-3 * reach + 1e-15) ||
+        (is_slow && length <= std::min(same_point, 0.3 * reach + 1e-13) && system_.at_rounding_level())) {
       point.y += step_;
       system_.null_direction(point.tangent);
       point.orientation = system_.orientation();

@@ -227,6 +227,29 @@ std::optional<BranchRow> starting_row(Field& field, EquilibriumSystem& system, c
   return neutral;
 }
 
+/// A small closed curve turns, as a figure of it shows it, more sharply than in the unknowns' scale.
+void round_out(Field& field, EquilibriumSystem& system, std::vector<BranchRow>& rows) {
+  constexpr std::size_t most_rows = 400;
+  Vector least = rows[0].y, greatest = least;
+  for (const BranchRow& row : rows) {
+    least = least.cwiseMin(row.y);
+    greatest = greatest.cwiseMax(row.y);
+  }
+  const Vector extent = (greatest - least).cwiseMax(1e-9 * rows[0].scale);
+  Corrector corrector(system);
+  for (std::size_t k = 0; k + 1 < rows.size() && rows.size() < most_rows;) {
+    const auto heading = [&](const BranchRow& row) { return Vector(row.tangent.cwiseQuotient(extent).normalized()); };
+    const double bulge =
+        (heading(rows[k + 1]) - heading(rows[k])).norm() * scaled_norm(rows[k + 1].y - rows[k].y, extent);
+    const auto middle = bulge > 0.03 ? corrector.point_at(Arc(rows[k], rows[k + 1]), 0.5) : std::nullopt;
+    if (!middle) {
+      ++k;
+      continue;
+    }
+    field.spectrum(rows.insert(rows.begin() + static_cast<std::ptrdiff_t>(k) + 1, BranchRow{*middle})->spectrum);
+  }
+}
+
 void reverse(std::vector<BranchRow>& rows) {
   std::ranges::reverse(rows);
   for (BranchRow& row : rows) row.reverse();
@@ -251,6 +274,7 @@ std::optional<Branch> follow_branch(Field& field, EquilibriumSystem& system, con
       branch->rows.pop_back();
     }
     std::ranges::move(onward.rows(), std::back_inserter(branch->rows));
+    if (last.reason == End::closed) round_out(field, system, branch->rows);
     if (branch->rows.front().y[field.states()] > branch->rows.back().y[field.states()]) {
       reverse(branch->rows);
       std::swap(branch->ends[0], branch->ends[1]);

@@ -41,7 +41,8 @@ int other_unstable(const SpecialPoint& point) {
     return std::hypot(e.value.real(), std::abs(e.value.imag()) - frequency);
   });
   const auto critical = std::min<Index>(point.kind == PointKind::hopf ? 2 : 1, std::ssize(eigenvalues));
-  return static_cast<int>(std::count_if(eigenvalues.begin() + critical, eigenvalues.end(), std::mem_fn(&Eigenvalue::is_unstable)));
+  return static_cast<int>(
+      std::count_if(eigenvalues.begin() + critical, eigenvalues.end(), std::mem_fn(&Eigenvalue::is_unstable)));
 }
 
 double zero_between(double a, double b) { return a * b < 0 ? a / (a - b) : 0.5; }
@@ -118,7 +119,8 @@ std::optional<std::vector<SpecialPoint>> Detector::detect(const BranchRow& from,
     const bool is_simple = points.size() == 1 && point.type != "multiple" && point.type != "degenerate" &&
                            before.neutral() == 0 && now.neutral() == 0 && before.unstable() != now.unstable() &&
                            point.spectrum.neutral() <= (point.kind == PointKind::hopf ? 2 : 1);
-    if (is_simple && !forced && other_unstable(point) != std::min(before.unstable(), now.unstable())) return std::nullopt;
+    if (is_simple && !forced && other_unstable(point) != std::min(before.unstable(), now.unstable()))
+      return std::nullopt;
     if (point.kind == PointKind::fold) continue;
     point.error += std::min(changes.noise, arc.length()) * std::abs(arc.direction(changes.fraction)[p]);
   }

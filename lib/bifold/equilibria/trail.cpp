@@ -43,7 +43,8 @@ class Trail final : public System, public Monitor {
       CurvePoint point = start_;
       linearise(point.y);
       features_ = field_.features();
-      follow(*this, point, *this, {.initial = 0.02, .longest = 0.7, .shortest = 1e-8, .turn_radians = 0.6, .points = 150});
+      follow(*this, point, *this,
+             {.initial = 0.02, .longest = 0.7, .shortest = 1e-8, .turn_radians = 0.6, .points = 150});
     }
     return std::move(found_);
   }
@@ -94,7 +95,8 @@ class Trail final : public System, public Monitor {
     }
     const bool is_far = (step.to.y.head(n_).array().abs() > 100 * field_.sizes().greatest.head(n_).array()).any();
     if (is_far || find_exit(step, box_)) return Verdict::finish();
-    return {Verdict::Action::accept, std::min(step_past_zero(before, now, step.length()), 1.5 * step.length() / change)};
+    return {Verdict::Action::accept,
+            std::min(step_past_zero(before, now, step.length()), 1.5 * step.length() / change)};
   }
 
  private:
@@ -117,8 +119,6 @@ class Trail final : public System, public Monitor {
 
 }  // namespace
 
-TrailFinds follow_trail(Field& field, const Vector& known, Random& random) {
-  return Trail(field, known, random).run();
-}
+TrailFinds follow_trail(Field& field, const Vector& known, Random& random) { return Trail(field, known, random).run(); }
 
 }  // namespace bifold

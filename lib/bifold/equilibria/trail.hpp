@@ -10,8 +10,9 @@ struct TrailFinds {
   std::vector<Vector> near_misses;  ///< Where |lambda| dips and rises again: a small change of a parameter may do.
 };
 
-/// Looks for other equilibria on a curve F(x) = lambda v through a known one, for a seeded choice of v. Such a trail climbs
-/// from a node to the saddle beside it however steep the rates are there, where Newton's method would leap across.
+/// Looks for other equilibria on a curve F(x) = lambda v through a known one, for a seeded choice of v. Such a trail
+/// climbs from a node to the saddle beside it however steep the rates are there, where Newton's method would leap
+/// across.
 [[nodiscard]] TrailFinds follow_trail(Field& field, const Vector& known, Random& random);
 
 }  // namespace bifold
