@@ -38,11 +38,27 @@ void add_switch(CLI::App& app, const char* flag, bool& value, const char* help) 
 
 void add_json(CLI::App& app, Invocation& call) { add_switch(app, "--json", call.json, "Print one JSON object"); }
 
+void add_request_option(CLI::App& app, const RequestOption& option, Request& request) {
+  const std::string flag = std::string("--") + option.name;
+  if (option.is_switch()) {
+    app.add_flag_callback(flag, [&] { option.apply(request, ""); }, option.help);
+    return;
+  }
+  const auto keep = [&](const CLI::results_t& words) {
+    for (const std::string& word : words) option.apply(request, word);
+    return true;
+  };
+  CLI::Option* added = app.add_option(flag, keep, text("{}{}", option.help, option.repeats ? "; repeatable" : ""));
+  added->type_name(option.form);
+  if (option.repeats) added->take_all();
+}
+
 void add_model(CLI::App& app, Invocation& call, Command command) {
   call.request.command = command;
   add_word(app, "MODEL", "", call.request.model, "The model file")->required();
-  add_list(app, "--set", "NAME=VALUE", call.request.overrides.set, parse_setting,
-           "Set a parameter, a size or an initial value; repeatable");
+  for (const RequestOption& option : request_options()) {
+    if (option.belongs_to(command)) add_request_option(app, option, call.request);
+  }
   add_word(app, "-o,--output", "FILE.h5", call.result_path, "Store the result");
   add_json(app, call);
 }
@@ -77,17 +93,9 @@ void add_plot(CLI::App& app, Invocation& call) {
   add_figure(app, call.figure, file->group("Figure"));
 }
 
-void define_equilibria(CLI::App& app, Invocation& call) {
-  add_model(app, call, Command::equilibria);
-  add_plot(app, call);
-}
-
-void define_diagram(CLI::App& app, Invocation& call) {
-  Request& request = call.request;
-  add_list(app, "--vary", "P=LO:HI[:log]", request.vary, parse_range, "The parameter and its range")->required();
-  add_list(app, "--at", "P=VALUE", request.at, parse_mark, "Add an exact point on every branch; repeatable");
-  add_switch(app, "--from-init", request.from_init, "Follow only the branch that init leads to");
-  add_model(app, call, Command::diagram);
+template <Command Chosen>
+void define_run(CLI::App& app, Invocation& call) {
+  add_model(app, call, Chosen);
   add_plot(app, call);
 }
 
@@ -122,9 +130,13 @@ struct Subcommand {
 
 constexpr auto subcommands = std::to_array<Subcommand>({
     {"equilibria", "Find the equilibria in the domain, with eigenvalues and stability", "sir.model --set beta=0.3",
-     define_equilibria},
+     define_run<Command::equilibria>},
     {"diagram", "Follow the branches of equilibria over a range, with their special points",
-     "sir.model --vary beta=0.05:1 -o sir.h5 --plot sir.svg", define_diagram},
+     "sir.model --vary beta=0.05:1 -o sir.h5 --plot sir.svg", define_run<Command::diagram>},
+    {"r0", "Compute the basic reproduction number and its elasticities", "sir.model --plot elasticities.svg",
+     define_run<Command::r0>},
+    {"simulate", "Compute a trajectory from init", "sir.model --until 200 --plot course.svg",
+     define_run<Command::simulate>},
     {"info", "Show how a model was read", "sir.model", define_info},
     {"show", "Print a stored result", "sir.h5 --json", define_show},
     {"plot", "Draw a stored result", "sir.h5 -o sir.pdf --y I --log-y", define_plot},

@@ -21,8 +21,8 @@ Example example(const std::string& name, const std::string& range) {
 
 std::vector<Example> examples() {
   return {example("paper_antacid", "alpha=1e-5:4e-5"),
-          example("paper_cholera", "beta=1e-4:0.01"),
-          example("core_lorenz", "r=0:30"),
+          example("paper_cholera", "β=1e-4:0.01"),
+          example("core_lorenz", "rho=0:30"),
           example("core_hodgkin_huxley", "I=0:200"),
           example("core_fitzhugh_nagumo", "I=0:2"),
           example("core_ring_bistable", "p=-0.6:0.6"),

@@ -15,7 +15,8 @@ struct Setting {
 
 /// What the user changes in a model from outside its file.
 struct Overrides {
-  std::vector<Setting> set;  ///< A later one wins.
+  std::vector<Setting> set;   ///< A later one wins.
+  std::vector<Setting> lets;  ///< Further quantities, as formulas in the model's names.
 };
 
 /// Reads a model file. Throws InputError.

@@ -1,5 +1,6 @@
 #include "bifold/study/options.hpp"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
@@ -74,20 +75,108 @@ Mark parse_mark(std::string_view written) {
 
 Setting parse_setting(std::string_view written) { return Option{written, "NAME=VALUE, such as gamma=0.1"}.split(); }
 
-std::string_view name_of(Command command) {
-  constexpr auto names = std::to_array<std::string_view>({"info", "equilibria", "diagram"});
-  return names[static_cast<std::size_t>(command)];
+namespace {
+
+using Words = std::vector<std::string>;
+
+constexpr auto command_names = std::to_array<const char*>({"info", "equilibria", "diagram", "r0", "simulate"});
+constexpr auto method_names = std::to_array<const char*>({"cvode", "rk4", "euler"});
+
+template <typename Choice>
+Choice choose(std::string_view what, std::string_view word, std::span<const char* const> names) {
+  const auto found = std::ranges::find(names, word);
+  if (found != names.end()) return static_cast<Choice>(found - names.begin());
+  throw InputError(text("unknown {} '{}'; choose from {}", what, word, join(Words(names.begin(), names.end()), ", ")));
 }
 
+template <typename... Commands>
+constexpr unsigned of(Commands... commands) {
+  return ((1U << static_cast<unsigned>(commands)) | ...);
+}
+constexpr unsigned of_all = ~0U;
+
+std::string written(double value) { return text("{}", value); }
+std::string written(const Setting& setting) { return setting.name + "=" + setting.value; }
+std::string written(const Mark& mark) { return text("{}={}", mark.parameter, mark.value); }
+std::string written(const Range& range) {
+  return text("{}={}:{}{}", range.parameter, range.lower, range.upper, range.logarithmic ? ":log" : "");
+}
+
+template <typename Item>
+Words each(const std::vector<Item>& items) {
+  Words words;
+  words.reserve(items.size());
+  for (const Item& item : items) words.push_back(written(item));
+  return words;
+}
+template <typename Item>
+Words each(const std::optional<Item>& item) {
+  return item ? Words{written(*item)} : Words();
+}
+Words each(bool is_on) { return Words(is_on ? 1 : 0); }
+
+long parse_count(std::string_view word) {
+  const Option option{word, "a whole number, such as 100"};
+  const double count = option.number(word);
+  if (count != std::floor(count) || std::abs(count) > 1e15) option.refuse("it is not a whole number");
+  return static_cast<long>(count);
+}
+
+double parse_number(std::string_view word) { return Option{word, "a number, such as 0.5"}.number(word); }
+
+Setting parse_formula(std::string_view word) { return Option{word, "NAME=FORMULA, such as \"peak=I>100\""}.split(); }
+
+using enum Command;
+using Word = std::string_view;
+
+constexpr auto options = std::to_array<RequestOption>({
+    {"vary", "P=LO:HI[:log]", true, of(diagram), "The parameter and its range",
+     [](Request& r, Word word) { r.vary.push_back(parse_range(word)); }, [](const Request& r) { return each(r.vary); }},
+    {"at", "P=VALUE", true, of(diagram), "Add an exact point on every branch",
+     [](Request& r, Word word) { r.at.push_back(parse_mark(word)); }, [](const Request& r) { return each(r.at); }},
+    {"from-init", "", false, of(diagram), "Follow only the branch that init leads to",
+     [](Request& r, Word) { r.from_init = true; }, [](const Request& r) { return each(r.from_init); }},
+    {"until", "T", false, of(simulate), "The time at which to stop",
+     [](Request& r, Word word) { r.course.until = parse_number(word); },
+     [](const Request& r) { return each(r.course.until); }},
+    {"samples", "N", false, of(simulate), "Give N + 1 evenly spaced times",
+     [](Request& r, Word word) { r.course.samples = parse_count(word); },
+     [](const Request& r) { return each(r.course.samples); }},
+    {"method", "cvode|rk4|euler", false, of(simulate), "The integrator; rk4 and euler need --step",
+     [](Request& r, Word word) { r.course.method = choose<Method>("method", word, method_names); },
+     [](const Request& r) {
+       return r.course.method == Method::cvode ? Words() : Words{method_names[static_cast<int>(r.course.method)]};
+     }},
+    {"step", "H", false, of(simulate), "The step of rk4 or euler",
+     [](Request& r, Word word) { r.course.step = parse_number(word); },
+     [](const Request& r) { return each(r.course.step); }},
+    {"when", "NAME=CONDITION", true, of(simulate), "Find the time at which a condition is first met",
+     [](Request& r, Word word) { r.course.when.push_back(parse_formula(word)); },
+     [](const Request& r) { return each(r.course.when); }},
+    {"set", "NAME=VALUE", true, of_all, "Set a parameter, a size or an initial value",
+     [](Request& r, Word word) { r.overrides.set.push_back(parse_setting(word)); },
+     [](const Request& r) { return each(r.overrides.set); }},
+    {"let", "NAME=FORMULA", true, of_all, "Add a quantity to the model",
+     [](Request& r, Word word) { r.overrides.lets.push_back(parse_formula(word)); },
+     [](const Request& r) { return each(r.overrides.lets); }},
+});
+
+}  // namespace
+
+std::string_view name_of(Command command) { return command_names[static_cast<std::size_t>(command)]; }
+
+Command parse_command(std::string_view name) { return choose<Command>("command", name, command_names); }
+
+std::span<const RequestOption> request_options() { return options; }
+
 std::vector<std::string> written_options(const Request& request) {
-  std::vector<std::string> words;
-  const auto add = [&](const char* flag, std::string value) { words.insert(words.end(), {flag, std::move(value)}); };
-  for (const Setting& setting : request.overrides.set) add("--set", setting.name + "=" + setting.value);
-  for (const Range& range : request.vary) {
-    add("--vary", text("{}={}:{}{}", range.parameter, range.lower, range.upper, range.logarithmic ? ":log" : ""));
+  Words words;
+  for (const RequestOption& option : options) {
+    for (std::string& word : option.words(request)) {
+      words.push_back(std::string("--") + option.name);
+      if (!option.is_switch()) words.push_back(std::move(word));
+    }
   }
-  for (const Mark& mark : request.at) add("--at", text("{}={}", mark.parameter, mark.value));
-  if (request.from_init) words.emplace_back("--from-init");
   return words;
 }
 

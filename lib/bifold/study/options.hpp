@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <string_view>
 
 #include "bifold/study/request.hpp"
@@ -18,6 +19,27 @@ namespace bifold {
 [[nodiscard]] Setting parse_setting(std::string_view written);
 
 [[nodiscard]] std::string_view name_of(Command command);
+/// Throws InputError, with a suggestion.
+[[nodiscard]] Command parse_command(std::string_view name);
+
+/// An option of a request: `--name WORD` on the command line, and the key `name` in an analysis file.
+struct RequestOption {
+  const char* name;
+  const char* form;  ///< Of its word; empty for a switch, which takes none.
+  bool repeats;
+  unsigned commands;  ///< A bit for each Command that takes it.
+  const char* help;
+  void (*apply)(Request&, std::string_view word);
+  /// The word of each use that would give the request what it has.
+  std::vector<std::string> (*words)(const Request&);
+
+  [[nodiscard]] bool belongs_to(Command command) const {
+    return (commands >> static_cast<unsigned>(command) & 1U) != 0;
+  }
+  [[nodiscard]] bool is_switch() const { return *form == '\0'; }
+};
+
+[[nodiscard]] std::span<const RequestOption> request_options();
 
 /// The words that give this request's options on the command line.
 [[nodiscard]] std::vector<std::string> written_options(const Request& request);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -7,7 +8,9 @@
 
 namespace bifold {
 
-enum class Command { info, equilibria, diagram };
+enum class Command { info, equilibria, diagram, r0, simulate };
+
+enum class Method { cvode, rk4, euler };
 
 /// --vary P=LO:HI[:log]
 struct Range {
@@ -23,6 +26,15 @@ struct Mark {
   double value = 0;
 };
 
+/// How a trajectory is computed.
+struct Course {
+  std::optional<double> until;
+  std::optional<long> samples;  ///< That many even intervals; else the times are chosen to draw the curves well.
+  Method method = Method::cvode;
+  std::optional<double> step;  ///< Of rk4 and euler.
+  std::vector<Setting> when;   ///< Named conditions, for the time at which each is first met.
+};
+
 /// One computation. The command line, analysis files and sweeps all build this.
 struct Request {
   Command command = Command::equilibria;
@@ -31,6 +43,7 @@ struct Request {
   std::vector<Range> vary;
   std::vector<Mark> at;
   bool from_init = false;
+  Course course;
 };
 
 }  // namespace bifold

@@ -25,8 +25,9 @@ void check_range(const Range& range) {
 /// The places of the varied parameters.
 std::vector<std::size_t> check_request(const Model& model, const Request& request) {
   const bool is_diagram = request.command == Command::diagram;
-  if (!is_diagram && (!request.vary.empty() || !request.at.empty() || request.from_init)) {
-    throw InputError(text("'vary', 'at' and 'from-init' belong to diagram, not to {}", name_of(request.command)));
+  for (const RequestOption& option : request_options()) {
+    if (option.belongs_to(request.command) || option.words(request).empty()) continue;
+    throw InputError(text("'{}' is not an option of {}", option.name, name_of(request.command)));
   }
   if (is_diagram && request.vary.size() != 1) throw InputError("a diagram varies one parameter: --vary P=LO:HI");
   std::vector<std::size_t> varied;
@@ -142,6 +143,9 @@ Result Study::run(std::span<const Assignment> assignments) const {
       break;
     case Command::equilibria: run_equilibria(field, result); break;
     case Command::diagram: run_diagram(field, request_, result); break;
+    case Command::r0: break;
+
+    case Command::simulate: break;
   }
   return result;
 }
