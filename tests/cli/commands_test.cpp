@@ -73,7 +73,7 @@ TEST_CASE_METHOD(Program, "Bad usage is refused before anything is computed", "[
   check_refusal("equilibria", "MODEL is required");
   check_refusal("equilibria cubic.model p=1", "unexpected argument 'p=1'");
   check_refusal("equilibria cubic.model --set p", "'=' is missing");
-  check_refusal("diagram cubic.model", "--vary is required");
+  check_refusal("diagram cubic.model", "--vary P=LO:HI");
   check_refusal("diagram cubic.model --vray p=0:1", "did you mean '--vary'?");
   check_refusal("diagram cubic.model --vary p=1", "':' is missing");
   check_refusal("diagram cubic.model --vary p=0,5:1", "'0,5' is not a number");
