@@ -1,5 +1,6 @@
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
+find_path(BIFOLD_SPECTRA_HEADERS Spectra/GenEigsSolver.h REQUIRED)
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS bifold/*.cpp)
 add_library(bifold_library STATIC ${library_sources})
@@ -7,6 +8,7 @@ add_library(bifold::bifold ALIAS bifold_library)
 set_target_properties(bifold_library PROPERTIES OUTPUT_NAME bifold)
 target_include_directories(bifold_library PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(bifold_library PUBLIC Eigen3::Eigen)
+target_include_directories(bifold_library SYSTEM PRIVATE ${BIFOLD_SPECTRA_HEADERS})
 set_source_files_properties(bifold/support/version.cpp PROPERTIES COMPILE_DEFINITIONS BIFOLD_VERSION="${PROJECT_VERSION}")
 
 find_package(nlohmann_json 3.9 REQUIRED)
@@ -17,5 +19,8 @@ target_link_libraries(bifold_library INTERFACE $<LINK_ONLY:bifold_hdf5>)
 file(GLOB store_sources CONFIGURE_DEPENDS bifold/store/*.cpp)
 list(TRANSFORM HDF5_C_INCLUDE_DIRS PREPEND -isystem OUTPUT_VARIABLE hdf5_include_options)
 set_source_files_properties(${store_sources} PROPERTIES COMPILE_OPTIONS "${hdf5_include_options}")
+
+# GCC 12 takes a resize inside Spectra for a use after free.
+set_source_files_properties(bifold/linear/arnoldi.cpp PROPERTIES COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-use-after-free>)
 
 add_subdirectory(cli)

@@ -83,8 +83,8 @@ Matrix DiseaseFree::slopes() {
   // A slope may be undefined for one parameter, such as an exponent of 0, and sound for the others.
   field.linearise(y);
   BorderedSolver<double> solver(field.pattern(), 0);
-  const bool is_regular =
-      !last_->spectrum.is_singular() && solver.factor(field.jacobian(), last_->y.cwiseAbs().cwiseMax(healthy_->floor()));
+  const bool is_regular = !last_->spectrum.is_singular() &&
+                          solver.factor(field.jacobian(), last_->y.cwiseAbs().cwiseMax(healthy_->floor()));
   for (Index p = 0; p < count; ++p) {
     field.jacobian().parameter_column(p, column);
     if (is_regular) solver.solve(column);

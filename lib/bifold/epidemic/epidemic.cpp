@@ -25,8 +25,9 @@ void put_back(const Total& total, const Split& split, const Model& model, Graph&
   for (const auto [state, coefficient] : takers) {
     const Expr all = graph.divide(Graph::one, coefficient);
     const Expr if_none_is_present = state == takers.front().state ? all : Graph::zero;
-    const Expr share =
-        takers.size() == 1 ? all : graph.apply(Op::select, present, graph.divide(initial[state], present), if_none_is_present);
+    const Expr share = takers.size() == 1 ? all
+                                          : graph.apply(Op::select, present, graph.divide(initial[state], present),
+                                                        if_none_is_present);
     initial[state] = graph.add(initial[state], graph.multiply(deficit, share));
   }
 }

@@ -40,9 +40,8 @@ std::string NextGeneration::compute(const Vector& y) {
   times(epidemic_.infected).setOnes();
   const bool is_regular = solver_.factor(transitions(), Vector::Ones(times.size()));
   if (is_regular) solve(times, false);
-  const Vector outflow = transitions_.row_scale(times.cwiseAbs().homogeneous(transitions_.unknowns()));
   for (const Index i : epidemic_.infected) {
-    if (is_regular && times[i] > 0 && outflow[i] < infinity) continue;
+    if (is_regular && times[i] > 0) continue;
     return "without new infections the infected would not die out, so V is no M-matrix; give each a way out, and "
            "declare each term that adds infected with 'infection'";
   }
@@ -57,26 +56,35 @@ std::string NextGeneration::check_signs() {
       return text("the rate of '{}' is not defined at the disease-free state; check 'init'", states[i].name);
     }
     if (gain + rest != 0) {
-      return text("the rate of '{}' is {:.6g}, not 0, when nobody is infected, so there is no disease-free state; take "
-                  "imported cases out, or correct 'infected'", states[i].name, gain + rest);
+      return text(
+          "the rate of '{}' is {:.6g}, not 0, when nobody is infected, so there is no disease-free state; take "
+          "imported cases out, or correct 'infected'",
+          states[i].name, gain + rest);
     }
-    if (gain != 0) return text("the new infections of '{}' are not 0 when nobody is infected; correct 'infection'", states[i].name);
+    if (gain != 0)
+      return text("the new infections of '{}' are not 0 when nobody is infected; correct 'infection'", states[i].name);
   }
-  if (entered_.empty()) return "no term could be told to be new infections; declare them, as in 'infection I = beta*S*I'";
+  if (entered_.empty())
+    return "no term could be told to be new infections; declare them, as in 'infection I = beta*S*I'";
   std::string fault;
   for (Field* field : {&infections_, &transitions_}) {
     const Jacobian& jacobian = field->measured_jacobian();
-    jacobian.for_each_direct([&](Index i, Index j, Index k) {
+    jacobian.for_each(jacobian.states(), [&](Index i, Index j, Index k) {
       if (!fault.empty() || !states[i].infected || !states[j].infected) return;
       const double value = jacobian.values[k];
       if (!std::isfinite(value)) {
-        fault = text("the rate of '{}' has no finite slope by '{}' at the disease-free state", states[i].name, states[j].name);
+        fault = text("the rate of '{}' has no finite slope by '{}' at the disease-free state", states[i].name,
+                     states[j].name);
       } else if (value < -rounding * jacobian.magnitudes[k] && field == &infections_) {
-        fault = text("the new infections of '{}' fall as '{}' rises, so F has a negative entry; 'infection' must hold "
-                     "only gains", states[i].name, states[j].name);
+        fault = text(
+            "the new infections of '{}' fall as '{}' rises, so F has a negative entry; 'infection' must hold "
+            "only gains",
+            states[i].name, states[j].name);
       } else if (value < -rounding * jacobian.magnitudes[k] && i != j) {
-        fault = text("apart from new infections, '{}' loses by the presence of '{}', so V has a positive entry off its "
-                     "diagonal; 'infection' must hold only terms of the rate itself", states[i].name, states[j].name);
+        fault = text(
+            "apart from new infections, '{}' loses by the presence of '{}', so V has a positive entry off its "
+            "diagonal; 'infection' must hold only terms of the rate itself",
+            states[i].name, states[j].name);
       }
     });
   }
@@ -98,10 +106,7 @@ void NextGeneration::apply(Vector& infected) {
 bool NextGeneration::find_radius() {
   const auto size = std::ssize(entered_);
   multiplicity_ = 1;
-  if (!is_small()) {
-    perron_vectors(false);
-    return !std::isnan(r0_);
-  }
+  if (!is_small()) return perron_vectors(false).allFinite();
   matrix_.resize(size, size);
   for (Index j = 0; j < size; ++j) {
     Vector column = Vector::Unit(infections_.states(), entered_[j]);
@@ -173,9 +178,8 @@ NextGeneration::Sensitivity NextGeneration::sensitivity(const Matrix& changes) {
   }
   const Matrix overlap = w.transpose() * born;
   // The residual, and what rounding the entries of F and V would do.
-  Vector sizes = Vector::Zero(infections_.unknowns());
-  sizes.head(n) = u.col(0).cwiseAbs();
-  const Vector terms = infections_.row_scale(sizes) + r0_ * transitions_.row_scale(sizes);
+  const Vector sizes = u.col(0).cwiseAbs();
+  const Vector terms = infections().magnitudes_times(sizes) + r0_ * transitions().magnitudes_times(sizes);
   const Vector residual = infections().times(u.col(0)) - r0_ * born.col(0);
   result.error = w.col(0).cwiseAbs().dot(4 * epsilon * terms + residual.cwiseAbs()) / std::abs(overlap(0, 0));
 

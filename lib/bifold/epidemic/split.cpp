@@ -123,7 +123,8 @@ class FlowFinder {
 
   Flow times(const Flow& flow, Expr factor, Expr carrier, Op op = Op::multiply) {
     const auto sample = [&](int k) { return compute(op, flow.samples[k], values_[k][factor], 0); };
-    return {graph_.apply(op, flow.value, factor), carrier, flow.by_contact || by_state_[factor], {sample(0), sample(1)}};
+    return {
+        graph_.apply(op, flow.value, factor), carrier, flow.by_contact || by_state_[factor], {sample(0), sample(1)}};
   }
 
   Flow negated(const Flow& flow, Expr carrier) {
@@ -136,7 +137,8 @@ class FlowFinder {
     if (!by_state_[flow.carrier]) return false;
     if (node.op == Op::multiply || node.op == Op::divide) {
       const auto [carrier, factor] = factors(node);
-      if (node.op == Op::multiply && carries_[carrier] && (is_net_rate(factor) || (parts_constants && !by_state_[factor]))) {
+      if (node.op == Op::multiply && carries_[carrier] &&
+          (is_net_rate(factor) || (parts_constants && !by_state_[factor]))) {
         for_each_term(flow, factor, [&](const Flow& part) { pending.push_back(times(part, part.carrier, carrier)); });
       } else {
         pending.push_back(times(flow, factor, carrier, node.op));
@@ -150,7 +152,9 @@ class FlowFinder {
     return true;
   }
 
-  static bool is_sum(const Node& node) { return node.op == Op::add || node.op == Op::subtract || node.op == Op::negate; }
+  static bool is_sum(const Node& node) {
+    return node.op == Op::add || node.op == Op::subtract || node.op == Op::negate;
+  }
 
   /// Calls `visit` with the flow, signed, and each term of the sum in turn for its carrier.
   template <typename Visit>
@@ -177,7 +181,7 @@ class FlowFinder {
   std::vector<std::uint8_t> signs_;
 };
 
-Split infer(Graph& graph, const Model& model, FlowFinder& finder, bool parts_constants) {
+Split infer(Graph& graph, const Model& model, FlowFinder& finder, bool parts_constants, bool& has_contact) {
   const std::size_t n = model.states.size();
   Split split{std::vector(n, Graph::zero), std::vector(n, false)};
   std::vector<std::vector<Flow>> gains(n);
@@ -197,9 +201,11 @@ Split infer(Graph& graph, const Model& model, FlowFinder& finder, bool parts_con
   for (std::size_t i = 0; i < n; ++i) {
     std::vector<Expr> infections;
     for (const Flow& flow : gains[i]) {
-      const bool is_new = flow.by_contact ? healthy_contacts.has(flow.shape()) || !infected_losses.has(flow.shape())
-                                          : healthy_losses.has(flow.samples[0]) || flow.carrier == model.states[i].symbol;
+      const bool is_new = flow.by_contact
+                              ? healthy_contacts.has(flow.shape()) || !infected_losses.has(flow.shape())
+                              : healthy_losses.has(flow.samples[0]) || flow.carrier == model.states[i].symbol;
       if (is_new) infections.push_back(flow.value);
+      has_contact |= is_new && flow.by_contact;
     }
     split.infections[i] = graph.sum(std::move(infections));
   }
@@ -210,12 +216,14 @@ Split infer(Graph& graph, const Model& model, FlowFinder& finder, bool parts_con
 
 Split split_infections(Graph& graph, const Model& model, std::span<const double> parameters) {
   FlowFinder finder(graph, model, parameters);
-  Split split = infer(graph, model, finder, false);
+  bool has_contact = false;
+  Split split = infer(graph, model, finder, false, has_contact);
   split.is_declared = std::ranges::any_of(model.states, [](const State& state) { return state.infection.has_value(); });
   if (split.is_declared) {
-    for (std::size_t i = 0; i < model.states.size(); ++i) split.infections[i] = model.states[i].infection.value_or(Graph::zero);
-  } else if (std::ranges::count(split.infections, Graph::zero) == std::ssize(split.infections)) {
-    split.infections = infer(graph, model, finder, true).infections;
+    for (std::size_t i = 0; i < model.states.size(); ++i)
+      split.infections[i] = model.states[i].infection.value_or(Graph::zero);
+  } else if (!has_contact) {
+    split.infections = infer(graph, model, finder, true, has_contact).infections;
   }
   return split;
 }

@@ -6,7 +6,7 @@ namespace bifold {
 
 /// The rates of the infected compartments, parted into new infections and transitions.
 struct Split {
-  std::vector<Expr> infections;  ///< For each state; 0 for an uninfected one.
+  std::vector<Expr> infections;   ///< For each state; 0 for an uninfected one.
   std::vector<bool> susceptible;  ///< The uninfected states that lose members by contact with the infected.
   bool is_declared = false;
 };

@@ -23,7 +23,7 @@ NullVectors normalised(Field& field, const Vector& right, const Vector& left, co
 }
 
 /// The two solutions of left' F_yy[d, d] = 0 in the plane of the kernel, which are the branches' tangents.
-std::optional<Matrix> crossing_tangents(Field& field, const Kernel& kernel, const Vector& scale) {
+std::optional<Matrix> crossing_tangents(Field& field, const Kernel& kernel, const Vector& y, const Vector& scale) {
   const Vector first = kernel.right.col(0), second = kernel.right.col(1);
   const auto form = [&](const Vector& u, const Vector& v) { return kernel.left.col(0).dot(field.second(u, v)); };
   const double a = form(first, first), b = form(first, second), c = form(second, second);
@@ -34,7 +34,13 @@ std::optional<Matrix> crossing_tangents(Field& field, const Kernel& kernel, cons
   tangents << q * first + a * second, c * first + q * second;
   for (Index j = 0; j < 2; ++j) tangents.col(j) /= scaled_norm(tangents.col(j), scale);
   const Index p = field.states();
-  if (std::abs(tangents(p, 0)) < std::abs(tangents(p, 1))) tangents.col(0).swap(tangents.col(1));
+  // The first is the one that stays on the point's face, or else the one along which the states move least.
+  const auto merit = [&](Index j) {
+    const Vector relative = tangents.col(j).cwiseQuotient(scale).cwiseAbs();
+    const bool stays = (y.head(p).array() == 0).select(relative.head(p), 0.0).sum() < 1e-9;
+    return relative[p] + (stays && relative[p] > upright ? 1 : 0);
+  };
+  if (merit(0) < merit(1)) tangents.col(0).swap(tangents.col(1));
   return tangents;
 }
 
@@ -57,7 +63,7 @@ void describe_branch_point(Field& field, Kernel& kernel, SpecialPoint& point) {
   point.directions = kernel.right;
   point.type = kernel.left.cols() > 1 ? "multiple" : "degenerate";
   if (kernel.left.cols() > 1) return;
-  const std::optional<Matrix> tangents = crossing_tangents(field, kernel, point.scale);
+  const std::optional<Matrix> tangents = crossing_tangents(field, kernel, point.y, point.scale);
   if (!tangents) return;
   point.directions = *tangents;
   const Vector primary = tangents->col(0) / (*tangents)(p, 0);

@@ -16,7 +16,8 @@ struct Eigenpairs {
 
 enum class Wanted { largest_modulus, largest_real_part };
 
-/// Up to `count` eigenpairs of a large map, by the restarted Arnoldi method from `start`. `count` is below its size - 2.
+/// Up to `count` eigenpairs of a large map, by the restarted Arnoldi method from `start`. `count` is below its size
+/// - 2.
 [[nodiscard]] Eigenpairs arnoldi(const LinearMap& map, const Vector& start, Index count, Wanted wanted,
                                  double tolerance = 1e-12);
 

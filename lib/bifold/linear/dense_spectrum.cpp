@@ -109,8 +109,18 @@ void append_block_spectrum(Matrix& block, Matrix& magnitudes, double uncertainty
 }
 
 void DenseSpectrum::compute(const Jacobian& jacobian, double uncertainty, Spectrum& spectrum) {
-  spectrum.eigenvalues.clear();
   reduce(jacobian);
+  compute_blocks(jacobian.pattern->mass, uncertainty, spectrum);
+}
+
+void DenseSpectrum::compute(const Matrix& matrix, const Matrix& magnitudes, double uncertainty, Spectrum& spectrum) {
+  matrix_ = matrix;
+  magnitudes_ = magnitudes;
+  compute_blocks(Vector::Ones(matrix.rows()), uncertainty, spectrum);
+}
+
+void DenseSpectrum::compute_blocks(const Vector& mass, double uncertainty, Spectrum& spectrum) {
+  spectrum.eigenvalues.clear();
   spectrum.failed = !matrix_.allFinite();
   if (spectrum.failed) return;
   spectrum.eigenvalues.reserve(matrix_.rows());
@@ -120,8 +130,7 @@ void DenseSpectrum::compute(const Jacobian& jacobian, double uncertainty, Spectr
     const auto size = static_cast<Index>(members.size());
     if (size == 1) {
       const int i = members[0];
-      if (jacobian.pattern->mass[i] != 0)
-        spectrum.eigenvalues.push_back({matrix_(i, i), uncertainty * magnitudes_(i, i)});
+      if (mass[i] != 0) spectrum.eigenvalues.push_back({matrix_(i, i), uncertainty * magnitudes_(i, i)});
       continue;
     }
     block_.resize(size, size);

@@ -15,8 +15,11 @@ class DenseSpectrum {
  public:
   /// Each entry is uncertain by `uncertainty` times its magnitude.
   void compute(const Jacobian& jacobian, double uncertainty, Spectrum& spectrum);
+  /// The same for any square matrix.
+  void compute(const Matrix& matrix, const Matrix& magnitudes, double uncertainty, Spectrum& spectrum);
 
  private:
+  void compute_blocks(const Vector& mass, double uncertainty, Spectrum& spectrum);
   void reduce(const Jacobian& jacobian);
   void find_blocks();
 

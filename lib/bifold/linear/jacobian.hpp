@@ -32,6 +32,11 @@ struct Jacobian {
     }
   }
 
+  /// Products with dF/dx.
+  [[nodiscard]] Vector times(const Vector& v) const;
+  [[nodiscard]] Vector transposed_times(const Vector& w) const;
+  [[nodiscard]] Vector magnitudes_times(const Vector& v) const;
+
   /// Writes dF/dp for the parameter with this number.
   template <typename Column>
   void parameter_column(Index parameter, Column&& column) const {

@@ -18,7 +18,10 @@ class FormulaWriter {
  private:
   void append(Expr e, int precedence, std::size_t depth, std::size_t most, std::string& out) const;
 
+  [[nodiscard]] std::vector<Expr> factors(Expr e, std::size_t most) const;
+
   const Graph& graph_;
+  std::vector<bool> by_state_;
   std::unordered_map<Expr, const std::string*> names_;
 };
 

@@ -15,6 +15,8 @@ figure::Chart figure::chart_of(const Result& result, const FigureOptions& option
   Chart chart;
   if (result.command() == "diagram") {
     chart = diagram_chart(result, options);
+  } else if (result.command() == "r0") {
+    chart = elasticity_chart(result);
   } else if (result.command() == "equilibria") {
     chart = equilibria_chart(result, options);
   } else {

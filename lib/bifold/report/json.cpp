@@ -16,7 +16,7 @@ constexpr auto flags = std::to_array<std::string_view>({"stable", "corner", "inf
 constexpr auto counts =
     std::to_array<std::string_view>({"stable", "unstable", "equilibria", "dimension", "branch", "point", "sizes"});
 /// Where NaN is written as null rather than left out, because a reader counts on the key.
-constexpr auto required = std::to_array<std::string_view>({"stable", "states", "parameters", "rates"});
+constexpr auto required = std::to_array<std::string_view>({"stable", "states", "parameters", "rates", "elasticities"});
 
 template <std::size_t Size>
 bool is_among(std::string_view name, const std::array<std::string_view, Size>& names) {
@@ -108,6 +108,9 @@ Json skeleton(const Result& result) {
                  {"partial", result.partial()}};
   if (result.command() == "info") {
     for (const char* key : {"states", "parameters", "rates"}) object[key] = Json::object();
+  } else if (result.command() == "r0") {
+    object["r0"] = nullptr;
+    for (const char* key : {"disease_free", "elasticities"}) object[key] = Json::object();
   } else if (result.command() == "equilibria") {
     for (const char* key : {"equilibria", "families"}) object[key] = Json::array();
   } else if (result.command() == "diagram") {
@@ -121,9 +124,9 @@ Json skeleton(const Result& result) {
 void add_table(Json& object, const Table& table, bool is_info) {
   if (const std::size_t slash = table.name.find('/'); slash != std::string::npos) {
     object[table.name.substr(0, slash)].push_back(summary(table));
-  } else if (table.name != "values" || table.rows != 1) {
+  } else if ((table.name != "values" && table.name != "r0") || table.rows != 1) {
     object[table.name] = row_objects(table);
-  } else if (is_info) {
+  } else if (is_info || table.name == "r0") {
     Json values = row_object(table, 0);
     for (auto& [key, value] : values.get_ref<Json::object_t&>()) object[key] = std::move(value);
   } else {

@@ -148,6 +148,7 @@ std::string point_details(const Table& points, std::size_t row) {
     if (std::ranges::find(parts, column.texts[row]) == parts.end()) parts.push_back(column.texts[row]);
   }
   if (!parts.empty()) parts = {join(parts, " ")};
+  if (!points.text("direction", row).empty()) parts = {points.text("direction", row) + " threshold, R0 = 1"};
   if (const double frequency = points.number("frequency", row); !std::isnan(frequency)) {
     parts.push_back("frequency " + figure(frequency, state_digits));
   }
@@ -158,10 +159,11 @@ std::string points_section(const Table& points) {
   if (points.rows == 0) return "\nNo special point was found.\n";
   const std::vector<Series> parameters = points.series("parameters");
   const StateCells states(points);
-  const Cells header = Cells{"point"} + names_of(parameters) + Cells{"error"} + states.header() + Cells{"type"};
+  const Cells header = Cells{"point"} + names_of(parameters) + Cells{"error", "R0"} + states.header() + Cells{"type"};
   return section("Special points", header, points.rows, [&](std::size_t row) {
     return Cells{points.text("label", row)} + values_of(parameters, row, located_digits) +
-           Cells{figure(points.number("error", row), 1)} + states(row) + Cells{point_details(points, row)};
+           Cells{figure(points.number("error", row), 1), figure(points.number("r0", row))} + states(row) +
+           Cells{point_details(points, row)};
   });
 }
 
@@ -280,6 +282,58 @@ std::string info_sections(const Table& values) {
          values_section(values, "Quantities", {"name", "at init"}, {"quantities"});
 }
 
+/// A few compartments as a matrix; more as a list of entries.
+std::string matrix_section(const Table& entries, const Cells& names, std::string_view matrix, std::string_view title) {
+  std::vector<std::size_t> rows;
+  for (std::size_t row = 0; row < entries.rows; ++row) {
+    if (entries.text("matrix", row) == matrix) rows.push_back(row);
+  }
+  const auto value = [&](std::size_t row) { return figure(entries.number("value", row), state_digits); };
+  if (names.size() > most_states) {
+    if (rows.size() > 3 * most_states) return text("\n{}\n  {} entries; --json gives them\n", title, rows.size());
+    return section(title, {"row", "column", "value"}, rows.size(), [&](std::size_t k) {
+      return Cells{entries.text("row", rows[k]), entries.text("column", rows[k]), value(rows[k])};
+    });
+  }
+  return section(title, Cells{""} + names, names.size(), [&](std::size_t i) {
+    Cells cells = Cells{names[i]} + Cells(names.size(), "0");
+    for (const std::size_t row : rows) {
+      const auto column = std::ranges::find(names, entries.text("column", row));
+      if (entries.text("row", row) == names[i] && column != names.end())
+        cells[1 + (column - names.begin())] = value(row);
+    }
+    return cells;
+  });
+}
+
+std::string r0_sections(const Result& result) {
+  const Table &r0 = table_or_empty(result, "r0"), &infections = table_or_empty(result, "infections");
+  const Column* compartments = infections.find("compartment");
+  if (r0.rows != 1 || compartments == nullptr || !compartments->is_text || infections.rows == 0) return {};
+  std::string report = text("\nR0 = {}\n", figure(r0.number("r0", 0), located_digits));
+  const auto listed = [](std::string_view title, const std::vector<Series>& all, const char* what, int digits) {
+    return section(title, {what, "value"}, all.size(),
+                   [&](std::size_t k) { return Cells{all[k].name(), figure(all[k][0], digits)}; });
+  };
+  report += values_section(r0, "Disease-free state", {"state", "value"}, {"disease_free"});
+  const bool is_inferred = infections.text("origin", 0) == "inferred";
+  report += section(
+      is_inferred ? "New infections, as inferred ('infection' lines overrule this)" : "New infections, as declared",
+      {"into", "rate"}, std::min(infections.rows, most_elements),
+      [&](std::size_t row) { return Cells{compartments->texts[row], infections.text("formula", row)}; });
+  if (infections.rows > most_elements)
+    report += text("  and {} more; --json gives all\n", infections.rows - most_elements);
+  if (const Table* entries = result.find("next_generation")) {
+    report += matrix_section(*entries, compartments->texts, "F", "F, the new infections") +
+              matrix_section(*entries, compartments->texts, "V", "V, the transitions") +
+              matrix_section(*entries, compartments->texts, "K", "K = F V^-1, the next-generation matrix");
+  }
+  std::vector<Series> elasticities = r0.series("elasticities");
+  std::ranges::stable_sort(elasticities, std::greater(),
+                           [](const Series& s) { return static_cast<float>(std::fmax(std::abs(s[0]), -1)); });
+  return report + listed("Elasticities, d ln R0 / d ln p", elasticities, "parameter", 9);
+}
+
 std::string headline(const Result& result) {
   const auto& varied = result.attributes.get<Cells>("varied");
   const auto& lower = result.attributes.get<Numbers>("range_lower");
@@ -300,6 +354,7 @@ std::string text_report(const Result& result) {
   if (result.command() == "info") report += info_sections(table_or_empty(result, "values"));
   if (result.command() == "equilibria") report += equilibria_sections(result);
   if (result.command() == "diagram") report += diagram_sections(result);
+  if (result.command() == "r0") report += r0_sections(result);
   report += families_section(table_or_empty(result, "families")) + totals_section(table_or_empty(result, "totals"));
   Cells closing = result.attributes.get<Cells>("notes");
   if (const auto& search = result.attributes.get<std::string>("search"); !search.empty()) closing.push_back(search);

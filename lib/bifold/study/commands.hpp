@@ -8,8 +8,13 @@
 
 namespace bifold {
 
+class Epidemic;
+
 void run_info(Field& field, Result& result);
 void run_equilibria(Field& field, Result& result);
+void run_r0(Field& field, const Epidemic& epidemic, Result& result);
+/// Adds R0 to the tables of a diagram, and the direction of each crossing at R0 = 1.
+void add_r0_columns(Field& field, const Epidemic& epidemic, Result& result);
 void run_diagram(Field& field, const Request& request, Result& result);
 
 }  // namespace bifold

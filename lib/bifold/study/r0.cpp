@@ -81,8 +81,10 @@ void run_r0(Field& field, const Epidemic& epidemic, Result& result) {
   DiseaseFree disease_free(epidemic, field);
   const std::optional<Vector> state = disease_free.at(field.start(), remarks);
   if (!state) {
-    throw InputError(text("{}: without infection the population comes to no rest, so there is no disease-free state; "
-                          "check the equations, or give an 'init' near one", model.path));
+    throw InputError(
+        text("{}: without infection the population comes to no rest, so there is no disease-free state; "
+             "check the equations, or give an 'init' near one",
+             model.path));
   }
   NextGeneration generation(epidemic, field.parameters());
   if (const std::string fault = generation.compute(*state); !fault.empty()) {
@@ -96,9 +98,13 @@ void run_r0(Field& field, const Epidemic& epidemic, Result& result) {
   const double r0 = generation.r0();
   const Vector elasticities = (values.array() == 0).select(0.0, slopes.cwiseProduct(values) / r0).array() + 0.0;
   if (elasticities.hasNaN()) {
-    remarks.note("Some elasticities do not exist: R0 is 0, or two parts of the model tie for it, or the disease-free "
-                 "state is degenerate.");
+    remarks.note(
+        "Some elasticities do not exist: R0 is 0, or two parts of the model tie for it, or the disease-free "
+        "state is degenerate.");
   }
+
+  if (error > 1e-4 * r0)
+    remarks.fail("R0 is lost in rounding, since V is all but singular: the infected hardly leave.");
 
   Table table{.name = "r0", .rows = 1};
   table.add("r0", {r0});
@@ -121,7 +127,8 @@ void add_r0_columns(Field& field, const Epidemic& epidemic, Result& result) {
   NextGeneration generation(epidemic, field.parameters());
   const auto r0_at = [&](const std::optional<Vector>& state) {
     const std::string fault = state ? generation.compute(*state) : "there is no disease-free state";
-    if (!fault.empty() && remarks.notes.size() < 2) remarks.note("R0 is left out where it is not defined: " + fault + ".");
+    if (!fault.empty() && remarks.notes.size() < 2)
+      remarks.note("R0 is left out where it is not defined: " + fault + ".");
     return fault.empty() ? generation.r0() : not_a_number;
   };
   for (Table& table : result.tables) {
@@ -133,7 +140,8 @@ void add_r0_columns(Field& field, const Epidemic& epidemic, Result& result) {
       const Vector y = read(row);
       values[row] = r0_at(disease_free.at(y, remarks));
       if (table.text("kind", row) != "branch" || !y(epidemic.infected).isZero(0)) continue;
-      if (generation.compute(y).empty() && std::abs(generation.r0() - 1) < 1e-7) directions[row] = direction_of(table, row);
+      if (generation.compute(y).empty() && std::abs(generation.r0() - 1) < 1e-7)
+        directions[row] = direction_of(table, row);
     }
     table.add("r0", std::move(values));
     if (table.name == "points") table.add_texts("direction", std::move(directions));

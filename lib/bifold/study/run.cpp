@@ -1,5 +1,6 @@
 #include "bifold/study/run.hpp"
 
+#include "bifold/epidemic/epidemic.hpp"
 #include "bifold/study/commands.hpp"
 #include "bifold/study/options.hpp"
 #include "bifold/study/tabulate.hpp"
@@ -118,7 +119,17 @@ Study::Study(const Model& model, Request request, std::span<const std::size_t> a
   for (std::size_t p = 0; p < known.size(); ++p) {
     if (std::isnan(known[p]) && std::ranges::count(options.varied, p) == 0) options.free.push_back(p);
   }
-  equations_ = std::make_shared<const Equations>(model, parameters, std::move(options));
+  equations_ = std::make_shared<const Equations>(model, parameters, options);
+
+  const bool has_infected = std::ranges::any_of(model.states, &State::infected),
+             is_r0 = request_.command == Command::r0;
+  if (is_r0 && !has_infected) {
+    throw InputError(
+        text("{}: R0 needs the infected compartments; name them in a line such as 'infected E, I'", model.path));
+  }
+  if (is_r0 || (has_infected && request_.command == Command::diagram)) {
+    epidemic_ = std::make_shared<const Epidemic>(*equations_, parameters, options.free, is_r0);
+  }
 }
 
 Result Study::run(std::span<const Assignment> assignments) const {
@@ -142,8 +153,11 @@ Result Study::run(std::span<const Assignment> assignments) const {
       }
       break;
     case Command::equilibria: run_equilibria(field, result); break;
-    case Command::diagram: run_diagram(field, request_, result); break;
-    case Command::r0: break;
+    case Command::diagram:
+      run_diagram(field, request_, result);
+      if (epidemic_) add_r0_columns(field, *epidemic_, result);
+      break;
+    case Command::r0: run_r0(field, *epidemic_, result); break;
 
     case Command::simulate: break;
   }

@@ -7,6 +7,7 @@
 
 namespace bifold {
 
+class Epidemic;
 class Equations;
 
 /// A request compiled against its model, to be run at any number of parameter values. Threads may share it.
@@ -22,6 +23,7 @@ class Study {
   const Model* model_;
   Request request_;
   std::shared_ptr<const Equations> equations_;
+  std::shared_ptr<const Epidemic> epidemic_;
 };
 
 /// Reads the request's model and computes. Throws InputError for a bad model or request.

@@ -12,6 +12,9 @@ namespace bifold::figure {
 /// The eigenvalues of each equilibrium in the complex plane or, if axes are named, the equilibria themselves.
 [[nodiscard]] Chart equilibria_chart(const Result& result, const FigureOptions& options);
 
+/// Bars for the elasticities of R0, the largest first.
+[[nodiscard]] Chart elasticity_chart(const Result& result);
+
 /// The chart for the result's command, with its title and a warning if the result is partial.
 [[nodiscard]] Chart chart_of(const Result& result, const FigureOptions& options);
 

@@ -133,6 +133,10 @@ double Scale::value(double position) const {
 Scale Scale::padded(double fraction) const { return {kind, value(-fraction), value(1 + fraction), knee, counts}; }
 
 std::vector<Tick> Scale::ticks(int most) const {
+  std::vector<Tick> named;
+  named.reserve(names.size());
+  for (const std::string& name : names) named.push_back({static_cast<double>(named.size() + 1), name});
+  if (!named.empty()) return named;
   if (!is_nearly_linear(*this)) return decade_ticks(*this, most);
   // On a short log axis equal steps crowd together at the top.
   return linear_ticks(

@@ -20,7 +20,8 @@ struct Scale {
   double lower = 0;
   double upper = 1;
   double knee = 1;
-  bool counts = false;  ///< Only whole values are numbered.
+  bool counts = false;             ///< Only whole values are numbered.
+  std::vector<std::string> names;  ///< If there are any, they stand at 1, 2, ... in place of numbers.
 
   /// Not finite for a value that has no place on the axis.
   [[nodiscard]] double position(double value) const;

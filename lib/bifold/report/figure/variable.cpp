@@ -76,6 +76,10 @@ Variable find_variable(const Table& table, const std::string& name) {
       }
     }
   }
+  if (table.find("r0") != nullptr) {
+    if (name == "R0" || name == "r0") return {.column = "r0", .label = "R₀"};
+    known.emplace_back("R0");
+  }
   std::string remedy = did_you_mean(name, known);
   if (remedy.empty() && !known.empty() && known.size() <= 20) remedy = "; choose from " + join(known, ", ");
   throw InputError(text("cannot plot '{}': no state, quantity or varied parameter has that name{}", name, remedy));
