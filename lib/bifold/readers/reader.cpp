@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "bifold/readers/elaboration.hpp"
+#include "bifold/readers/formula.hpp"
 #include "bifold/readers/statement_parser.hpp"
 #include "bifold/support/error.hpp"
 #include "bifold/support/files.hpp"
@@ -17,13 +18,17 @@ Model read_model(const std::string& path, const Overrides& overrides) {
                           extension == ".ode" ? "XPPAUT" : "SBML"));
   }
   const Source source{path, load_text(path)};
-  return elaborate(source, parse_statements(source), overrides);
+  Model model = elaborate(source, parse_statements(source), overrides);
+  add_quantities(model, overrides.lets);
+  return model;
 }
 
 Model parse_model(std::string source, const std::string& path, const Overrides& overrides) {
   source = decode_text(source, path);
   const Source decoded{path, std::move(source)};
-  return elaborate(decoded, parse_statements(decoded), overrides);
+  Model model = elaborate(decoded, parse_statements(decoded), overrides);
+  add_quantities(model, overrides.lets);
+  return model;
 }
 
 }  // namespace bifold
