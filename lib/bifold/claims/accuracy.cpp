@@ -1,0 +1,81 @@
+#include "bifold/claims/accuracy.hpp"
+
+#include <algorithm>
+#include <limits>
+
+#include "bifold/support/text.hpp"
+
+namespace bifold::claims {
+namespace {
+
+constexpr double epsilon = std::numeric_limits<double>::epsilon();
+constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
+
+// Relative errors that no table records.
+constexpr double of_rounding = 8 * epsilon;
+constexpr double of_converged_point = 1e-12;
+constexpr double of_branch_row = 1e-9;
+constexpr double of_trajectory = 1e-8;
+
+constexpr std::size_t most_described = 8;
+
+}  // namespace
+
+double Row::relative_error() const {
+  const std::string& name = table->name;
+  if (request->command == Command::simulate) {
+    // With a fixed step, the subject is the method's own output.
+    return request->course.method == Method::cvode ? of_trajectory : 8 * of_rounding;
+  }
+  if (name.starts_with("branches")) return of_branch_row;
+  const double recorded = table->number("error", row);
+  if (name == "equilibria") return std::fmax(recorded, of_rounding);
+  if (name == "r0") return std::fmax(recorded / table->number("r0", row), of_rounding);
+  if (name != "points") return of_converged_point;
+  const Range& range = request->vary.front();
+  const double size = std::abs(table->series("parameters").front()[row]);
+  return std::fmax(recorded / (range.logarithmic ? size : std::max(size, range.upper - range.lower)),
+                   of_converged_point);
+}
+
+Estimate Row::state(std::string_view name) const {
+  const std::optional<Series> series = table->series(table->name == "r0" ? "disease_free" : "states", name);
+  return estimate(series ? (*series)[row] : not_a_number);
+}
+
+std::optional<Estimate> Row::parameter(std::string_view name) const {
+  const std::optional<Series> series = table->series("parameters", name);
+  if (!series) return std::nullopt;
+  const double value = (*series)[row];
+  if (table->name != "points") return Estimate{value};
+  // The recorded error is that of the first parameter.
+  if (series->column != table->series("parameters").front().column) return estimate(value);
+  return Estimate{value, std::fmax(table->number("error", row), of_rounding * std::abs(value)), false};
+}
+
+Estimate Row::eigenvalue(std::string_view part, std::size_t index) const {
+  const Column *real = table->find("eigenvalues/real"), *imag = table->find("eigenvalues/imag");
+  if (real == nullptr || imag == nullptr || index >= real->width()) return {not_a_number};
+  double radius = 0;
+  for (std::size_t k = 0; k < real->width(); ++k)
+    radius = std::fmax(radius, std::hypot(real->at(row, k), imag->at(row, k)));
+  const bool is_real_part = part == real->name;
+  const double value = (is_real_part ? real : imag)->at(row, index);
+  if (!is_real_part && value == 0) return {0, 0, false};
+  // At a special point some eigenvalue lies on the axis, whatever sign rounding has given it.
+  const double size = table->name == "points" ? radius : std::abs(value);
+  return {value, relative_error() * size + 2 * of_rounding * radius, false};
+}
+
+std::string Row::describe() const {
+  std::vector<std::string> parts;
+  if (table->find("t") != nullptr) parts.push_back(text("t = {:.9g}", table->number("t", row)));
+  for (const char* group : {"parameters", "states"}) {
+    for (const Series& series : table->series(group)) {
+      if (parts.size() < most_described) parts.push_back(text("{} = {:.9g}", series.name(), series[row]));
+    }
+  }
+  return join(parts, ", ");
+}
+
+}  // namespace bifold::claims

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "bifold/claims/estimate.hpp"
+#include "bifold/readers/source.hpp"
+#include "bifold/study/request.hpp"
+#include "bifold/study/result.hpp"
+
+namespace bifold {
+
+namespace claims {
+struct Program;
+}
+
+/// A run that a query may speak of. Its model and request must outlive the query.
+struct Subject {
+  std::string name;
+  const Model* model = nullptr;
+  const Request* request = nullptr;
+};
+
+struct Answer : Estimate {
+  bool missing = false;  ///< It needs a point that the result does not have. The value is then NaN.
+  bool sampled = false;  ///< It rests on a finite number of the points of a branch or a trajectory.
+  std::string remark;    ///< What is missing, or why there is no number.
+  std::string witness;   ///< If explained: the point at which an `all` fails.
+  std::string compared;  ///< If explained: the numbers in its comparisons, as "2 == 2; 0.5 < 1".
+};
+
+/// An expression of the claim language (docs/claims.md), checked once and then evaluated on any number of results.
+/// Threads may share it.
+class Query {
+ public:
+  /// `subjects` starts with the run that the query is about; the others can be named as `runs.NAME`.
+  /// `at` gives a point, such as "fold[1]", at which states may go by their bare names. Throws InputError.
+  Query(const Source& source, std::span<const Subject> subjects, const std::optional<Source>& at = {});
+  Query(const Source& source, const Model& model, const Request& request);
+
+  [[nodiscard]] bool is_condition() const;
+  [[nodiscard]] bool uses(std::size_t subject) const;
+
+  /// One result for each subject; those that it does not use may be null. Whether they are partial is left to the
+  /// caller.
+  [[nodiscard]] Answer evaluate(std::span<const Result* const> results, bool explain = false) const;
+  [[nodiscard]] Answer evaluate(const Result& result) const;
+
+ private:
+  std::shared_ptr<const claims::Program> program_;
+};
+
+}  // namespace bifold
