@@ -1,0 +1,10 @@
+# Defines bifold_sundials: CVODE, whose library holds the serial vector too. SUNDIALS' own CMake package would ask for MPI.
+find_path(BIFOLD_SUNDIALS_HEADERS cvode/cvode.h REQUIRED)
+if(BIFOLD_STATIC)
+  find_library(BIFOLD_CVODE NAMES libsundials_cvode.a sundials_cvode REQUIRED)
+else()
+  find_library(BIFOLD_CVODE NAMES sundials_cvode REQUIRED)
+endif()
+add_library(bifold_sundials INTERFACE IMPORTED GLOBAL)
+target_include_directories(bifold_sundials INTERFACE ${BIFOLD_SUNDIALS_HEADERS})
+target_link_libraries(bifold_sundials INTERFACE ${BIFOLD_CVODE})
