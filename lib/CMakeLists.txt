@@ -20,6 +20,10 @@ file(GLOB store_sources CONFIGURE_DEPENDS bifold/store/*.cpp)
 list(TRANSFORM HDF5_C_INCLUDE_DIRS PREPEND -isystem OUTPUT_VARIABLE hdf5_include_options)
 set_source_files_properties(${store_sources} PROPERTIES COMPILE_OPTIONS "${hdf5_include_options}")
 
+find_package(Boost 1.74 REQUIRED CONFIG)
+include(bifold/simulation/sundials.cmake)
+target_link_libraries(bifold_library PRIVATE bifold_sundials Boost::headers)
+
 # GCC 12 takes a resize inside Spectra for a use after free.
 set_source_files_properties(bifold/linear/arnoldi.cpp PROPERTIES COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-use-after-free>)
 

@@ -22,6 +22,7 @@ endforeach()
 target_link_libraries(test_store PRIVATE bifold_hdf5)
 
 find_package(nlohmann_json 3.9 REQUIRED)
+target_link_libraries(test_simulation PRIVATE nlohmann_json::nlohmann_json)
 foreach(test IN ITEMS test_cli test_cases)
   target_link_libraries(${test} PRIVATE nlohmann_json::nlohmann_json)
   target_compile_definitions(${test} PRIVATE BIFOLD_PROGRAM="$<TARGET_FILE:bifold>")

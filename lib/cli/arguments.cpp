@@ -59,7 +59,7 @@ void add_model(CLI::App& app, Invocation& call, Command command) {
   for (const RequestOption& option : request_options()) {
     if (option.belongs_to(command)) add_request_option(app, option, call.request);
   }
-  add_word(app, "-o,--output", "FILE.h5", call.result_path, "Store the result");
+  add_word(app, "-o,--output", "FILE.h5", call.result_path, "Store the result, or as FILE.csv its main table");
   add_json(app, call);
 }
 

@@ -72,11 +72,12 @@ Status deliver(const Result& result, const Invocation& call) {
   return status;
 }
 
-Status perform(const Invocation& call) {
+Status perform(Invocation call) {
   if (!call.message.empty()) {
     print(call.message);
     return done;
   }
+  if (lowercase_extension(call.result_path) == ".csv") std::swap(call.result_path, call.table_path);
   check_output(call.result_path, "a stored result", {".h5", ".hdf5"});
   check_output(call.table_path, "a table", {".csv", ".json"});
   check_output(call.figure_path, "a figure", {".svg", ".pdf", ".png"});

@@ -105,6 +105,7 @@ std::vector<std::string> csv_header(const Table& table) {
 
 Table table_to_export(const Result& result, std::string name) {
   const bool is_diagram = result.command() == "diagram";
+  if (name.empty() && result.command() == "simulate") name = "trajectory";
   if (name.empty()) name = is_diagram ? "branches" : result.command() == "info" ? "values" : result.command();
   if (name == "branches" && is_diagram) return all_branches(result);
   if (const Table* table = result.find(name)) return *table;

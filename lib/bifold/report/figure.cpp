@@ -6,15 +6,26 @@
 #include "bifold/support/text.hpp"
 
 namespace bifold {
+namespace {
 
-figure::Chart figure::chart_of(const Result& result, const FigureOptions& options) {
+constexpr const char* partial_warning = "Partial result: the numerics could not finish.";
+
+void check_panels(const FigureOptions& options) {
   constexpr std::size_t most_panels = 24;
   if (options.y.size() > most_panels) {
     throw InputError(text("cannot plot {} variables: a figure holds at most {}", options.y.size(), most_panels));
   }
+}
+
+}  // namespace
+
+figure::Chart figure::chart_of(const Result& result, const FigureOptions& options) {
+  check_panels(options);
   Chart chart;
   if (result.command() == "diagram") {
     chart = diagram_chart(result, options);
+  } else if (result.command() == "simulate") {
+    chart = trajectory_chart(std::vector<LabelledResult>{{"", &result}}, options);
   } else if (result.command() == "r0") {
     chart = elasticity_chart(result);
   } else if (result.command() == "equilibria") {
@@ -23,8 +34,18 @@ figure::Chart figure::chart_of(const Result& result, const FigureOptions& option
     throw InputError(text("a result of '{}' has no figure; those of 'diagram' and 'equilibria' do", result.command()));
   }
   chart.title = options.title;
-  if (result.partial()) chart.warning = "Partial result: the numerics could not finish.";
+  if (result.partial()) chart.warning = partial_warning;
   return chart;
+}
+
+void write_overlay(std::span<const LabelledResult> runs, const FigureOptions& options, const std::string& path) {
+  check_panels(options);
+  figure::Chart chart = figure::trajectory_chart(runs, options);
+  chart.title = options.title;
+  for (const LabelledResult& run : runs) {
+    if (run.result->partial()) chart.warning = partial_warning;
+  }
+  figure::write_chart(chart, path);
 }
 
 void write_figure(const Result& result, const FigureOptions& options, const std::string& path) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -19,5 +20,13 @@ struct FigureOptions {
 
 /// Draws the result into a .svg, .pdf or .png file and keeps the gnuplot script beside it. Throws InputError.
 void write_figure(const Result& result, const FigureOptions& options, const std::string& path);
+
+struct LabelledResult {
+  std::string label;  ///< For the legend; may be empty.
+  const Result* result = nullptr;
+};
+
+/// Draws the results of several simulations together: time courses, or a phase plane if `x` is a state or a quantity.
+void write_overlay(std::span<const LabelledResult> runs, const FigureOptions& options, const std::string& path);
 
 }  // namespace bifold

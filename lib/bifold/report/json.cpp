@@ -16,7 +16,8 @@ constexpr auto flags = std::to_array<std::string_view>({"stable", "corner", "inf
 constexpr auto counts =
     std::to_array<std::string_view>({"stable", "unstable", "equilibria", "dimension", "branch", "point", "sizes"});
 /// Where NaN is written as null rather than left out, because a reader counts on the key.
-constexpr auto required = std::to_array<std::string_view>({"stable", "states", "parameters", "rates", "elasticities"});
+constexpr auto required =
+    std::to_array<std::string_view>({"stable", "t", "states", "parameters", "rates", "elasticities"});
 
 template <std::size_t Size>
 bool is_among(std::string_view name, const std::array<std::string_view, Size>& names) {
@@ -121,6 +122,26 @@ Json skeleton(const Result& result) {
   return object;
 }
 
+/// A list for each column, as a trajectory has many rows.
+void add_trajectory(Json& object, const Table& table, const Table* values) {
+  const auto list = [&](const Series& series) {
+    Json numbers = Json::array();
+    for (std::size_t row = 0; row < table.rows; ++row) numbers.push_back(series[row]);
+    return numbers;
+  };
+  if (const Column* times = table.find("t"); times != nullptr && !times->is_text) object["t"] = times->numbers;
+  for (const char* group : {"states", "quantities"}) {
+    Json& lists = object[group] = Json::object();
+    for (const Series& series : table.series(group)) append(lists, series.name(), list(series));
+  }
+  Json& parameters = object["parameters"] = Json::object();
+  if (values != nullptr && values->rows == 1) {
+    for (const Series& series : values->series("parameters")) append(parameters, series.name(), series[0]);
+  }
+  object["error"] = table.attributes.contains("error") ? Json(table.attributes.get<double>("error")) : Json();
+  object["events"] = Json::array();
+}
+
 void add_table(Json& object, const Table& table, bool is_info) {
   if (const std::size_t slash = table.name.find('/'); slash != std::string::npos) {
     object[table.name.substr(0, slash)].push_back(summary(table));
@@ -140,7 +161,13 @@ std::string dump(const Json& object) { return object.dump(-1, ' ', false, Json::
 
 std::string json_report(const Result& result) {
   Json object = skeleton(result);
-  for (const Table& table : result.tables) add_table(object, table, result.command() == "info");
+  for (const Table& table : result.tables) {
+    if (table.name == "trajectory") {
+      add_trajectory(object, table, result.find("values"));
+    } else {
+      add_table(object, table, result.command() == "info");
+    }
+  }
   if (const auto& search = result.attributes.get<std::string>("search"); !search.empty()) object["search"] = search;
   for (const char* key : {"notes", "warnings"}) object[key] = result.attributes.get<Texts>(key);
   return dump(object);

@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "bifold/report/grid.hpp"
+#include "bifold/report/trajectory_text.hpp"
 #include "bifold/support/text.hpp"
 
 namespace bifold {
@@ -355,6 +356,7 @@ std::string text_report(const Result& result) {
   if (result.command() == "equilibria") report += equilibria_sections(result);
   if (result.command() == "diagram") report += diagram_sections(result);
   if (result.command() == "r0") report += r0_sections(result);
+  if (result.command() == "simulate") report += trajectory_sections(result);
   report += families_section(table_or_empty(result, "families")) + totals_section(table_or_empty(result, "totals"));
   Cells closing = result.attributes.get<Cells>("notes");
   if (const auto& search = result.attributes.get<std::string>("search"); !search.empty()) closing.push_back(search);

@@ -41,9 +41,7 @@ class Follower {
   }
 
  private:
-  void fail(std::string_view cause) {
-    trajectory_.failure = text("The trajectory stops at {}: {}.", place(), cause);
-  }
+  void fail(std::string_view cause) { trajectory_.failure = text("The trajectory stops at {}: {}.", place(), cause); }
 
   [[nodiscard]] std::string place() const {
     std::string words = text("t = {:.10g}", here_.time());
@@ -101,7 +99,8 @@ class Follower {
     const double wanted = std::min(stepper_.proposal(), longest);
     double length = wanted;
     for (; length > shortest && !features.empty(); length /= 2) {
-      ahead_ = now + length * slopes.binaryExpr(now, [](double slope, double side) { return std::copysign(slope, side); });
+      ahead_ =
+          now + length * slopes.binaryExpr(now, [](double slope, double side) { return std::copysign(slope, side); });
       if (feature_change(features, now.data(), ahead_.data()) <= 1) break;
     }
     const double latest = here_.time() + (length < wanted ? length : longest);
@@ -120,7 +119,8 @@ class Follower {
   /// turns, and `there_` is brought forward to such a turn.
   bool meets_switch() {
     for (Index k = first_guard_; k < first_feature_; ++k) {
-      if (!(std::min(here_.slopes[k], there_.slopes[k]) < 0 && std::max(here_.slopes[k], there_.slopes[k]) > 0)) continue;
+      if (!(std::min(here_.slopes[k], there_.slopes[k]) < 0 && std::max(here_.slopes[k], there_.slopes[k]) > 0))
+        continue;
       gauge_.read(gauge_.turning_time(k, here_, there_), probe_);
       if (has_switched(probe_)) std::swap(there_, probe_);
     }
@@ -150,8 +150,9 @@ class Follower {
     work_ += steps_per_switch;
     if (++switches_ % most_rapid_switches != 0) return;
     if (here_.time() - std::exchange(counted_at_, here_.time()) > 1e-9 * here_.time()) return;
-    fail("the rates switch back and forth without end, as the flow on both sides leads into the jump; smooth it with "
-         "tanh, or use --method rk4");
+    fail(
+        "the rates switch back and forth without end, as the flow on both sides leads into the jump; smooth it with "
+        "tanh, or use --method rk4");
   }
 
   /// Takes the modes that hold here, and returns whether the rates feel the change.

@@ -106,7 +106,9 @@ bool depends_on_time(const Model& model) {
 
 Study::Study(const Model& model, Request request, std::span<const std::size_t> assigned)
     : model_(&model), request_(std::move(request)) {
-  Equations::Options options{.varied = check_request(model, request_), .in_time = request_.command == Command::info};
+  const bool is_simulation = request_.command == Command::simulate;
+  Equations::Options options{.varied = check_request(model, request_),
+                             .in_time = is_simulation || request_.command == Command::info};
   if (model.states.empty() && !options.in_time) {
     throw InputError(text("{}: the model has no differential equation, such as x' = -x", model.path));
   }
@@ -120,6 +122,7 @@ Study::Study(const Model& model, Request request, std::span<const std::size_t> a
     if (std::isnan(known[p]) && std::ranges::count(options.varied, p) == 0) options.free.push_back(p);
   }
   equations_ = std::make_shared<const Equations>(model, parameters, options);
+  if (is_simulation) piecewise_ = prepare_simulation(model, request_.course);
 
   const bool has_infected = std::ranges::any_of(model.states, &State::infected),
              is_r0 = request_.command == Command::r0;
@@ -158,8 +161,7 @@ Result Study::run(std::span<const Assignment> assignments) const {
       if (epidemic_) add_r0_columns(field, *epidemic_, result);
       break;
     case Command::r0: run_r0(field, *epidemic_, result); break;
-
-    case Command::simulate: break;
+    case Command::simulate: run_simulate(field, *piecewise_, request_.course, result); break;
   }
   return result;
 }

@@ -9,6 +9,7 @@ namespace bifold {
 
 class Epidemic;
 class Equations;
+class Piecewise;
 
 /// A request compiled against its model, to be run at any number of parameter values. Threads may share it.
 class Study {
@@ -24,6 +25,7 @@ class Study {
   Request request_;
   std::shared_ptr<const Equations> equations_;
   std::shared_ptr<const Epidemic> epidemic_;
+  std::shared_ptr<const Piecewise> piecewise_;
 };
 
 /// Reads the request's model and computes. Throws InputError for a bad model or request.

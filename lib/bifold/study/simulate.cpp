@@ -42,7 +42,8 @@ Trajectory integrate(Field& field, const Piecewise& piecewise, const Course& cou
   if (!course.step) return follow_accurately(field, piecewise, schedule);
   schedule.every_step = true;
   schedule.most_steps += static_cast<long>(schedule.until / *course.step);
-  const auto stepper = (course.method == Method::rk4 ? rk4_stepper : euler_stepper)(field, *course.step, schedule.until);
+  const auto stepper =
+      (course.method == Method::rk4 ? rk4_stepper : euler_stepper)(field, *course.step, schedule.until);
   return follow(field, piecewise, *stepper, schedule);
 }
 
@@ -105,7 +106,8 @@ Remarks remarks_on(Field& field, const Trajectory& trajectory) {
              "in chaos or near a singularity. Rely on no single value beyond that time.",
              trajectory.doubtful_from));
   } else if (trajectory.error > notable_error) {
-    remarks.note(text("The trajectory is sensitive to small errors, and accurate only to about {:.0e}.", trajectory.error));
+    remarks.note(
+        text("The trajectory is sensitive to small errors, and accurate only to about {:.0e}.", trajectory.error));
   }
   remark_on_domain(field, trajectory, remarks);
   return remarks;

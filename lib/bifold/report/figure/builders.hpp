@@ -15,6 +15,9 @@ namespace bifold::figure {
 /// Bars for the elasticities of R0, the largest first.
 [[nodiscard]] Chart elasticity_chart(const Result& result);
 
+/// Time courses or a phase plane, with the events marked.
+[[nodiscard]] Chart trajectory_chart(std::span<const LabelledResult> runs, const FigureOptions& options);
+
 /// The chart for the result's command, with its title and a warning if the result is partial.
 [[nodiscard]] Chart chart_of(const Result& result, const FigureOptions& options);
 
