@@ -69,7 +69,8 @@ Estimate apply(Op op, const Estimate& a, const Estimate& b, const Estimate& c) {
   if (op == Op::select) {
     if (std::isnan(a.value)) return a;
     Estimate chosen = a.value != 0 ? b : c;
-    if (!a.is_true() && !a.is_false()) chosen.error = std::abs(b.value - c.value) + b.error + c.error;
+    if (!a.is_true() && !a.is_false())
+      chosen.error = std::fmin(std::abs(b.value - c.value) + b.error + c.error, infinity);
     chosen.proved = chosen.proved && a.proved;
     return chosen;
   }

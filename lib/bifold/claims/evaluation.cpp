@@ -68,8 +68,12 @@ class Evaluation {
       case Action::negation: return negation(operand(0));
       case Action::choice: {
         const Estimate test = operand(0);
-        const Estimate yes = test.is_false() ? Estimate() : operand(1);
-        return apply(Op::select, test, yes, test.is_true() ? Estimate() : operand(2));
+        if (test.is_true() || test.is_false()) {
+          const Estimate chosen = operand(test.is_true() ? 1 : 2);
+          return apply(Op::select, test, chosen, chosen);
+        }
+        const Estimate yes = perhaps(node.operands[1], place);
+        return apply(Op::select, test, yes, perhaps(node.operands[2], place));
       }
       case Action::parameter: return parameter(node.name, place);
       case Action::state: return place.point->state(node.name);
@@ -90,10 +94,21 @@ class Evaluation {
     }
   }
 
+  /// A value that may not be needed, so that a point which it lacks refutes nothing.
+  Estimate perhaps(const Instruction& node, Place place) {
+    const bool was_missing = answer_.missing;
+    const Estimate there = value(node, place);
+    answer_.missing = was_missing;
+    return there;
+  }
+
   Estimate relation(const Instruction& node, Place place) {
     const Estimate a = value(node.operands[0], place);
     if (node.joint == Joint::conjunction) return a.is_false() ? truth(a) : both(a, value(node.operands[1], place));
-    if (node.joint == Joint::disjunction) return a.is_true() ? truth(a) : either(a, value(node.operands[1], place));
+    if (node.joint == Joint::disjunction) {
+      if (a.is_true()) return truth(a);
+      return either(a, a.is_false() ? value(node.operands[1], place) : perhaps(node.operands[1], place));
+    }
     const Estimate b = value(node.operands[1], place);
     if (explain_ && depth_ == 0 && !answer_.missing) {
       if (!answer_.compared.empty()) answer_.compared += "; ";
@@ -174,7 +189,8 @@ class Evaluation {
 
   Estimate at(const Instruction& node, Place place) {
     const std::vector<Row> found = points(node.operands[0], place);
-    if (found.empty()) return undefined("the result does not have this point");
+    if (found.empty())
+      return undefined(answer_.remark.empty() ? "the result does not have this point" : answer_.remark);
     Estimate there = value(node.operands[1], {place.subject, &found.front()});
     if (found.front().doubtful) there.error = infinity;
     return there;
@@ -208,6 +224,10 @@ class Evaluation {
     }
     const Estimate index = value(node.operands[1], place);
     if (std::isnan(index.value)) return {};
+    if (index.value > static_cast<double>(found.size()) && omits_family(node, place)) {
+      undefined("some equilibria are not isolated, and so have no number");
+      return {};
+    }
     if (index.value < 1 || index.value > static_cast<double>(found.size()) || index.value != std::floor(index.value)) {
       missing(text("there is no {}[{}]{}: the run has {}", node.collection->name, index.value,
                    node.operands[0].action == Action::where ? " that meets the condition" : "", found.size()));
@@ -268,6 +288,7 @@ class Evaluation {
       return undefined("some equilibria are not isolated; speak of 'isolated' and 'family'");
     const bool is_all = node.action == Action::all;
     const std::vector<Row> found = points(over, place);
+    if (found.empty() && over.collection->is_curve()) return undefined("there is no computed point to look at");
     if (found.empty() && !is_all)
       return missing(text("there is no such '{}' to take an extreme over", over.collection->name));
 
