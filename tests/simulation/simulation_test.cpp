@@ -63,6 +63,17 @@ TEST_CASE("Robertson's stiff reactions match the published reference") {
   CHECK(last(result, "states/y") == near(0.8333360770334713e-13, 1e-8));
 }
 
+TEST_CASE("starts on either side of a basin boundary part company") {
+  // The boundary, found with DOP853, is at u0 = 2.8794091e-4; the equilibria come from a scalar reduction.
+  const auto final_u = [](const char* u0) {
+    const Overrides overrides{.set = {{"beta", "5e-8"}, {"kp", "0.02"}, {"alpha", "8e-6"}, {"u0", u0}}};
+    const Request request{.command = Command::simulate, .course = {.until = 3e6}};
+    return last(run(read_model("tests/cases/paper_antacid.model", overrides), request), "states/u");
+  };
+  CHECK(final_u("2.8794090e-4") == near(3.6210445527e-5, 1e-8));
+  CHECK(final_u("2.8794092e-4") == near(1.244921253112e-2, 1e-8));
+}
+
 TEST_CASE("no short pulse is stepped over") {
   CHECK(final_x("x' = if(t > 50 and t < 50.001, 1000, 0)", 1000) == near(1, 1e-8));
   CHECK(final_x("x' = if((t - 50)^2 < 1e-6, 500, 0)", 1000) == near(1, 1e-8));

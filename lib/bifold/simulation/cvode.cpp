@@ -16,6 +16,8 @@ constexpr double least_size = 1e-120;
 constexpr double newborn_size = 1e-20;
 /// Steps in a row that are too short to move the clock.
 constexpr int most_idle_steps = 20'000;
+/// Each step rounds the clock, mostly the same way, so it is set back to 0 after this many.
+constexpr int steps_per_clock = 4000;
 /// After a jump, the first step may have to shrink by many decades.
 constexpr int most_failures = 300;
 
@@ -62,10 +64,9 @@ class CvodeStepper final : public Stepper {
   bool restart(const Vector& y, std::span<const double> fixed) override {
     rates_.emplace(smooth_.tape(Output::residuals), fixed);
     linearisation_.emplace(smooth_.tape(Output::linearisation), fixed);
-    origin_ = time_ = y[n_];
-    start_ = end_ = 0;
+    time_ = y[n_];
     x_ = y.head(n_);
-    is_running_ = false;
+    reset_clock();
     return true;
   }
 
@@ -77,6 +78,7 @@ class CvodeStepper final : public Stepper {
 
   Outcome advance(double latest) override {
     measure_sizes();
+    if (++steps_ > steps_per_clock && idle_steps_ == 0) reset_clock();
     start_ = end_;
     const double stop = latest - origin_;
     if (n_ == 0) {
@@ -90,7 +92,7 @@ class CvodeStepper final : public Stepper {
     CVodeSetStopTime(memory_.get(), stop);
     met_undefined_ = false;
     const int status = CVode(memory_.get(), stop, work_.get(), &end_, CV_ONE_STEP);
-    idle_steps_ = end_ - start_ > 4 * epsilon * end_ ? 0 : idle_steps_ + 1;
+    idle_steps_ = end_ - start_ > 4 * epsilon * (origin_ + end_) ? 0 : idle_steps_ + 1;
     x_ = view(work_.get());
     if (status < 0 || idle_steps_ > most_idle_steps || !x_.allFinite()) {
       return met_undefined_ ? Outcome::undefined : Outcome::stalled;
@@ -115,6 +117,13 @@ class CvodeStepper final : public Stepper {
 
  private:
   static CvodeStepper& self(void* data) { return *static_cast<CvodeStepper*>(data); }
+
+  void reset_clock() {
+    origin_ = time_;
+    start_ = end_ = 0;
+    steps_ = 0;
+    is_running_ = false;
+  }
 
   void set_up() {
     context_ = owned(new_context(), +[](SUNContext context) { SUNContext_Free(&context); });
@@ -217,7 +226,7 @@ class CvodeStepper final : public Stepper {
   BorderedSolver<double> solver_;
   double shift_ = 0, origin_ = 0, time_ = 0;
   double start_ = 0, end_ = 0;  ///< Of the last step, on CVODE's clock.
-  int idle_steps_ = 0;
+  int steps_ = 0, idle_steps_ = 0;
   bool is_running_ = false, met_undefined_ = false;
 
   std::shared_ptr<std::remove_pointer_t<SUNContext>> context_;
