@@ -149,6 +149,13 @@ TEST_CASE("events and extremes are located between steps") {
   CHECK(column_of(result, "extremes", "quantities/product").numbers[2] == near(0.5, 1e-9));
 }
 
+TEST_CASE("a condition that only rounding meets is not reported as certain") {
+  const auto [source, condition] =
+      GENERATE(table<std::string, std::string>({{"x' = -x\ninit x = 1", "x <= 0"}, {"x' = 1 - x", "rate(x) <= 0"}}));
+  const Result result = simulate(source, {.until = 1000, .when = {{"never", condition}}});
+  CHECK((result.partial() || std::isnan(table_of(result, "events").number("t", 0))));
+}
+
 TEST_CASE("a model needs no states to be simulated") {
   Model model = parse_model("x' = 0\nlet wave = sin(t)");
   model.states.clear();

@@ -7,7 +7,20 @@ constexpr double usual_tolerance = 1e-12, tolerance_ratio = 30, wanted_error = 1
 /// BDF of order 5 gains about 30^(5/6) = 17 from one tolerance to the next; less is counted on.
 constexpr double assured_gain = 5;
 
+/// Where a condition is only approached, as x <= 0 is by a decay, rounding decides if and when it is met.
+void compare_events(Trajectory& fine, const Trajectory& coarse) {
+  const Index n = fine.checkpoints.front().size() - 1;
+  const double instant = usual_tolerance * fine.checkpoints.back()[n];
+  for (std::size_t k = 0; k < fine.events.size(); ++k) {
+    const double one = fine.events[k][n], other = coarse.events[k][n];
+    if (std::isnan(one) != std::isnan(other) || std::abs(one - other) > doubtful_error * one + instant) {
+      fine.doubtful_events.push_back(k);
+    }
+  }
+}
+
 void estimate_error(Trajectory& fine, const Trajectory& coarse) {
+  compare_events(fine, coarse);
   const std::vector<Vector>& points = fine.checkpoints;
   const std::size_t count = std::min(points.size(), coarse.checkpoints.size());
   fine.error = 0;
@@ -39,7 +52,7 @@ Trajectory follow_accurately(Field& field, const Piecewise& piecewise, const Sch
   Schedule ends_only = schedule;
   ends_only.samples = 1;
   estimate_error(usual, attempt(usual_tolerance * tolerance_ratio, ends_only));
-  if (usual.error <= wanted_error) return usual;
+  if (usual.error <= wanted_error && usual.doubtful_events.empty()) return usual;
   Trajectory finest = attempt(usual_tolerance / tolerance_ratio, schedule);
   if (!finest.failure.empty()) return usual;
   estimate_error(finest, usual);

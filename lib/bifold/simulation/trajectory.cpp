@@ -141,13 +141,13 @@ class Follower {
     if (!schedule_.every_step) recorder_.add_landmark(before);
     std::swap(here_, there_);
     const bool drives = settle_modes();
-    count_switch();
+    work_ += steps_per_switch;
     is_fresh_ = drives && stepper_.restart(here_.y, fixed_);
+    if (is_fresh_) watch_for_chatter();
     return !is_fresh_;
   }
 
-  void count_switch() {
-    work_ += steps_per_switch;
+  void watch_for_chatter() {
     if (++switches_ % most_rapid_switches != 0) return;
     if (here_.time() - std::exchange(counted_at_, here_.time()) > 1e-9 * here_.time()) return;
     fail(

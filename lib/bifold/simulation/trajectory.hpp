@@ -17,9 +17,10 @@ struct Trajectory {
   std::vector<Extreme> least, greatest;  ///< Of each state, and then of each quantity.
   /// The states, and the sizes to which their errors are relative, at even times that all runs share.
   std::vector<Vector> checkpoints, checkpoint_sizes;
-  std::string failure;              ///< Why it ends early, if it does.
-  double error = not_a_number;      ///< An estimate, relative to each state's size at the time.
-  double doubtful_from = infinity;  ///< The time from which the error exceeds `doubtful_error`.
+  std::string failure;                       ///< Why it ends early, if it does.
+  double error = not_a_number;               ///< An estimate, relative to each state's size at the time.
+  double doubtful_from = infinity;           ///< The time from which the error exceeds `doubtful_error`.
+  std::vector<std::size_t> doubtful_events;  ///< Those on whose time two runs disagree by more than that.
 };
 
 constexpr double doubtful_error = 1e-3;

@@ -97,7 +97,7 @@ void remark_on_domain(Field& field, const Trajectory& trajectory, Remarks& remar
   }
 }
 
-Remarks remarks_on(Field& field, const Trajectory& trajectory) {
+Remarks remarks_on(Field& field, const Course& course, const Trajectory& trajectory) {
   Remarks remarks;
   if (!trajectory.failure.empty()) remarks.fail(trajectory.failure);
   if (std::isfinite(trajectory.doubtful_from)) {
@@ -108,6 +108,10 @@ Remarks remarks_on(Field& field, const Trajectory& trajectory) {
   } else if (trajectory.error > notable_error) {
     remarks.note(
         text("The trajectory is sensitive to small errors, and accurate only to about {:.0e}.", trajectory.error));
+  }
+  for (const std::size_t k : trajectory.doubtful_events) {
+    remarks.fail(
+        text("Whether and when '{}' is met depends on rounding; give its condition a margin.", course.when[k].name));
   }
   remark_on_domain(field, trajectory, remarks);
   return remarks;
@@ -138,7 +142,7 @@ void run_simulate(Field& field, const Piecewise& piecewise, const Course& course
   result.tables.push_back(std::move(table));
   if (!course.when.empty()) result.tables.push_back(events_table(field, course, trajectory));
   result.tables.push_back(extremes_table(field.equations().model(), trajectory));
-  add_remarks(result, remarks_on(field, trajectory));
+  add_remarks(result, remarks_on(field, course, trajectory));
 }
 
 }  // namespace bifold

@@ -109,7 +109,7 @@ Chart trajectory_chart(std::span<const LabelledResult> runs, const FigureOptions
 
   Chart chart;
   if (runs.size() == 1 && options.y.empty() && can_share_panel(first, ys)) {
-    Panel& panel = chart.panels.emplace_back();
+    Panel& panel = chart.panels.emplace_back(Panel{.y = {"value"}});
     for (std::size_t k = 0; k < ys.size(); ++k) {
       add_curve(panel, *runs.front().result, x, ys[k], stroke_of(k), k == 0);
       chart.legend.push_back({.text = ys[k].label, .stroke = stroke_of(k)});
