@@ -16,6 +16,7 @@ constexpr double of_rounding = 8 * epsilon;
 constexpr double of_converged_point = 1e-12;
 constexpr double of_branch_row = 1e-9;
 constexpr double of_trajectory = 1e-8;
+constexpr double of_best_trajectory = 1e-10;
 
 constexpr std::size_t most_described = 8;
 
@@ -25,7 +26,10 @@ double Row::relative_error() const {
   const std::string& name = table->name;
   if (request->command == Command::simulate) {
     // With a fixed step, the subject is the method's own output.
-    return request->course.method == Method::cvode ? of_trajectory : 8 * of_rounding;
+    if (request->course.method != Method::cvode) return 8 * of_rounding;
+    const Table* course = result->find("trajectory");
+    const double recorded = course != nullptr ? course->attributes.get<double>("error") : 0;
+    return std::max(recorded, table == course && recorded > 0 ? of_best_trajectory : of_trajectory);
   }
   if (name.starts_with("branches")) return of_branch_row;
   const double recorded = table->number("error", row);

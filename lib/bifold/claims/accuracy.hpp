@@ -9,6 +9,7 @@ namespace bifold::claims {
 /// A row of a result. Its numbers come with the errors that the table records, or that its method is held to.
 struct Row {
   const Request* request = nullptr;
+  const Result* result = nullptr;
   const Table* table = nullptr;
   std::size_t row = 0;
   bool doubtful = false;  ///< It may not belong to the points that it is listed with.

@@ -161,7 +161,7 @@ class Evaluation {
     const std::optional<Series> series = table != nullptr ? table->series("elasticities", node.name) : std::nullopt;
     if (!series || table->rows == 0) return undefined("R0 has no elasticities here");
     const double number = (*series)[0];
-    const double relative = Row{subject(place).request, table}.relative_error();
+    const double relative = Row{subject(place).request, &result(place), table}.relative_error();
     return {number, number == 0 ? 0 : 8 * relative * std::max(1.0, std::abs(number)), false};
   }
 
@@ -181,7 +181,7 @@ class Evaluation {
       if (table->text("what", row) != node.word) continue;
       for (const char* group : {"states", "quantities"}) {
         const std::optional<Series> series = table->series(group, node.name);
-        if (series) return Row{subject(place).request, table, row}.estimate((*series)[row]);
+        if (series) return Row{subject(place).request, &result(place), table, row}.estimate((*series)[row]);
       }
     }
     return undefined(text("the result has no extremes of '{}'", node.name));
@@ -259,7 +259,7 @@ class Evaluation {
           missing(text("the condition '{}' is never met", node.name));
           return {};
         }
-        found.push_back({subject(place).request, table, row, doubtful});
+        found.push_back({subject(place).request, &result(place), table, row, doubtful});
         if (collection.is_single()) return found;
       }
     }
@@ -340,7 +340,7 @@ class Evaluation {
     const auto height = [&](double position, bool is_final) {
       const std::optional<Table> table = nearby.between(position);
       if (!table) return infinity;
-      const Row point{row.request, &*table};
+      const Row point{row.request, row.result, &*table};
       if (!admits(node.operands[0], {place.subject, &point})) return infinity;
       const Estimate there = inner_value(node.operands[1], {place.subject, &point});
       if (std::isnan(there.value)) return infinity;
