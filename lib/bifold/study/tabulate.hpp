@@ -25,8 +25,8 @@ void add_spectrum_columns(Table& table, std::span<const Spectrum* const> spectra
 
 /// A table with the equilibrium columns of items that have a `y` and a `spectrum`.
 template <typename Items>
-[[nodiscard]] Table equilibrium_table(std::string name, Field& field, const Items& items) {
-  Table table{.name = std::move(name), .rows = std::size(items)};
+[[nodiscard]] Table equilibrium_table(const std::string& name, Field& field, const Items& items) {
+  Table table{.name = name, .rows = std::size(items)};
   std::vector<const Vector*> points;
   std::vector<const Spectrum*> spectra;
   for (const auto& item : items) {
