@@ -59,6 +59,9 @@ TEST_CASE("a comparison within the error is in doubt, and doubt spreads only whe
   CHECK(ask(doubt + " + 1e-9").is_true());
   CHECK(in_doubt(ask("count(fold, x < -1/sqrt(3)) == 0")));
   CHECK(in_doubt(ask("log(-1) > 0")));
+  CHECK(in_doubt(ask("fold[1].elasticity(x, b) > 0")));
+  CHECK(in_doubt(ask(doubt + " or fold[3].x > 0")));
+  CHECK(in_doubt(ask("all(where(diagram, x > 9), x < 0)")));
   CHECK_FALSE(ask("fold[1].a").proved);
 }
 

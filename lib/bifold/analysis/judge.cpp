@@ -43,6 +43,7 @@ class SampledRun {
   const Result& at(std::span<const double> point) {
     if (study_) {
       std::vector<Assignment> assignments;
+      assignments.reserve(sides_.size());
       for (std::size_t k = 0; k < sides_.size(); ++k) assignments.push_back({parameters_[k], point[sides_[k]]});
       return result_ = study_->run(assignments);
     }
@@ -104,6 +105,7 @@ class Trial {
       all_hold = false;
       outcome = std::move(there);
       std::vector<std::string> parts;
+      parts.reserve(box.size() + 1);
       for (std::size_t k = 0; k < box.size(); ++k) parts.push_back(text("{} = {}", box[k].parameter, point[k]));
       if (!outcome.counterexample.empty()) parts.push_back(outcome.counterexample);
       if (outcome.verdict == Verdict::refuted) {

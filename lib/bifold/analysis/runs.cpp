@@ -56,10 +56,10 @@ void apply_options(Request& request, const Entry& table) {
 }
 
 /// The entry to blame if the model refuses these options.
-const Entry& culprit(const Entry& table) {
+const Entry* culprit(const Entry& table) {
   const Entry *set = table.find("set"), *let = table.find("let");
-  if ((set == nullptr) == (let == nullptr)) return table;
-  return set != nullptr ? *set : *let;
+  if ((set == nullptr) == (let == nullptr)) return &table;
+  return set != nullptr ? set : let;
 }
 
 }  // namespace
@@ -133,7 +133,7 @@ const NamedRun& Runs::choose(const Entry& entry) const {
 Run& Runs::varied(const Run& run, const Entry& table) {
   Request request = run.request;
   apply_options(request, table);
-  return with(run, request, culprit(table));
+  return with(run, request, *culprit(table));
 }
 
 Run& Runs::with(const Run& run, const Request& request, const Entry& blamed) {

@@ -167,12 +167,10 @@ class Evaluation {
 
   Estimate response(const Instruction& node, Place place) {
     const Model& model = *subject(place).model;
-    const std::vector<Estimate> slopes =
-        Nearby(model, result(place), *place.point->table, place.point->row, node.word).response();
+    const std::vector<Estimate> slopes = Nearby(model, result(place), *place.point->table, place.point->row, node.word)
+                                             .response(place.point->relative_error());
     if (slopes.empty()) return undefined("the Jacobian there is singular, or too large to give an elasticity");
-    Estimate slope = slopes[std::ranges::find(model.states, node.name, &State::name) - model.states.begin()];
-    slope.error += place.point->estimate(slope.value).error;
-    return slope;
+    return slopes[std::ranges::find(model.states, node.name, &State::name) - model.states.begin()];
   }
 
   Estimate extreme(const Instruction& node, Place place) {

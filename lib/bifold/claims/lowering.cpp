@@ -55,8 +55,8 @@ Instruction lower(const Model& model, const Graph& graph, Expr root, std::span<c
       step.constant = {*graph.value(e)};
     } else if (node.op == Op::input) {
       step.a = static_cast<std::uint32_t>(formula.operands.size());
-      std::optional<Instruction> input = model_input(model, e);
-      formula.operands.push_back(input ? std::move(*input) : inputs[next_input++]);
+      const std::optional<Instruction> input = model_input(model, e);
+      formula.operands.push_back(input ? *input : inputs[next_input++]);
     } else {
       step = {node.op, step_of(node.a), step_of(node.b), step_of(node.c)};
     }

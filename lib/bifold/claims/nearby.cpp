@@ -2,6 +2,7 @@
 
 #include "bifold/linear/dense_lu.hpp"
 #include "bifold/study/tabulate.hpp"
+#include "bifold/support/random.hpp"
 
 namespace bifold::claims {
 namespace {
@@ -65,17 +66,27 @@ Nearby::Nearby(const Model& model, const Result& result, const Table& table, std
 
 Nearby::~Nearby() = default;
 
-std::vector<Estimate> Nearby::response() {
+std::vector<Estimate> Nearby::response(double relative_error) {
   Field& field = work_->field;
   const Index n = field.states();
   if (n > most_states_for_response || !field.linearise(work_->point(work_->row))) return {};
   field.scale(work_->scale);
   Vector slope = Vector::Unit(n + 1, n);
-  if (!work_->factor(slope) || work_->lu.least_pivot() < 1e-13) return {};
+  if (!work_->factor(slope)) return {};
   work_->lu.solve(slope.data());
-  const double relative = 64 * epsilon / std::min(1.0, work_->lu.least_pivot());
-  std::vector<Estimate> slopes;
-  for (Index i = 0; i < n; ++i) slopes.push_back({slope[i], relative * std::abs(slope[i]), false});
+
+  // What an error in each term of the Jacobian does to the solution, with two patterns of signs.
+  const Jacobian& jacobian = field.measured_jacobian();
+  Vector terms = Vector::Zero(n + 1), spread = slope.cwiseAbs();
+  jacobian.for_each(n + 1, [&](Index i, Index j, int k) { terms[i] += jacobian.magnitudes[k] * std::abs(slope[j]); });
+  Random random;
+  for (const double lowest : {1.0, -1.0}) {
+    Vector change = terms.unaryExpr([&](double size) { return size * random.uniform(lowest, 1); });
+    work_->lu.solve(change.data());
+    spread = spread.cwiseMax(change.cwiseAbs());
+  }
+  std::vector<Estimate> slopes(n);
+  for (Index i = 0; i < n; ++i) slopes[i] = {slope[i], relative_error * spread[i], false};
   return slopes;
 }
 

@@ -20,8 +20,9 @@ class Nearby {
   Nearby& operator=(const Nearby&) = delete;
   ~Nearby();
 
-  /// dx/dp = -J⁻¹ dF/dp for each state, at the row given first. Empty where J is singular.
-  [[nodiscard]] std::vector<Estimate> response();
+  /// dx/dp = -J⁻¹ dF/dp for each state, at the row given first, whose states have this error. Empty where J is
+  /// singular.
+  [[nodiscard]] std::vector<Estimate> response(double relative_error);
 
   /// A table of one row: the equilibrium at a fractional row number of the branch. None if it cannot be computed.
   [[nodiscard]] std::optional<Table> between(double row);

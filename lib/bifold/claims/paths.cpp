@@ -77,7 +77,7 @@ Instruction Compiler::other_run(Path path, const Scope& scope, const Term* word)
     scope.source->fail(path[0].name->position, "expected a run");
   const Term& name = is_quoted ? path[0].brackets[0]->arguments().front() : *path[1].name;
   path = path.subspan(is_quoted ? 1 : 2);
-  const auto found = std::ranges::find(subjects_, name.text, &Subject::name);
+  const auto found = std::ranges::find(subjects_.subspan(1), name.text, &Subject::name);
   if (found == subjects_.end()) {
     std::vector<std::string> known;
     for (const Subject& subject : subjects_) known.push_back(subject.name);
@@ -218,6 +218,9 @@ Instruction Compiler::points(Path& path, const Scope& scope) {
   const Collection* collection = made.collection;
   if (collection->is_single())
     scope.source->fail(name.position, text("'{}' is one point, and takes no index", name.text));
+  if (collection->is_curve()) {
+    scope.source->fail(name.position, "the points of a curve have no numbers; choose among them with 'where'");
+  }
   if (brackets.size() > 1 || brackets[0]->form != Form::index || brackets[0]->arguments().size() != 1) {
     scope.source->fail(name.position, text("a point takes one index, as in {}[1]", name.text));
   }
