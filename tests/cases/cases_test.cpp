@@ -161,3 +161,5 @@ TEST_CASE("the comparison accepts only a complete and accurate answer", "[compar
 TEST_CASE("equilibria and one-parameter diagrams agree with the reference cases", "[core]") { check_stage("core"); }
 
 TEST_CASE("R0 and thresholds agree with the reference cases", "[epidemic]") { check_stage("epidemic"); }
+
+TEST_CASE("two-parameter diagrams agree with the reference cases", "[codim2]") { check_stage("codim2"); }

@@ -29,6 +29,7 @@ constexpr auto collection_table = std::to_array<Collection>({
     {"generalized_hopf", diagram, "points", Rows::of_kind, Needs::two_parameters},
     {"zero_hopf", diagram, "points", Rows::of_kind, Needs::two_parameters},
     {"double_hopf", diagram, "points", Rows::of_kind, Needs::two_parameters},
+    {"degenerate_branch", diagram, "points", Rows::of_kind, Needs::two_parameters},
     {"cycle_fold", diagram, "points", Rows::of_kind, Needs::cycles},
     {"cycle_branch", diagram, "points", Rows::of_kind, Needs::cycles},
     {"period_doubling", diagram, "points", Rows::of_kind, Needs::cycles},
@@ -51,7 +52,8 @@ constexpr auto property_table = std::to_array<Property>({
     {"frequency", "frequency", "point hopf generalized_hopf zero_hopf double_hopf"},
     {"period", "period", "point cycle_fold cycle_branch period_doubling torus"},
     {"kind", "kind", "points", Type::text,
-     "fold branch hopf cusp bogdanov_takens generalized_hopf zero_hopf double_hopf cycle_fold cycle_branch "
+     "fold branch hopf cusp bogdanov_takens generalized_hopf zero_hopf double_hopf degenerate_branch cycle_fold "
+     "cycle_branch "
      "period_doubling torus"},
     {"criticality", "criticality", "point hopf", Type::text, "supercritical subcritical degenerate"},
     {"direction", "direction", "point branch", Type::text, "forward backward"},

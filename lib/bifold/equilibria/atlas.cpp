@@ -1,7 +1,6 @@
 #include "bifold/equilibria/atlas.hpp"
 
 #include <numbers>
-#include <numeric>
 
 #include "bifold/continuation/corrector.hpp"
 #include "bifold/equilibria/branch.hpp"
@@ -45,7 +44,6 @@ class Atlas {
   [[nodiscard]] bool is_full() const { return diagram_.branches.size() >= most_branches || failures_ >= most_failures; }
   [[nodiscard]] double slice_value(int slice) const;
   void audit(const Branch& branch);
-  void sort_points();
 
   Field& field_;
   EquilibriumSystem system_;
@@ -189,40 +187,8 @@ void Atlas::search() {
       search.attempts(), slices, field_.name(p));
 }
 
-void Atlas::sort_points() {
-  const Index p = field_.states();
-  std::vector<SpecialPoint>& points = diagram_.points;
-  std::vector<int> order(points.size()), place(points.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, {}, [&](int k) { return points[k].y[p]; });
-  // Points that symmetry puts at one value of the parameter go by their states.
-  for (auto first = order.begin(); first != order.end();) {
-    const SpecialPoint& lead = points[*first];
-    const auto last =
-        std::find_if(first, order.end(), [&](int k) { return points[k].y[p] - lead.y[p] > 1e-12 * lead.scale[p]; });
-    std::stable_sort(first, last, [&](int a, int b) {
-      for (Index i = 0; i < p; ++i) {
-        if (std::abs(points[a].y[i] - points[b].y[i]) > 1e-7 * lead.scale[i]) return points[a].y[i] > points[b].y[i];
-      }
-      return false;
-    });
-    first = last;
-  }
-  std::vector<SpecialPoint> sorted;
-  for (const int k : order) {
-    place[k] = static_cast<int>(sorted.size());
-    sorted.push_back(std::move(points[k]));
-  }
-  points = std::move(sorted);
-  for (Branch& branch : diagram_.branches) {
-    for (BranchRow& row : branch.rows) {
-      if (row.special >= 0) row.special = place[row.special];
-    }
-  }
-}
-
 Diagram Atlas::finish() {
-  sort_points();
+  sort_points(diagram_, field_.states());
   const Index p = field_.states();
   if (!field_.equations().uses(p)) {
     remarks().note(text("The equations do not use {}, so nothing changes along the branches.", field_.name(p)));

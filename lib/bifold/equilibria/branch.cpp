@@ -250,11 +250,6 @@ void round_out(Field& field, EquilibriumSystem& system, std::vector<BranchRow>& 
   }
 }
 
-void reverse(std::vector<BranchRow>& rows) {
-  std::ranges::reverse(rows);
-  for (BranchRow& row : rows) row.reverse();
-}
-
 }  // namespace
 
 std::optional<Branch> follow_branch(Field& field, EquilibriumSystem& system, const Vector& y, Diagram& diagram) {

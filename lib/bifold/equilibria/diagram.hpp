@@ -22,10 +22,28 @@ struct Family {
   std::vector<Index> moving;  ///< The states that change within it.
 };
 
-enum class PointKind { fold, branch, hopf };
+enum class PointKind {
+  fold,
+  branch,
+  hopf,
+  cusp,
+  bogdanov_takens,
+  generalized_hopf,
+  zero_hopf,
+  double_hopf,
+  degenerate_branch,  ///< Where forward turns to backward, or a pitchfork changes its criticality.
+  cycle_fold,
+  cycle_branch,
+  period_doubling,
+  torus,
+};
 
 [[nodiscard]] constexpr const char* name_of(PointKind kind) {
-  return std::array{"fold", "branch", "hopf"}[static_cast<std::size_t>(kind)];
+  return std::array{"fold",       "branch",          "hopf",
+                    "cusp",       "bogdanov_takens", "generalized_hopf",
+                    "zero_hopf",  "double_hopf",     "degenerate_branch",
+                    "cycle_fold", "cycle_branch",    "period_doubling",
+                    "torus"}[static_cast<std::size_t>(kind)];
 }
 
 struct SpecialPoint {
@@ -36,6 +54,8 @@ struct SpecialPoint {
   double error = 0;           ///< Of the first parameter.
   double position_error = 0;  ///< Of the whole point, in its scale.
   double frequency = not_a_number;
+  double second_frequency = not_a_number;  ///< The lower one, at a double Hopf point.
+  double period = not_a_number;
   std::string type;
   std::string criticality;
   std::vector<std::pair<std::string, double>> coefficients;  ///< Of its normal form.
@@ -68,6 +88,20 @@ struct Branch {
   std::array<Ending, 2> ends;
 };
 
+struct CurveRow : BranchRow {
+  /// Of the normal form: quadratic, or cubic for a pitchfork, or the first Lyapunov coefficient.
+  double coefficient = not_a_number;
+};
+
+/// Folds, branch points or Hopf points in two parameters. The last unknown of a Hopf curve is the frequency.
+struct Curve {
+  PointKind kind = PointKind::fold;
+  std::string type;  ///< As of a special point.
+  Index multiplicity = 1;
+  std::vector<CurveRow> rows;
+  std::array<Ending, 2> ends;
+};
+
 /// What went amiss or should be known.
 struct Remarks {
   std::vector<std::string> notes;
@@ -85,9 +119,20 @@ struct Remarks {
 
 struct Diagram {
   std::vector<Branch> branches;
+  std::vector<Curve> curves;
   std::vector<SpecialPoint> points;
   std::vector<Family> families;
   Remarks remarks;
 };
+
+/// Puts the points in ascending order of the unknown `p`, the first parameter.
+void sort_points(Diagram& diagram, Index p);
+
+/// Turns a path round.
+template <typename Row>
+void reverse(std::vector<Row>& rows) {
+  std::ranges::reverse(rows);
+  for (Row& row : rows) row.reverse();
+}
 
 }  // namespace bifold

@@ -86,7 +86,7 @@ std::vector<Equilibrium> equilibria_from_init(Field& field, const Vector& at) {
   return found;
 }
 
-Equilibria find_equilibria(Field& field) {
+Equilibria find_equilibria(Field& field, double effort) {
   Collector collector(field);
   for (const Equilibrium& rest : equilibria_from_init(field, field.start())) collector.offer(rest.y);
   if (field.states() > Search::most_states) {
@@ -102,7 +102,8 @@ Equilibria find_equilibria(Field& field) {
   Random random;
   std::size_t trailed = 0;
   const auto patience = [&] {
-    return search.affordable() * static_cast<double>(500 + 20 * search.faces() + 40 * collector.roots().size());
+    return effort * search.affordable() *
+           static_cast<double>(500 + 20 * search.faces() + 40 * collector.roots().size());
   };
   while (search.attempts() - last_find < patience() && collector.roots().size() < most_equilibria) {
     const std::optional<Vector> y = search.attempt(field.start(), collector.roots());

@@ -11,8 +11,9 @@ struct Equilibria {
   Remarks remarks;
 };
 
-/// Every equilibrium that can be found in the domain, at the parameters of the field's start.
-[[nodiscard]] Equilibria find_equilibria(Field& field);
+/// Every equilibrium that can be found in the domain, at the parameters of the field's start. `effort` scales the
+/// length of the search.
+[[nodiscard]] Equilibria find_equilibria(Field& field, double effort = 1);
 
 /// The equilibria that `init` leads to, as it is and with its infected taken out: all that is tried in a large model.
 [[nodiscard]] std::vector<Equilibrium> equilibria_from_init(Field& field, const Vector& at);

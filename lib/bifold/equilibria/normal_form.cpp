@@ -6,22 +6,6 @@ namespace {
 /// A tangent with no more than this of the parameter in it is upright.
 constexpr double upright = 1e-7;
 
-struct NullVectors {
-  Vector right, left;
-};
-
-/// The sign makes the right vector point into the domain from a face, and else makes its largest entry positive.
-NullVectors normalised(Field& field, const Vector& right, const Vector& left, const SpecialPoint& point) {
-  const Index n = field.states();
-  const Vector relative = right.head(n).cwiseQuotient(point.scale.head(n));
-  const double off_face = (point.y.head(n).array() == 0).select(relative, 0.0).sum();
-  Index largest = 0;
-  relative.cwiseAbs().maxCoeff(&largest);
-  const Vector v =
-      right.head(n).normalized() * std::copysign(1.0, std::abs(off_face) > 1e-9 ? off_face : relative[largest]);
-  return {v, left / left.cwiseProduct(field.pattern().mass).dot(v)};
-}
-
 /// The two solutions of left' F_yy[d, d] = 0 in the plane of the kernel, which are the branches' tangents.
 std::optional<Matrix> crossing_tangents(Field& field, const Kernel& kernel, const Vector& y, const Vector& scale) {
   const Vector first = kernel.right.col(0), second = kernel.right.col(1);
@@ -51,8 +35,19 @@ const char* criticality(double coefficient, double terms) {
 
 }  // namespace
 
+NullVectors normalised(Field& field, const Vector& right, const Vector& left, const Vector& y, const Vector& scale) {
+  const Index n = field.states();
+  const Vector relative = right.head(n).cwiseQuotient(scale.head(n));
+  const double off_face = (y.head(n).array() == 0).select(relative, 0.0).sum();
+  Index largest = 0;
+  relative.cwiseAbs().maxCoeff(&largest);
+  const Vector v =
+      right.head(n).normalized() * std::copysign(1.0, std::abs(off_face) > 1e-9 ? off_face : relative[largest]);
+  return {v, left / left.cwiseProduct(field.pattern().mass).dot(v)};
+}
+
 void describe_fold(Field& field, const Vector& right, const Vector& left, SpecialPoint& point) {
-  const auto [v, w] = normalised(field, right, left, point);
+  const auto [v, w] = normalised(field, right, left, point.y, point.scale);
   Vector by_parameter(field.states());
   field.jacobian().parameter_column(0, by_parameter);
   point.coefficients = {{"parameter", w.dot(by_parameter)}, {"quadratic", w.dot(field.second(v, v)) / 2}};
@@ -67,7 +62,8 @@ void describe_branch_point(Field& field, Kernel& kernel, SpecialPoint& point) {
   if (!tangents) return;
   point.directions = *tangents;
   const Vector primary = tangents->col(0) / (*tangents)(p, 0);
-  const auto [v, w] = normalised(field, tangents->col(1) - (*tangents)(p, 1) * primary, kernel.left.col(0), point);
+  const auto [v, w] =
+      normalised(field, tangents->col(1) - (*tangents)(p, 1) * primary, kernel.left.col(0), point.y, point.scale);
   const Vector bend = field.second(v, v);
   const double crossing = w.dot(field.second(v, primary));
   if (std::abs((*tangents)(p, 1)) > upright * point.scale[p]) {

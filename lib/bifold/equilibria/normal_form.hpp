@@ -9,6 +9,14 @@
 
 namespace bifold {
 
+struct NullVectors {
+  Vector right, left;
+};
+
+/// The sign makes the right vector point into the domain from a face, and else makes its largest entry positive.
+[[nodiscard]] NullVectors normalised(Field& field, const Vector& right, const Vector& left, const Vector& y,
+                                     const Vector& scale);
+
 /// xi' = parameter (p - p0) + quadratic xi^2
 void describe_fold(Field& field, const Vector& right, const Vector& left, SpecialPoint& point);
 

@@ -101,7 +101,7 @@ std::unique_ptr<Tape> Equations::compile(Output output) const {
     outputs = remove_singularities(graph, members(model_->quantities, &Quantity::value));
   } else {
     outputs = residuals_;
-    for (int order = 0; order < (output == Output::second ? 2 : 3); ++order) {
+    for (int order = 0; order < 2 + static_cast<int>(output) - static_cast<int>(Output::second); ++order) {
       for (std::size_t i = 0; i < unknowns_.size(); ++i) inputs.push_back(graph.input());
       outputs = directional_derivative(graph, outputs, unknowns_, std::span(inputs).last(unknowns_.size()));
     }

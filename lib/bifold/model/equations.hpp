@@ -28,9 +28,13 @@ class Equations {
     linearisation,  ///< F, the Jacobian's entries, the features
     second,         ///< F_yy[u, v]
     third,          ///< F_yyy[u, v, w]
+    fourth,
+    fifth,
     quantities,
     setting,  ///< The initial values, the lower bounds, the upper bounds
   };
+
+  static constexpr std::size_t output_count = 8;
 
   /// Throws InputError if equilibria are asked of a model that depends on time. The model must outlive this.
   Equations(const Model& model, std::span<const double> parameters, Options options);
@@ -53,8 +57,6 @@ class Equations {
   [[nodiscard]] std::vector<double> fixed_values(std::span<const double> parameters) const;
 
  private:
-  static constexpr std::size_t output_count = 6;
-
   void impose_totals(std::span<const double> parameters);
   void compile_linearisation();
   [[nodiscard]] std::unique_ptr<Tape> compile(Output output) const;

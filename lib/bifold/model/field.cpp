@@ -1,5 +1,7 @@
 #include "bifold/model/field.hpp"
 
+#include <bit>
+
 #include "bifold/support/text.hpp"
 
 namespace bifold {
@@ -198,7 +200,8 @@ void Field::spectrum(Spectrum& spectrum, double error) {
   dense_spectrum_.compute(measured_jacobian(), 16 * epsilon + error, spectrum);
 }
 
-Vector Field::derivative(Output output, std::initializer_list<const Vector*> directions) {
+Vector Field::derivative(std::span<const Vector* const> directions) {
+  const auto output = static_cast<Output>(static_cast<std::size_t>(Output::second) + directions.size() - 2);
   Evaluator& evaluator = load(output, point_);
   double* input = evaluator.inputs();
   for (const Vector* direction : directions) {
@@ -214,36 +217,40 @@ Vector Field::derivative(Output output, std::initializer_list<const Vector*> dir
   return values;
 }
 
-Vector Field::second(const Vector& u, const Vector& v) { return derivative(Output::second, {&u, &v}); }
+Vector Field::second(const Vector& u, const Vector& v) { return derivative(std::array{&u, &v}); }
 
-Vector Field::third(const Vector& u, const Vector& v, const Vector& w) {
-  return derivative(Output::third, {&u, &v, &w});
+Vector Field::third(const Vector& u, const Vector& v, const Vector& w) { return derivative(std::array{&u, &v, &w}); }
+
+// The sum over each choice of the real or the imaginary part of each direction.
+ComplexVector Field::derivative(std::span<const ComplexVector* const> directions) {
+  constexpr std::size_t most = 5;
+  std::array<std::array<Vector, 2>, most> parts;
+  unsigned is_real = 0;
+  for (std::size_t k = 0; k < directions.size(); ++k) {
+    parts[k] = {directions[k]->real(), directions[k]->imag()};
+    if (parts[k][1].isZero(0)) is_real |= 1U << k;
+  }
+  ComplexVector sum = ComplexVector::Zero(states());
+  std::array<const Vector*, most> chosen{};
+  for (unsigned choice = 0; choice < 1U << directions.size(); ++choice) {
+    if ((choice & is_real) != 0) continue;
+    for (std::size_t k = 0; k < directions.size(); ++k) chosen[k] = &parts[k][choice >> k & 1U];
+    const Vector term = derivative(std::span(chosen).first(directions.size()));
+    const int quarter_turns = std::popcount(choice);
+    const double sign = quarter_turns % 4 < 2 ? 1 : -1;
+    if (quarter_turns % 2 == 0) {
+      sum.real() += sign * term;
+    } else {
+      sum.imag() += sign * term;
+    }
+  }
+  return sum;
 }
 
-namespace {
-
-/// A real-linear map applied to a complex vector.
-template <typename Map>
-ComplexVector extend(const ComplexVector& u, const Map& map) {
-  ComplexVector image = map(Vector(u.real()));
-  if (!u.imag().isZero(0)) image += Complex(0, 1) * map(Vector(u.imag()));
-  return image;
-}
-
-}  // namespace
-
-ComplexVector Field::second(const ComplexVector& u, const ComplexVector& v) {
-  return extend(u, [&](const Vector& a) {
-    return extend(v, [&](const Vector& b) { return ComplexVector(second(a, b).cast<Complex>()); });
-  });
-}
+ComplexVector Field::second(const ComplexVector& u, const ComplexVector& v) { return derivative(std::array{&u, &v}); }
 
 ComplexVector Field::third(const ComplexVector& u, const ComplexVector& v, const ComplexVector& w) {
-  return extend(u, [&](const Vector& a) {
-    return extend(v, [&](const Vector& b) {
-      return extend(w, [&](const Vector& c) { return ComplexVector(third(a, b, c).cast<Complex>()); });
-    });
-  });
+  return derivative(std::array{&u, &v, &w});
 }
 
 }  // namespace bifold

@@ -63,19 +63,21 @@ class Field {
   [[nodiscard]] Vector third(const Vector& u, const Vector& v, const Vector& w);
   [[nodiscard]] ComplexVector second(const ComplexVector& u, const ComplexVector& v);
   [[nodiscard]] ComplexVector third(const ComplexVector& u, const ComplexVector& v, const ComplexVector& w);
+  /// The same to any order from 2 to 5.
+  [[nodiscard]] ComplexVector derivative(std::span<const ComplexVector* const> directions);
 
  private:
   using Output = Equations::Output;
 
   Evaluator& load(Output output, const Vector& y);
-  Vector derivative(Output output, std::initializer_list<const Vector*> directions);
+  Vector derivative(std::span<const Vector* const> directions);
   void choose_floors();
   void measure();
 
   const Equations* equations_;
   std::vector<double> parameters_, fixed_;
   std::vector<Span> spans_;
-  std::array<std::optional<Evaluator>, 6> evaluators_;
+  std::array<std::optional<Evaluator>, Equations::output_count> evaluators_;
   Vector start_, floor_, weight_;
   Box box_;
   NaturalSizes sizes_;

@@ -15,6 +15,11 @@ struct Span {
     if (fraction == 0 || fraction == 1) return fraction == 0 ? lower : upper;
     return logarithmic ? lower * std::pow(upper / lower, fraction) : lower + (upper - lower) * fraction;
   }
+  /// The inverse, for a value that is brought within the span.
+  [[nodiscard]] double fraction_of(double value) const {
+    value = std::clamp(value, lower, upper);
+    return logarithmic ? std::log(value / lower) / std::log(upper / lower) : (value - lower) / (upper - lower);
+  }
 };
 
 /// For each unknown, the magnitudes at which things happen in the equations. They change with the model's units as the

@@ -23,7 +23,8 @@ figure::Chart figure::chart_of(const Result& result, const FigureOptions& option
   check_panels(options);
   Chart chart;
   if (result.command() == "diagram") {
-    chart = diagram_chart(result, options);
+    const bool has_plane = result.attributes.get<std::vector<std::string>>("varied").size() == 2;
+    chart = has_plane ? plane_chart(result, options) : diagram_chart(result, options);
   } else if (result.command() == "simulate") {
     chart = trajectory_chart(std::vector<LabelledResult>{{"", &result}}, options);
   } else if (result.command() == "r0") {

@@ -13,8 +13,8 @@ using Texts = std::vector<std::string>;
 
 /// Columns and groups that hold a truth value, or a whole number. Any other number is a real.
 constexpr auto flags = std::to_array<std::string_view>({"stable", "corner", "infected"});
-constexpr auto counts =
-    std::to_array<std::string_view>({"stable", "unstable", "equilibria", "dimension", "branch", "point", "sizes"});
+constexpr auto counts = std::to_array<std::string_view>(
+    {"stable", "unstable", "equilibria", "dimension", "branch", "curve", "point", "sizes"});
 /// Where NaN is written as null rather than left out, because a reader counts on the key.
 constexpr auto required =
     std::to_array<std::string_view>({"stable", "t", "states", "parameters", "rates", "elasticities"});
@@ -117,6 +117,7 @@ Json skeleton(const Result& result) {
   } else if (result.command() == "diagram") {
     object["varied"] = ranges(result.attributes);
     for (const char* key : {"points", "branches", "intervals", "at", "families"}) object[key] = Json::array();
+    if (object["varied"].size() == 2) object["curves"] = Json::array();
   }
   object["totals"] = Json::array();
   return object;
@@ -143,6 +144,7 @@ void add_trajectory(Json& object, const Table& table, const Table* values) {
 }
 
 void add_table(Json& object, const Table& table, bool is_info) {
+  if (table.name == "regions") return;  // only outlines for figures; `export` gives them
   if (const std::size_t slash = table.name.find('/'); slash != std::string::npos) {
     object[table.name.substr(0, slash)].push_back(summary(table));
   } else if ((table.name != "values" && table.name != "r0") || table.rows != 1) {

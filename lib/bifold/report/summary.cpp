@@ -216,6 +216,26 @@ std::string branches_section(const Result& result) {
   });
 }
 
+std::string curves_section(const Result& result) {
+  const std::vector<const Table*> curves = result.group("curves");
+  return section("Curves", {"#", "of", "points", "through", "ends"}, curves.size(), [&](std::size_t k) {
+    const auto& type = curves[k]->attributes.get<std::string>("type");
+    const auto& kind = curves[k]->attributes.get<std::string>("kind");
+    return Cells{text("{}", k + 1), type.empty() ? kind : text("{} ({})", kind, type), text("{}", curves[k]->rows),
+                 points_passed(*curves[k], table_or_empty(result, "points")), branch_ends(*curves[k])};
+  });
+}
+
+std::string marked_curves_section(const Table& at) {
+  const std::vector<Series> parameters = at.series("parameters");
+  const StateCells states(at);
+  const Cells header = names_of(parameters) + Cells{"curve", "of"} + states.header();
+  return section("Curves at the marked values", header, at.rows, [&](std::size_t row) {
+    return values_of(parameters, row, located_digits) + Cells{figure(at.number("curve", row)), at.text("kind", row)} +
+           states(row);
+  });
+}
+
 std::string marked_section(const Table& at) {
   const std::vector<Series> parameters = at.series("parameters");
   const StateCells states(at, value_digits);
@@ -230,7 +250,8 @@ std::string diagram_sections(const Result& result) {
   const auto& varied = result.attributes.get<Cells>("varied");
   return points_section(table_or_empty(result, "points")) +
          intervals_section(table_or_empty(result, "intervals"), varied.empty() ? "" : varied.front()) +
-         branches_section(result) + marked_section(table_or_empty(result, "at"));
+         branches_section(result) + marked_section(table_or_empty(result, "at")) + curves_section(result) +
+         marked_curves_section(table_or_empty(result, "curves_at"));
 }
 
 std::string families_section(const Table& families) {

@@ -1,6 +1,10 @@
 #include <map>
 
+#include "bifold/curves/curve.hpp"
+#include "bifold/curves/plane.hpp"
+#include "bifold/curves/regions.hpp"
 #include "bifold/equilibria/atlas.hpp"
+#include "bifold/equilibria/search.hpp"
 #include "bifold/equilibria/slice.hpp"
 #include "bifold/study/columns.hpp"
 #include "bifold/study/commands.hpp"
@@ -19,6 +23,11 @@ Table points_table(Field& field, const std::vector<SpecialPoint>& points) {
   std::ranges::move(equilibrium_table("", field, points).columns, std::back_inserter(table.columns));
   add_each(table, "error", points, &SpecialPoint::error);
   add_each(table, "frequency", points, &SpecialPoint::frequency);
+  for (const auto& [name, member] :
+       {std::pair("second_frequency", &SpecialPoint::second_frequency), std::pair("period", &SpecialPoint::period)}) {
+    if (std::ranges::any_of(points, [member = member](const SpecialPoint& point) { return point.*member > 0; }))
+      add_each(table, name, points, member);
+  }
   add_each_text(table, "criticality", points, &SpecialPoint::criticality);
   add_each_text(table, "type", points, &SpecialPoint::type);
   std::map<std::string, std::vector<double>> coefficients;
@@ -31,13 +40,45 @@ Table points_table(Field& field, const std::vector<SpecialPoint>& points) {
   return table;
 }
 
-Table branch_table(std::string name, Field& field, const Branch& branch) {
-  Table table = equilibrium_table(std::move(name), field, branch.rows);
-  add_each(table, "point", branch.rows, [](const BranchRow& row) { return row.special + 1; });
-  add_each(table, "corner", branch.rows, &BranchRow::corner);
-  const auto& [first, last] = branch.ends;
+/// Of a branch or a curve.
+template <typename Path>
+Table path_table(std::string name, Field& field, const Path& path) {
+  Table table = equilibrium_table(std::move(name), field, path.rows);
+  add_each(table, "point", path.rows, [](const BranchRow& row) { return row.special + 1; });
+  add_each(table, "corner", path.rows, &BranchRow::corner);
+  const auto& [first, last] = path.ends;
   table.attributes["ends"] = std::vector<std::string>{name_of(first.reason), name_of(last.reason)};
   table.attributes["end_notes"] = std::vector{first.note, last.note};
+  return table;
+}
+
+void add_curve_columns(Table& table, const Field& field, const std::vector<CurveRow>& rows) {
+  add_each(table, "frequency", rows,
+           [m = field.unknowns()](const CurveRow& row) { return row.y.size() > m ? row.y[m] : not_a_number; });
+  add_each(table, "coefficient", rows, &CurveRow::coefficient);
+}
+
+Table curve_table(std::string name, Field& field, const Curve& curve) {
+  Table table = path_table(std::move(name), field, curve);
+  add_curve_columns(table, field, curve.rows);
+  table.attributes["kind"] = name_of(curve.kind);
+  if (!curve.type.empty()) table.attributes["type"] = curve.type;
+  return table;
+}
+
+Table regions_table(const Field& field, const std::vector<Region>& regions) {
+  std::array<std::vector<double>, 4> columns;
+  for (std::size_t r = 0; r < regions.size(); ++r) {
+    for (const auto [first, second] : regions[r].outline) {
+      for (std::size_t c = 0; const double value : {static_cast<double>(r + 1), regions[r].stable, first, second}) {
+        columns[c++].push_back(value);
+      }
+    }
+  }
+  Table table{.name = "regions", .rows = columns[0].size()};
+  table.add("region", std::move(columns[0]));
+  table.add("stable_count", std::move(columns[1]));
+  for (Index k = 0; k < 2; ++k) table.add("parameters/" + field.name(field.states() + k), std::move(columns[2 + k]));
   return table;
 }
 
@@ -50,13 +91,21 @@ Table intervals_table(const std::vector<Interval>& intervals) {
   return table;
 }
 
-Table mark_values(Field& field, Diagram& diagram, const std::vector<Mark>& marks) {
+Index unknown_of(const Field& field, const Mark& mark) {
+  const bool is_first = parameter_index(field.equations().model(), mark.parameter) == field.equations().varied()[0];
+  return field.states() + (is_first ? 0 : 1);
+}
+
+/// `line` is the field in which the branches were followed.
+Table mark_branches(Field& field, Field& line, Diagram& diagram, const std::vector<Mark>& marks) {
   std::vector<Equilibrium> equilibria;
   std::vector<double> branches;
   for (const Mark& mark : marks) {
-    for (auto& [branch, equilibrium] : mark_value(field, diagram, mark.value)) {
+    if (unknown_of(field, mark) != field.states()) continue;
+    for (auto& [branch, equilibrium] : mark_value(line, diagram, mark.value)) {
       branches.push_back(static_cast<double>(branch + 1));
-      equilibria.push_back(std::move(equilibrium));
+      equilibria.push_back({field.start(), std::move(equilibrium.spectrum)});
+      equilibria.back().y.head(line.unknowns()) = equilibrium.y;
     }
   }
   Table table = equilibrium_table("at", field, equilibria);
@@ -64,18 +113,67 @@ Table mark_values(Field& field, Diagram& diagram, const std::vector<Mark>& marks
   return table;
 }
 
+Table mark_curves(Field& field, Diagram& diagram, const std::vector<Mark>& marks) {
+  std::vector<CurveRow> rows;
+  std::vector<double> curves;
+  std::vector<std::string> kinds;
+  for (const Mark& mark : marks) {
+    for (std::size_t c = 0; c < diagram.curves.size(); ++c) {
+      Curve& curve = diagram.curves[c];
+      std::ranges::move(mark_curve(field, curve, unknown_of(field, mark), mark.value, diagram.remarks),
+                        std::back_inserter(rows));
+      curves.resize(rows.size(), static_cast<double>(c + 1));
+      kinds.resize(rows.size(), name_of(curve.kind));
+    }
+  }
+  Table table = equilibrium_table("curves_at", field, rows);
+  add_curve_columns(table, field, rows);
+  table.add("curve", std::move(curves));
+  table.add_texts("kind", std::move(kinds));
+  return table;
+}
+
+Field slice_of(const Field& field, const Equations& slice, Remarks& remarks) {
+  const Index q = field.unknowns() - 1;
+  std::vector<double> parameters = field.parameters();
+  double& value = parameters[field.equations().varied()[1]];
+  if (value != field.start()[q]) {
+    remarks.note(text("{} = {:.9g} lies outside its range, so the branches are at {:.9g}.", field.name(q), value,
+                      field.start()[q]));
+  }
+  value = field.start()[q];
+  return {slice, std::move(parameters), {field.spans()[0]}};
+}
+
 }  // namespace
 
-void run_diagram(Field& field, const Request& request, Result& result) {
-  Diagram diagram = request.from_init ? diagram_from_init(field) : full_diagram(field);
-  Table marked = mark_values(field, diagram, request.at);
+void run_diagram(Field& field, const Equations* slice, const Request& request, Result& result) {
+  Remarks remarks;
+  std::optional<Field> sliced;
+  Field& line = slice != nullptr ? sliced.emplace(slice_of(field, *slice, remarks)) : field;
+  Diagram diagram = request.from_init ? diagram_from_init(line) : full_diagram(line);
+  std::vector<Table> further;
+  Table marked = mark_branches(field, line, diagram, request.at);
+  further.push_back(intervals_table(count_equilibria(line, diagram)));
+  if (!request.at.empty()) further.push_back(std::move(marked));
+  if (slice != nullptr) {
+    extend_to_plane(field, diagram);
+    if (!request.at.empty()) further.push_back(mark_curves(field, diagram, request.at));
+    if (!request.from_init && field.states() <= Search::most_states && !diagram.remarks.partial) {
+      further.push_back(regions_table(field, count_regions(field, diagram)));
+    }
+  }
+
   result.tables.push_back(points_table(field, diagram.points));
   for (std::size_t b = 0; b < diagram.branches.size(); ++b) {
-    result.tables.push_back(branch_table(text("branches/{}", b + 1), field, diagram.branches[b]));
+    result.tables.push_back(path_table(text("branches/{}", b + 1), field, diagram.branches[b]));
   }
-  result.tables.push_back(intervals_table(count_equilibria(field, diagram)));
-  if (!request.at.empty()) result.tables.push_back(std::move(marked));
+  for (std::size_t c = 0; c < diagram.curves.size(); ++c) {
+    result.tables.push_back(curve_table(text("curves/{}", c + 1), field, diagram.curves[c]));
+  }
+  std::ranges::move(further, std::back_inserter(result.tables));
   add_families(result, field, diagram.families);
+  add_remarks(result, remarks);
   add_remarks(result, diagram.remarks);
 }
 

@@ -130,7 +130,7 @@ using enum Command;
 using Word = std::string_view;
 
 constexpr auto options = std::to_array<RequestOption>({
-    {"vary", "P=LO:HI[:log]", true, of(diagram), "The parameter and its range",
+    {"vary", "P=LO:HI[:log]", true, of(diagram), "A parameter and its range",
      [](Request& r, Word word) { r.vary.push_back(parse_range(word)); }, [](const Request& r) { return each(r.vary); }},
     {"at", "P=VALUE", true, of(diagram), "Add an exact point on every branch",
      [](Request& r, Word word) { r.at.push_back(parse_mark(word)); }, [](const Request& r) { return each(r.at); }},

@@ -143,6 +143,10 @@ void add_r0_columns(Field& field, const Epidemic& epidemic, Result& result) {
       if (generation.compute(y).empty() && std::abs(generation.r0() - 1) < 1e-7)
         directions[row] = direction_of(table, row);
     }
+    const auto is_one = [](double r0) { return std::abs(r0 - 1) < 1e-7; };
+    if (table.attributes.get<std::string>("kind") == "branch" && std::ranges::all_of(values, is_one)) {
+      table.attributes["type"] = "threshold";
+    }
     table.add("r0", std::move(values));
     if (table.name == "points") table.add_texts("direction", std::move(directions));
   }

@@ -30,18 +30,23 @@ std::vector<std::size_t> check_request(const Model& model, const Request& reques
     if (option.belongs_to(request.command) || option.words(request).empty()) continue;
     throw InputError(text("'{}' is not an option of {}", option.name, name_of(request.command)));
   }
-  if (is_diagram && request.vary.size() != 1) throw InputError("a diagram varies one parameter: --vary P=LO:HI");
+  if (is_diagram && (request.vary.empty() || request.vary.size() > 2)) {
+    throw InputError("a diagram varies one or two parameters, each by --vary P=LO:HI; for more, use sweep");
+  }
   std::vector<std::size_t> varied;
   for (const Range& range : request.vary) {
     varied.push_back(parameter_index(model, range.parameter));
     check_range(range);
   }
+  if (varied.size() == 2 && varied[0] == varied[1]) {
+    throw InputError(text("'{}' is varied twice; name two different parameters", request.vary[0].parameter));
+  }
   for (const Mark& mark : request.at) {
-    const Range& range = request.vary.front();
-    if (parameter_index(model, mark.parameter) != varied.front()) {
-      throw InputError(
-          text("--at marks values of {}, which is varied; use --set for {}", range.parameter, mark.parameter));
+    const auto place = std::ranges::find(varied, parameter_index(model, mark.parameter));
+    if (place == varied.end()) {
+      throw InputError(text("--at marks values of a varied parameter; use --set for {}", mark.parameter));
     }
+    const Range& range = request.vary[place - varied.begin()];
     if (!(mark.value >= range.lower && mark.value <= range.upper)) {
       throw InputError(text("--at {}={} lies outside the range, from {} to {}; widen that", mark.parameter, mark.value,
                             range.lower, range.upper));
@@ -123,6 +128,10 @@ Study::Study(const Model& model, Request request, std::span<const std::size_t> a
   }
   equations_ = std::make_shared<const Equations>(model, parameters, options);
   if (is_simulation) piecewise_ = prepare_simulation(model, request_.course);
+  if (options.varied.size() == 2) {
+    options.varied.pop_back();
+    slice_ = std::make_shared<const Equations>(model, parameters, options);
+  }
 
   const bool has_infected = std::ranges::any_of(model.states, &State::infected),
              is_r0 = request_.command == Command::r0;
@@ -157,7 +166,7 @@ Result Study::run(std::span<const Assignment> assignments) const {
       break;
     case Command::equilibria: run_equilibria(field, result); break;
     case Command::diagram:
-      run_diagram(field, request_, result);
+      run_diagram(field, slice_.get(), request_, result);
       if (epidemic_) add_r0_columns(field, *epidemic_, result);
       break;
     case Command::r0: run_r0(field, *epidemic_, result); break;

@@ -24,6 +24,7 @@ class Study {
   const Model* model_;
   Request request_;
   std::shared_ptr<const Equations> equations_;
+  std::shared_ptr<const Equations> slice_;  ///< In the first of two varied parameters alone.
   std::shared_ptr<const Epidemic> epidemic_;
   std::shared_ptr<const Piecewise> piecewise_;
 };

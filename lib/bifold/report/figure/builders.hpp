@@ -9,6 +9,9 @@ namespace bifold::figure {
 /// Branches by stability, with their special points.
 [[nodiscard]] Chart diagram_chart(const Result& result, const FigureOptions& options);
 
+/// The curves of a diagram in two parameters, over regions shaded by their number of stable equilibria.
+[[nodiscard]] Chart plane_chart(const Result& result, const FigureOptions& options);
+
 /// The eigenvalues of each equilibrium in the complex plane or, if axes are named, the equilibria themselves.
 [[nodiscard]] Chart equilibria_chart(const Result& result, const FigureOptions& options);
 

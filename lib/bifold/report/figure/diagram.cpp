@@ -4,6 +4,7 @@
 
 #include "bifold/report/figure/builders.hpp"
 #include "bifold/report/figure/lettering.hpp"
+#include "bifold/report/figure/symbols.hpp"
 #include "bifold/report/figure/view.hpp"
 #include "bifold/support/error.hpp"
 
@@ -16,20 +17,6 @@ constexpr Stroke stable_stroke{Dash::solid, colour::blue, 1.5};
 constexpr Stroke unstable_stroke{Dash::dashed, colour::vermilion, 1.3};
 constexpr Stroke undecided_stroke{Dash::dotted, colour::grey, 1.3};
 constexpr Symbol marked_symbol{Shape::circle, false, colour::grey};
-
-struct PointStyle {
-  std::string_view kind;
-  std::string_view name;
-  Symbol symbol;
-};
-
-PointStyle style_of(std::string_view kind) {
-  static constexpr std::array<PointStyle, 3> styles{{{"fold", "fold", {Shape::circle}},
-                                                     {"branch", "branch point", {Shape::square}},
-                                                     {"hopf", "Hopf point", {Shape::diamond}}}};
-  const auto* found = std::ranges::find(styles, kind, &PointStyle::kind);
-  return found != styles.end() ? *found : PointStyle{kind, kind, {Shape::pentagon}};
-}
 
 const Table& table_or_empty(const Result& result, std::string_view name) {
   static const Table empty;
@@ -66,8 +53,9 @@ Panel diagram_panel(const DiagramView& view, const Table& marked, const Variable
     const std::vector<double> xs = view.x.values(*table);
     const std::vector<double> ys = y.values(*table);
     for (std::size_t row = 0; row < table->rows; ++row) {
-      const Symbol symbol = table == view.points ? style_of(table->text("kind", row)).symbol : marked_symbol;
-      panel.markers.push_back({{xs[row], ys[row]}, symbol, table->text("label", row)});
+      const Symbol symbol = table == view.points ? symbol_of(table->text("kind", row)) : marked_symbol;
+      panel.markers.push_back(
+          {{xs[row], ys[row]}, symbol, short_label(table->text("kind", row), table->text("label", row))});
     }
   }
   if (view.branches.empty()) panel.message = "no equilibria found in this range";
@@ -98,11 +86,7 @@ std::vector<LegendEntry> legend_of(const Panel& panel, const Table& points, cons
     };
     if (std::ranges::any_of(panel.curves, has_stroke)) legend.push_back({name, Sample::line, stroke});
   }
-  for (std::size_t row = 0; row < points.rows; ++row) {
-    const PointStyle style = style_of(points.text("kind", row));
-    if (std::ranges::find(legend, style.name, &LegendEntry::text) != legend.end()) continue;
-    legend.push_back({.text = std::string(style.name), .sample = Sample::symbol, .symbol = style.symbol});
-  }
+  for (std::size_t row = 0; row < points.rows; ++row) explain_point(points.text("kind", row), legend);
   if (marked.rows > 0) legend.push_back({.text = "marked value", .sample = Sample::symbol, .symbol = marked_symbol});
   return legend;
 }

@@ -76,6 +76,9 @@ Variable find_variable(const Table& table, const std::string& name) {
       }
     }
   }
+  for (const char* plain : {"frequency", "period"}) {
+    if (name == plain && table.find(plain) != nullptr) return {.column = plain, .label = plain};
+  }
   if (table.find("r0") != nullptr) {
     if (name == "R0" || name == "r0") return {.column = "r0", .label = "R₀"};
     known.emplace_back("R0");

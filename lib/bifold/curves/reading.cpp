@@ -1,0 +1,89 @@
+#include "bifold/curves/reading.hpp"
+
+#include "bifold/equilibria/normal_form.hpp"
+
+namespace bifold {
+namespace {
+
+constexpr double rounding = 1e-15;
+
+/// Of unit length in the scales of the states and of the equations, so that the tests have no units.
+NullVectors unit_vectors(CurveSystem& system, const CurvePoint& point) {
+  const Vector right = system.null.right.col(0), left = system.null.left.col(0);
+  return {right / scaled_norm(right, point.scale),
+          left / left.cwiseProduct(system.field.row_scale(point.scale)).norm()};
+}
+
+double normal_coefficient(CurveSystem& system, const NullVectors& vectors, const std::string& type) {
+  Field& field = system.field;
+  const auto& [v, w] = vectors;
+  const Vector bend = field.second(v, v);
+  if (type != "pitchfork") return w.dot(bend) / 2;
+  return w.dot(field.third(v, v, v) + 3 * field.second(v, system.null.solve(-bend))) / 6;
+}
+
+}  // namespace
+
+Test degeneracy(CurveSystem& system, const CurvePoint& point, const std::string& type) {
+  if (system.multiplicity > 1) return {};
+  if (system.kind != PointKind::hopf) return {normal_coefficient(system, unit_vectors(system, point), type), rounding};
+  const Lyapunov lyapunov =
+      first_lyapunov(system.field, system.resonance, point.y[system.field.unknowns()], point.scale);
+  const double size =
+      system.resonance.right.cwiseAbs().cwiseQuotient(point.scale.head(system.field.states())).squaredNorm() /
+      system.resonance.right.squaredNorm();
+  return {lyapunov.value / size, 100 * rounding * lyapunov.terms / size};
+}
+
+Test overlap(CurveSystem& system, const CurvePoint& point) {
+  if (system.kind == PointKind::hopf || system.multiplicity > 1) return {};
+  const auto [v, w] = unit_vectors(system, point);
+  const Vector terms = w.cwiseProduct(system.field.pattern().mass).cwiseProduct(v);
+  return {terms.sum(), rounding * terms.cwiseAbs().sum()};
+}
+
+Spectrum other_eigenvalues(CurveSystem& system, const CurvePoint& point, Spectrum spectrum) {
+  std::vector<Eigenvalue>& all = spectrum.eigenvalues;
+  const auto remove_nearest = [&](Complex value) {
+    if (all.empty()) return;
+    all.erase(std::ranges::min_element(all, {}, [&](const Eigenvalue& e) { return std::norm(e.value - value); }));
+  };
+  for (Index k = 0; k < system.multiplicity; ++k) {
+    const Complex critical(0, system.kind == PointKind::hopf ? point.y[system.field.unknowns()] : 0);
+    remove_nearest(critical);
+    if (system.kind == PointKind::hopf) remove_nearest(-critical);
+  }
+  return spectrum;
+}
+
+Reading take_reading(CurveSystem& system, const CurvePoint& point, const std::string& type) {
+  Field& field = system.field;
+  Reading reading{.degeneracy = degeneracy(system, point, type), .overlap = overlap(system, point)};
+  field.spectrum(reading.spectrum, system.tolerance());
+  reading.others = other_eigenvalues(system, point, reading.spectrum);
+  if (system.multiplicity > 1) return reading;
+  if (system.kind == PointKind::hopf) {
+    const ComplexVector& q = system.resonance.right;
+    reading.coefficient = reading.degeneracy.value *
+                          q.cwiseAbs().cwiseQuotient(point.scale.head(q.size())).squaredNorm() / q.squaredNorm();
+    return reading;
+  }
+  const auto [v, w] = unit_vectors(system, point);
+  reading.coefficient = normal_coefficient(system, normalised(field, v, w, point.y, point.scale), type);
+  if (system.kind != PointKind::fold) return reading;
+  Vector column(field.states());
+  reading.pull = 0;
+  for (Index k = 0; k < 2; ++k) {
+    field.jacobian().parameter_column(k, column);
+    reading.pull = std::hypot(reading.pull, w.dot(column) * point.scale[field.states() + k]);
+  }
+  return reading;
+}
+
+std::string type_of(CurveSystem& system, const CurvePoint& point) {
+  if (system.multiplicity > 1) return "multiple";
+  if (system.kind != PointKind::branch) return "";
+  return std::abs(degeneracy(system, point, "").value) < 1e-11 ? "pitchfork" : "transcritical";
+}
+
+}  // namespace bifold

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "bifold/equilibria/diagram.hpp"
+#include "bifold/model/field.hpp"
+
+namespace bifold {
+
+/// A part of the box of two parameters that no curve crosses on which a stable equilibrium comes or goes.
+struct Region {
+  std::vector<std::array<double, 2>> outline;
+  double stable = not_a_number;  ///< The number of stable equilibria; NaN if its samples disagree.
+};
+
+/// Cuts the box along the diagram's curves, and counts by a search at a few points of each part.
+[[nodiscard]] std::vector<Region> count_regions(Field& field, Diagram& diagram);
+
+}  // namespace bifold
