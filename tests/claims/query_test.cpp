@@ -144,6 +144,7 @@ TEST_CASE("threads share one query") {
   std::vector<double> found(4);
   {
     std::vector<std::jthread> threads;
+    threads.reserve(found.size());
     for (std::size_t k = 0; k < found.size(); ++k) {
       threads.emplace_back(
           [&, k] { found[k] = query.evaluate(study.run(std::vector<Assignment>{{1, k + 1.0}})).value; });
