@@ -121,6 +121,16 @@ void define_export(CLI::App& app, Invocation& call) {
            "points, intervals, at, branches/2, ...; by default all branches, or the equilibria");
 }
 
+void define_verify(CLI::App& app, Invocation& call) {
+  call.task = Task::verify;
+  app.add_option("ANALYSIS", call.inputs, "Analysis files, or folders with them in or below")
+      ->type_name("")
+      ->required();
+  add_word(app, "-o,--output", "FOLDER", call.report_folder, "Write the results, the figures and a report there");
+  add_word(app, "--junit", "FILE", call.junit_path, "Write the verdicts as JUnit XML");
+  add_json(app, call);
+}
+
 struct Subcommand {
   const char* name;
   const char* purpose;
@@ -137,6 +147,7 @@ constexpr auto subcommands = std::to_array<Subcommand>({
      define_run<Command::r0>},
     {"simulate", "Compute a trajectory from init", "sir.model --until 200 --plot course.svg",
      define_run<Command::simulate>},
+    {"verify", "Run analysis files and judge their claims", "analyses -o report --junit claims.xml", define_verify},
     {"info", "Show how a model was read", "sir.model", define_info},
     {"show", "Print a stored result", "sir.h5 --json", define_show},
     {"plot", "Draw a stored result", "sir.h5 -o sir.pdf --y I --log-y", define_plot},
@@ -155,7 +166,8 @@ std::string overview() {
       "Bifurcation and stability analysis of ODE models\n"
       "Usage: bifold COMMAND [OPTIONS], bifold COMMAND --help, bifold --version\n\n"
       "Commands:\n{}\nExamples:\n{}\n"
-      "Exit status: 0 done; 2 bad input or usage; 3 the numerics could not finish, and the result is partial.\n",
+      "Exit status: 0 done; 1 a claim or a comparison failed; 2 bad input or usage;\n"
+      "3 the numerics could not finish, and the result is partial.\n",
       purposes, examples);
 }
 

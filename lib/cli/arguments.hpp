@@ -7,9 +7,15 @@
 
 namespace bifold::cli {
 
+/// `result` is any command that computes or reads one result.
+enum class Task { result, verify };
+
 /// What a command line asks for: where the result comes from, and where it goes. An empty path is not asked for.
 struct Invocation {
   std::string message;  ///< The help or the version. If there is one, nothing else is done.
+
+  Task task = Task::result;
+  std::vector<std::string> inputs;  ///< The files and folders of another task.
 
   Request request;
   std::string stored;  ///< A result to read, in place of running the request.
@@ -21,6 +27,8 @@ struct Invocation {
   std::string table;
   std::string figure_path;
   FigureOptions figure;
+  std::string report_folder;
+  std::string junit_path;
 };
 
 /// Throws InputError.

@@ -4,6 +4,7 @@
 #include <cstdio>
 #include <cstring>
 #include <new>
+#include <set>
 
 #include "bifold/report/export.hpp"
 #include "bifold/report/json.hpp"
@@ -13,12 +14,13 @@
 #include "bifold/support/error.hpp"
 #include "bifold/support/files.hpp"
 #include "bifold/support/text.hpp"
+#include "bifold/verdicts/verdicts.hpp"
 #include "cli/arguments.hpp"
 
 namespace bifold::cli {
 namespace {
 
-enum Status { done = 0, bad_input = 2, unfinished = 3 };
+enum Status { done = 0, failed = 1, bad_input = 2, unfinished = 3 };
 
 void tell(const char* kind, const char* message) { std::fprintf(stderr, "bifold: %s: %s\n", kind, message); }
 
@@ -54,9 +56,8 @@ void export_table(const Result& result, const Invocation& call) {
 }
 
 /// Tries each output whatever became of the others, so that one failure loses no more than it must.
-Status deliver(const Result& result, const Invocation& call) {
-  Status status = result.partial() ? unfinished : done;
-  const auto attempt = [&status](bool is_wanted, const auto& output) {
+auto attempts(Status& status) {
+  return [&status](bool is_wanted, const auto& output) {
     try {
       if (is_wanted) output();
     } catch (const InputError& error) {
@@ -64,6 +65,11 @@ Status deliver(const Result& result, const Invocation& call) {
       status = bad_input;
     }
   };
+}
+
+Status deliver(const Result& result, const Invocation& call) {
+  Status status = result.partial() ? unfinished : done;
+  const auto attempt = attempts(status);
   attempt(call.print, [&] { print(call.json ? json_report(result) : text_report(result)); });
   tell_doubts(result);
   attempt(!call.result_path.empty(), [&] { write_result(result, call.result_path); });
@@ -72,10 +78,44 @@ Status deliver(const Result& result, const Invocation& call) {
   return status;
 }
 
+void tell_doubts(const AnalysisOutcome& analysis) {
+  std::set<std::string> warnings;
+  for (const RunOutcome& run : analysis.runs) {
+    for (const std::string& warning : run.result.attributes.get<std::vector<std::string>>("warnings")) {
+      if (warnings.insert(warning).second) tell("warning", warning.c_str());
+    }
+    if (!run.result.partial()) continue;
+    const std::string notes = join(run.result.attributes.get<std::vector<std::string>>("notes"), " ");
+    tell("partial", text("{}: the run '{}': {}", analysis.path, run.name, notes).c_str());
+  }
+}
+
+Status verify_analyses(const Invocation& call) {
+  const std::vector<AnalysisOutcome> analyses = verify(call.inputs);
+  Status status = std::ranges::all_of(analyses, &AnalysisOutcome::as_expected) ? done : failed;
+  const auto attempt = attempts(status);
+  attempt(true, [&] { print(call.json ? verdicts_json(analyses) : verdicts_text(analyses)); });
+  for (const AnalysisOutcome& analysis : analyses) tell_doubts(analysis);
+  attempt(!call.report_folder.empty(), [&] {
+    make_folder(call.report_folder);
+    const std::vector<std::string> failures = write_report_folder(analyses, call.report_folder);
+    if (!failures.empty()) throw InputError(join(failures, "\n"));
+  });
+  attempt(!call.junit_path.empty(), [&] { write_file(call.junit_path, verdicts_junit(analyses)); });
+  return status;
+}
+
 Status perform(Invocation call) {
   if (!call.message.empty()) {
     print(call.message);
     return done;
+  }
+  if (call.task == Task::verify) {
+    // `--junit a.toml b.toml` must not replace an analysis.
+    if (const std::string kind = lowercase_extension(call.junit_path); kind == ".toml" || kind == ".model") {
+      throw InputError(text("--junit would replace '{}'; name a file such as claims.xml", call.junit_path));
+    }
+    return verify_analyses(call);
   }
   if (lowercase_extension(call.result_path) == ".csv") std::swap(call.result_path, call.table_path);
   check_output(call.result_path, "a stored result", {".h5", ".hdf5"});

@@ -64,12 +64,6 @@ struct RunOutcome {
   Result result;
 };
 
-/// Values worked out from several runs, such as an error for each size of step.
-struct FigureCurve {
-  std::string label;
-  std::vector<double> x, y;
-};
-
 /// Draws either `runs` (several are overlaid) or `curves`; for those, options.x and options.y[0] name the axes.
 struct FigureOutcome {
   std::string id;

@@ -21,6 +21,12 @@ struct FigureOptions {
 /// Draws the result into a .svg, .pdf or .png file and keeps the gnuplot script beside it. Throws InputError.
 void write_figure(const Result& result, const FigureOptions& options, const std::string& path);
 
+/// Values worked out from several runs, such as an error for each size of step.
+struct FigureCurve {
+  std::string label;
+  std::vector<double> x, y;
+};
+
 struct LabelledResult {
   std::string label;  ///< For the legend; may be empty.
   const Result* result = nullptr;

@@ -21,6 +21,9 @@ namespace bifold::figure {
 /// Time courses or a phase plane, with the events marked.
 [[nodiscard]] Chart trajectory_chart(std::span<const LabelledResult> runs, const FigureOptions& options);
 
+/// Points joined by lines; options.x and options.y[0] only name the axes.
+[[nodiscard]] Chart curves_chart(std::span<const FigureCurve> curves, const FigureOptions& options);
+
 /// The chart for the result's command, with its title and a warning if the result is partial.
 [[nodiscard]] Chart chart_of(const Result& result, const FigureOptions& options);
 

@@ -133,4 +133,21 @@ Chart trajectory_chart(std::span<const LabelledResult> runs, const FigureOptions
   return chart;
 }
 
+Chart curves_chart(std::span<const FigureCurve> curves, const FigureOptions& options) {
+  Chart chart{.title = options.title};
+  Panel& panel = chart.panels.emplace_back();
+  for (const FigureCurve& given : curves) {
+    const Stroke stroke = stroke_of(panel.curves.size());
+    Curve& curve = panel.curves.emplace_back();
+    for (std::size_t k = 0; k < given.x.size(); ++k) {
+      curve.push_back({{given.x[k], given.y[k]}, stroke, true});
+      panel.markers.push_back({curve.back().at, {.colour = stroke.colour}});
+    }
+    if (!given.label.empty()) chart.legend.push_back({.text = given.label, .stroke = stroke});
+  }
+  panel.x = {options.x, scale_of(panel, &Point::x, options.log_x, false)};
+  panel.y = {options.y.empty() ? "" : options.y.front(), scale_of(panel, &Point::y, options.log_y, false)};
+  return chart;
+}
+
 }  // namespace bifold::figure

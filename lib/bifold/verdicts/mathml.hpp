@@ -1,0 +1,10 @@
+#pragma once
+
+#include <string>
+
+namespace bifold::verdicts {
+
+/// A model's equations, definitions and parameters as HTML with MathML. Empty if it is not in the model language.
+[[nodiscard]] std::string typeset_model(const std::string& source);
+
+}  // namespace bifold::verdicts
