@@ -10,8 +10,14 @@ constexpr double rounding = 1e-15;
 /// Of unit length in the scales of the states and of the equations, so that the tests have no units.
 NullVectors unit_vectors(CurveSystem& system, const CurvePoint& point) {
   const Vector right = system.null.right.col(0), left = system.null.left.col(0);
-  return {right / scaled_norm(right, point.scale),
-          left / left.cwiseProduct(system.field.row_scale(point.scale)).norm()};
+  // In x (p - x) at the origin every slope vanishes, and the curvature alone has a size.
+  Field& field = system.field;
+  const Vector v = right / scaled_norm(right, point.scale);
+  Vector rows = field.row_scale(point.scale, 0);
+  for (Index p = field.states(); p < field.unknowns(); ++p) {
+    rows += field.second(v, Vector(point.scale[p] * Vector::Unit(p + 1, p))).cwiseAbs();
+  }
+  return {v, left / left.cwiseProduct(rows).norm()};
 }
 
 double normal_coefficient(CurveSystem& system, const NullVectors& vectors, const std::string& type) {

@@ -21,7 +21,7 @@ std::optional<SpecialPoint> converge(Field& field, PointKind kind, const Arc& ar
     const double length = scaled_norm(step, point.scale);
     if (!(length <= 2 * arc.length() + 1e-6)) break;
     point.y += step;
-    if (length <= 1e-13 || (length <= 1e-6 && length > 0.3 * previous)) {
+    if (length <= 1e-13 || (iteration > 1 && length <= 1e-6 && length > 0.3 * previous)) {
       point.position_error = 2 * length + 4 * epsilon;
       point.error = 2 * std::abs(step[p]) + 4 * epsilon * std::abs(point.y[p]);
       if (!arc.is_near(point.y, 1e-12 + point.position_error)) break;

@@ -190,10 +190,10 @@ void Field::scale(Vector& scale) {
   }
 }
 
-Vector Field::row_scale(const Vector& scale) {
+Vector Field::row_scale(const Vector& scale, double if_none) {
   Vector rows = magnitudes();
   jacobian_.for_each(unknowns(), [&](Index i, Index j, Index k) { rows[i] += jacobian_.magnitudes[k] * scale[j]; });
-  return (rows.array() > 0).select(rows, 1.0);
+  return (rows.array() > 0).select(rows, if_none);
 }
 
 void Field::spectrum(Spectrum& spectrum, double error) {

@@ -55,7 +55,7 @@ class Field {
   /// The change of each unknown that counts as a unit of length.
   void scale(Vector& scale);
   /// The change of each residual over such a length.
-  [[nodiscard]] Vector row_scale(const Vector& scale);
+  [[nodiscard]] Vector row_scale(const Vector& scale, double if_none = 1);
   /// `error` is how far the point may be from the one meant, relative to its scale.
   void spectrum(Spectrum& spectrum, double error = 0);
   /// F_yy[u, v] and F_yyy[u, v, w]; a direction that is shorter than y is padded with zeros.
