@@ -131,6 +131,15 @@ void define_verify(CLI::App& app, Invocation& call) {
   add_json(app, call);
 }
 
+void define_compare(CLI::App& app, Invocation& call) {
+  call.task = Task::compare;
+  call.inputs.resize(2);
+  add_word(app, "OLD", "", call.inputs[0], "A stored result, or a folder of them")->required();
+  add_word(app, "NEW", "", call.inputs[1], "The same, to compare with it")->required();
+  app.add_option("--rtol", call.rtol, "The relative tolerance; 1e-6 if not given")->type_name("NUMBER");
+  add_json(app, call);
+}
+
 struct Subcommand {
   const char* name;
   const char* purpose;
@@ -152,6 +161,7 @@ constexpr auto subcommands = std::to_array<Subcommand>({
     {"show", "Print a stored result", "sir.h5 --json", define_show},
     {"plot", "Draw a stored result", "sir.h5 -o sir.pdf --y I --log-y", define_plot},
     {"export", "Write a table of a stored result as CSV or JSON", "sir.h5 -o points.csv --table points", define_export},
+    {"compare", "Tell what differs between two stored results or folders", "old.h5 new.h5 --rtol 1e-4", define_compare},
 });
 
 std::string example(const Subcommand& command) { return text("  bifold {} {}\n", command.name, command.example); }

@@ -2,13 +2,14 @@
 
 #include <string>
 
+#include "bifold/compare/compare.hpp"
 #include "bifold/report/figure.hpp"
 #include "bifold/study/request.hpp"
 
 namespace bifold::cli {
 
 /// `result` is any command that computes or reads one result.
-enum class Task { result, verify };
+enum class Task { result, verify, compare };
 
 /// What a command line asks for: where the result comes from, and where it goes. An empty path is not asked for.
 struct Invocation {
@@ -29,6 +30,7 @@ struct Invocation {
   FigureOptions figure;
   std::string report_folder;
   std::string junit_path;
+  double rtol = default_rtol;
 };
 
 /// Throws InputError.

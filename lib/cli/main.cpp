@@ -91,6 +91,10 @@ void tell_doubts(const AnalysisOutcome& analysis) {
 }
 
 Status verify_analyses(const Invocation& call) {
+  // `--junit a.toml b.toml` must not replace an analysis.
+  if (const std::string kind = lowercase_extension(call.junit_path); kind == ".toml" || kind == ".model") {
+    throw InputError(text("--junit would replace '{}'; name a file such as claims.xml", call.junit_path));
+  }
   const std::vector<AnalysisOutcome> analyses = verify(call.inputs);
   Status status = std::ranges::all_of(analyses, &AnalysisOutcome::as_expected) ? done : failed;
   const auto attempt = attempts(status);
@@ -105,18 +109,20 @@ Status verify_analyses(const Invocation& call) {
   return status;
 }
 
+Status compare_results(const Invocation& call) {
+  const std::vector<Comparison> found = compare_paths(call.inputs[0], call.inputs[1], call.rtol);
+  print(call.json ? comparison_json(found, call.rtol) : comparison_text(found, call.rtol));
+  if (std::ranges::any_of(found, [](const Comparison& one) { return !one.differences.empty(); })) return failed;
+  return std::ranges::any_of(found, &Comparison::partial) ? unfinished : done;
+}
+
 Status perform(Invocation call) {
   if (!call.message.empty()) {
     print(call.message);
     return done;
   }
-  if (call.task == Task::verify) {
-    // `--junit a.toml b.toml` must not replace an analysis.
-    if (const std::string kind = lowercase_extension(call.junit_path); kind == ".toml" || kind == ".model") {
-      throw InputError(text("--junit would replace '{}'; name a file such as claims.xml", call.junit_path));
-    }
-    return verify_analyses(call);
-  }
+  if (call.task == Task::verify) return verify_analyses(call);
+  if (call.task == Task::compare) return compare_results(call);
   if (lowercase_extension(call.result_path) == ".csv") std::swap(call.result_path, call.table_path);
   check_output(call.result_path, "a stored result", {".h5", ".hdf5"});
   check_output(call.table_path, "a table", {".csv", ".json"});

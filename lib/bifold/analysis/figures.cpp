@@ -82,10 +82,7 @@ void add_figure(const Entry& figure, Runs& runs, AnalysisOutcome& outcome) {
     drawn.runs.push_back(same != runs.named().end() ? same - runs.named().begin() : outcome.runs.size());
     if (same != runs.named().end()) return;
     const std::string name = text("{}-{}", figure.key, drawn.runs.size());
-    if (std::ranges::count(outcome.runs, name, &RunOutcome::name) > 0) {
-      changes.fail(text("this case would be stored as '{}', which is the name of a run; rename one", name));
-    }
-    outcome.runs.push_back({name, run.file, Runs::result(run, changes)});
+    outcome.runs.push_back({name, run.file, Runs::result(run, changes), false});
   };
 
   if (const Entry* curves = figure.find("curves")) {

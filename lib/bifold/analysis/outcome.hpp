@@ -62,6 +62,7 @@ struct RunOutcome {
   std::string name;   ///< Safe as a file's name, like the ids of figures.
   std::string model;  ///< A ModelText::file, which is also the result's `model_path`.
   Result result;
+  bool is_named = true;  ///< False for a case of a figure, which is drawn but not stored.
 };
 
 /// Draws either `runs` (several are overlaid) or `curves`; for those, options.x and options.y[0] name the axes.

@@ -2,6 +2,7 @@
 
 #include "bifold/readers/source.hpp"
 #include "bifold/report/figure/builders.hpp"
+#include "bifold/report/figure/lettering.hpp"
 #include "bifold/report/figure/render.hpp"
 #include "bifold/store/store.hpp"
 #include "bifold/support/error.hpp"
@@ -14,6 +15,12 @@ namespace {
 
 namespace fs = std::filesystem;
 
+/// "α = 2" for "alpha = 2", as on the axes.
+std::string with_greek_name(const std::string& label) {
+  const std::size_t end = label.find(" = ");
+  return end == std::string::npos ? label : figure::with_greek(label.substr(0, end)) + label.substr(end);
+}
+
 void draw(const AnalysisOutcome& analysis, const FigureOutcome& drawn, const std::string& path) {
   if (!drawn.curves.empty()) {
     figure::write_chart(figure::curves_chart(drawn.curves, drawn.options), path);
@@ -21,7 +28,8 @@ void draw(const AnalysisOutcome& analysis, const FigureOutcome& drawn, const std
     write_figure(analysis.runs[drawn.runs[0]].result, drawn.options, path);
   } else {
     std::vector<LabelledResult> runs(drawn.runs.size());
-    for (std::size_t k = 0; k < runs.size(); ++k) runs[k] = {drawn.labels[k], &analysis.runs[drawn.runs[k]].result};
+    for (std::size_t k = 0; k < runs.size(); ++k)
+      runs[k] = {with_greek_name(drawn.labels[k]), &analysis.runs[drawn.runs[k]].result};
     write_overlay(runs, drawn.options, path);
   }
 }
@@ -61,8 +69,9 @@ std::vector<std::string> write_report_folder(Outcomes analyses, const std::strin
   for (const AnalysisOutcome& analysis : analyses) {
     const fs::path own = fs::path(folder) / verdicts::folder_of(analysis);
     if (!attempt("", [&] { make_folder(own); })) continue;
-    for (const RunOutcome& run : analysis.runs)
-      attempt("", [&] { write_result(run.result, own / (run.name + ".h5")); });
+    for (const RunOutcome& run : analysis.runs) {
+      if (run.is_named) attempt("", [&] { write_result(run.result, own / (run.name + ".h5")); });
+    }
     for (const FigureOutcome& figure : analysis.figures) {
       attempt(text("{}: the figure '{}': ", analysis.path, figure.id), [&] {
         const std::string path = own / (figure.id + ".svg");

@@ -42,7 +42,8 @@ b, .overview td[class] { color: var(--tone); font-weight: 600 }
 .claim table { table-layout: fixed; font-size: .875rem }
 .claim :is(th, td) { padding: .15rem .75rem .15rem 0; overflow-wrap: anywhere }
 .claim td { border-top: 1px solid #edf0f2 }
-.claim th:first-child { width: 40% }
+.claim th:first-child { width: 32% }
+.claim th:nth-child(2) { width: 28% }
 .claim th:last-child { width: 7rem }
 .claim :is(code, small) { color: #56616b; font-size: .75rem }
 .claim td > :is(code, small) { display: block }
@@ -53,15 +54,17 @@ math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", "DejaV
 .equations > :nth-child(odd) { text-align: right }
 .values { display: flex; flex-wrap: wrap; align-items: baseline; gap: .3rem 1.75rem; padding: 0; list-style: none }
 .values math { font-size: 1rem }
-.figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(28rem, 100%), 1fr)); gap: 1.5rem }
-figure { margin: 0; break-inside: avoid }
-img { width: 100%; max-width: 44rem }
+.figures { display: flex; flex-wrap: wrap; gap: 1.5rem }
+figure { margin: 0; max-width: 100%; break-inside: avoid }
+figcaption { width: 0; min-width: 100% }
+img { max-width: 100%; zoom: .8 }
 @media (max-width: 40rem) {
   .overview :is(th, td) { padding: .3rem .2rem; font-size: .8125rem }
   .overview th:not(:first-child) { writing-mode: vertical-rl }
   .claim tr { display: grid; grid-template-columns: 1fr 1fr 5.5rem }
   .claim th:first-child { display: none }
-  .claim th:last-child { width: auto }
+  .claim th:nth-child(n) { width: auto }
+  .claim [colspan] { grid-column: span 2 }
   .claim td:first-child { grid-column: 1 / -1 }
   .claim td:not(:first-child) { border: 0 }
 }
@@ -128,13 +131,22 @@ std::string claim_block(const Group& group) {
                                   "quiet"));
   if (first.verdict != Verdict::holds) block += tagged("p", first.explanation, "why");
   if (first.verdict == Verdict::not_checkable) return block + tagged("p", first.reason, "quiet") + "</div>\n";
-  const bool is_stated = std::ranges::any_of(group, [](const ClaimOutcome* claim) { return !stated(*claim).empty(); });
-  block +=
-      text("<table>\n<tr><th>test</th><th>{}</th><th>computed</th><th>verdict</th></tr>\n", is_stated ? "printed" : "");
+  const auto any = [&](std::string ClaimOutcome::* part) {
+    return std::ranges::any_of(group, [&](const ClaimOutcome* claim) { return !(claim->*part).empty(); });
+  };
+  const bool has_formula = any(&ClaimOutcome::equals), is_stated = has_formula || any(&ClaimOutcome::printed);
+  // A condition states no number, and its comparisons take that column too.
+  const char* span = is_stated ? "" : R"( colspan="2" style="width:auto")";
+  block += text("<table>\n<tr><th>test</th>{}<th{}>computed</th><th>verdict</th></tr>\n",
+                is_stated ? tagged("th", has_formula ? "stated" : "printed") : "", span);
   for (const ClaimOutcome* claim : group) {
-    block += text("<tr><td>{}{}</td><td>{}</td><td>{}{}</td><td>{}{}</td></tr>\n", escaped(claim->id),
-                  tagged("code", claim->expression), escaped(stated(*claim)), escaped(claim->computed),
-                  tagged("small", remark(*claim)), tagged("b", verdict_words(*claim)),
+    const std::string target =
+        claim->target && !claim->equals.empty() ? text("{:.10g}", *claim->target) : claim->printed;
+    const bool is_formula = claim->equals.find_first_not_of("0123456789.e-") != std::string::npos;
+    const std::string statement = escaped(target) + (is_formula ? tagged("code", claim->equals) : "");
+    block += text("<tr><td>{}{}</td>{}<td{}>{}{}</td><td>{}{}</td></tr>\n", escaped(claim->id),
+                  tagged("code", claim->expression), is_stated ? "<td>" + statement + "</td>" : "", span,
+                  escaped(claim->computed), tagged("small", remark(*claim)), tagged("b", verdict_words(*claim)),
                   tagged("small", evidence_words(*claim)));
   }
   return block + "</table>\n</div>\n";

@@ -53,7 +53,7 @@ std::string in_full(const Section& section) {
   for (const Group& group : section.groups) {
     page += text("**Claim:** {}\n\n", statement(*group.front()));
     if (!group.front()->explanation.empty()) page += literal(group.front()->explanation) + "\n\n";
-    page += "| claim | printed | computed | verdict |\n| --- | --- | --- | --- |\n";
+    page += "| claim | stated | computed | verdict |\n| --- | --- | --- | --- |\n";
     for (const ClaimOutcome* claim : group) {
       page += row({literal(claim->id), literal(stated(*claim)), finding(*claim), verdict_words(*claim)});
     }
@@ -65,7 +65,7 @@ std::string in_full(const Section& section) {
 /// One table, folded away.
 std::string in_brief(const Section& section) {
   std::string page = text("<details><summary>{}</summary>\n\n", section.heading);
-  page += "| claim | says | printed | found |\n| --- | --- | --- | --- |\n";
+  page += "| claim | says | stated | found |\n| --- | --- | --- | --- |\n";
   for (const Group& group : section.groups) {
     for (const ClaimOutcome* claim : group) {
       page += row({literal(claim->id), claim == group.front() ? statement(*claim) : "", literal(stated(*claim)),

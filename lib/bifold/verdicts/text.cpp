@@ -10,12 +10,19 @@ namespace {
 using namespace verdicts;
 using figure::printable;
 
+/// The first of a condition's comparisons, which keeps the lines short.
+std::string first_comparison(const std::string& computed) {
+  const std::size_t end = computed.find("; ");
+  return end == std::string::npos ? computed : computed.substr(0, end) + "; ...";
+}
+
 std::string claims_table(const AnalysisOutcome& analysis) {
-  std::vector<Cells> rows{{"verdict", "claim", "printed", "computed"}};
+  std::vector<Cells> rows{{"verdict", "claim", "stated", "computed"}};
   for (const ClaimOutcome& claim : analysis.claims) {
     std::string verdict = claim.as_expected() ? verdict_words(claim) : text("{} (!)", name_of(claim.verdict));
     if (standing_of(claim) == Standing::erratum) verdict += " (known)";
-    rows.push_back({verdict, claim.id, claim.printed, claim.computed});
+    const std::string target = claim.target && claim.printed.empty() ? text("{:.10g}", *claim.target) : claim.printed;
+    rows.push_back({verdict, claim.id, target, first_comparison(claim.computed)});
   }
   return analysis.claims.empty() ? "" : aligned(std::move(rows));
 }

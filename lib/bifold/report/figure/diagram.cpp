@@ -119,7 +119,7 @@ Chart diagram_chart(const Result& result, const FigureOptions& options) {
   const Table& columns = view.branches.empty() ? table_or_empty(result, "values") : *view.branches.front();
   if (ys.empty()) ys.push_back(view.clearest(state_variables(columns)));
 
-  const std::optional<Scale> detail = view.detail();
+  const std::optional<Scale> detail = view.detail(ys, options.log_y);
   Chart chart{.columns = detail ? 2U : 1U};
   for (const Variable& y : ys) {
     Panel& whole = chart.panels.emplace_back(diagram_panel(view, marked, y, options.log_y));

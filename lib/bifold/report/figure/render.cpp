@@ -93,6 +93,18 @@ std::string run_gnuplot(const std::string& script, const std::string& path) {
   return bytes;
 }
 
+/// gnuplot opens a group at each change of pen, and leaves most of them empty.
+std::string without_empty_groups(std::string_view svg) {
+  constexpr std::string_view empty_end = "\">\n</g>\n";
+  std::string kept;
+  for (std::size_t end = svg.find(empty_end); end != std::string_view::npos; end = svg.find(empty_end)) {
+    const std::size_t line = svg.rfind('\n', end) + 1, next = end + empty_end.size();
+    kept += svg.substr(0, svg.substr(line).starts_with("<g fill=") ? line : next);
+    svg.remove_prefix(next);
+  }
+  return kept.append(svg);
+}
+
 }  // namespace
 
 void write_chart(const Chart& chart, const std::string& path) {
@@ -109,7 +121,8 @@ void write_chart(const Chart& chart, const std::string& path) {
       text("{} To restyle it, edit a copy of this script and run: gnuplot COPY.gp > FIGURE{}\n{}", script_heading,
            lowercase_extension(path), gnuplot_script(lay_out(chart), format));
   write_file(script_path, script);
-  write_file(path, run_gnuplot(script, path));
+  const std::string picture = run_gnuplot(script, path);
+  write_file(path, format == Format::svg ? without_empty_groups(picture) : picture);
 }
 
 }  // namespace bifold::figure

@@ -16,7 +16,7 @@ constexpr std::array dashes{Dash::solid, Dash::dashed, Dash::dotted};
 constexpr std::size_t most_default_panels = 8;
 /// Curves share a panel if none is smaller than the largest by more than this factor.
 constexpr double shared_ratio = 12;
-constexpr Symbol start_symbol{.filled = false}, event_symbol{.shape = Shape::diamond};
+constexpr Symbol start_symbol{.filled = false}, end_symbol{}, event_symbol{.shape = Shape::diamond};
 
 Stroke stroke_of(std::size_t k) { return {dashes[k / colours.size() % dashes.size()], colours[k % colours.size()]}; }
 
@@ -65,6 +65,7 @@ void add_curve(Panel& panel, const Result& result, const Variable& x, const Vari
   for (std::size_t row = 0; row < table.rows; ++row) curve.push_back({{xs[row], ys[row]}, stroke, true});
   if (x.column != "t" && !curve.empty()) {
     panel.markers.push_back({curve.front().at, {start_symbol.shape, start_symbol.filled, stroke.colour}});
+    panel.markers.push_back({curve.back().at, end_symbol});
   }
   const Table* events = result.find("events");
   if (events == nullptr) return;
@@ -127,8 +128,10 @@ Chart trajectory_chart(std::span<const LabelledResult> runs, const FigureOptions
     panel.x = {x.label, scale_of(panel, &Point::x, options.log_x, is_course)};
     panel.y.scale = scale_of(panel, &Point::y, options.log_y, false);
   }
-  if (!is_course)
+  if (!is_course) {
     chart.legend.push_back({.text = "start", .sample = LegendEntry::Sample::symbol, .symbol = start_symbol});
+    chart.legend.push_back({.text = "end", .sample = LegendEntry::Sample::symbol, .symbol = end_symbol});
+  }
   chart.columns = chart.panels.size() > 3 ? 2 : 1;
   return chart;
 }

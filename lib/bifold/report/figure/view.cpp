@@ -165,11 +165,25 @@ Variable DiagramView::clearest(const std::vector<Variable>& candidates) const {
   return candidates[std::ranges::find_if(scores, [&](double score) { return score >= good; }) - scores.begin()];
 }
 
-std::optional<Scale> DiagramView::detail() const {
-  constexpr double squashed = 0.03;
-  std::vector<double> xs = at_special_points(*this, x);
+std::optional<Scale> DiagramView::detail(const std::vector<Variable>& ys, std::optional<bool> log_y) const {
+  constexpr double squashed = 0.03, squashed_vertically = 0.08;
+  const auto same = [](double a, double b) { return std::abs(b - a) <= 1e-7 * std::abs(b); };
+  const std::vector<double> all = x.values(*points);
+  std::vector<double> xs;
+  for (const Variable& y : ys) {
+    const Scale y_scale = vertical_scale(y, log_y);
+    const std::vector<double> heights = y.values(*points);
+    for (std::size_t a = 0; a < all.size(); ++a) {
+      for (std::size_t b = 0; b < all.size() && is_in_view(x_scale.position(all[a])); ++b) {
+        if (same(all[a], all[b]) || !(std::abs(x_scale.position(all[a]) - x_scale.position(all[b])) <= squashed))
+          continue;
+        if (!(std::abs(y_scale.position(heights[a]) - y_scale.position(heights[b])) <= squashed_vertically)) continue;
+        xs.push_back(all[a]);
+        break;
+      }
+    }
+  }
   std::ranges::sort(xs);
-  const auto same = [](double a, double b) { return b - a <= 1e-7 * std::abs(b); };
   xs.erase(std::unique(xs.begin(), xs.end(), same), xs.end());
   std::span<const double> group;
   for (std::size_t first = 0, last = 0; last < xs.size(); ++last) {

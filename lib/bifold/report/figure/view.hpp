@@ -20,8 +20,8 @@ struct DiagramView {
   [[nodiscard]] Scale vertical_scale(const Variable& y, std::optional<bool> log) const;
   /// The candidate that best separates the branches and special points; of nearly equal ones, the first.
   [[nodiscard]] Variable clearest(const std::vector<Variable>& candidates) const;
-  /// A linear axis around the largest group of special points that the horizontal axis squashes together, if any.
-  [[nodiscard]] std::optional<Scale> detail() const;
+  /// A linear axis around the largest group of special points that one of the panels squashes together, if any.
+  [[nodiscard]] std::optional<Scale> detail(const std::vector<Variable>& ys, std::optional<bool> log_y) const;
 };
 
 }  // namespace bifold::figure

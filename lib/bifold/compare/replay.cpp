@@ -1,0 +1,119 @@
+#include "bifold/compare/replay.hpp"
+
+#include "bifold/continuation/corrector.hpp"
+#include "bifold/equilibria/equilibrium_system.hpp"
+#include "bifold/study/options.hpp"
+#include "bifold/study/run.hpp"
+#include "bifold/study/tabulate.hpp"
+#include "bifold/support/error.hpp"
+#include "bifold/support/text.hpp"
+
+namespace bifold::comparing {
+namespace {
+
+/// Beyond this, a spectrum for each row takes as long as the run did.
+constexpr Index most_states_for_spectra = 100;
+
+Request stored_request(const Result& result) {
+  Request request{.command = parse_command(result.command())};
+  const auto& words = result.attributes.get<std::vector<std::string>>("options");
+  const std::span<const RequestOption> options = request_options();
+  for (std::size_t k = 0; k < words.size(); ++k) {
+    const auto option =
+        std::ranges::find(options, words[k], [](const auto& known) { return text("--{}", known.name); });
+    if (option == options.end() || (!option->is_switch() && k + 1 == words.size())) {
+      throw InputError(text("unknown option '{}'", words[k]));
+    }
+    option->apply(request, option->is_switch() ? "" : words[++k]);
+  }
+  return request;
+}
+
+Equations::Options equation_options(const Model& model, const Request& request) {
+  Equations::Options options{.in_time = request.command == Command::simulate || request.command == Command::info};
+  if (!request.vary.empty()) options.varied = options.free = {parameter_index(model, request.vary.front().parameter)};
+  return options;
+}
+
+std::vector<Span> first_span(const Request& request) {
+  if (request.vary.empty()) return {};
+  const Range& range = request.vary.front();
+  return {{range.lower, range.upper, range.logarithmic}};
+}
+
+}  // namespace
+
+struct Replay::Work {
+  explicit Work(const Result& result)
+      : request(stored_request(result)),
+        model(parse_model(result.attributes.get<std::string>("model_text"),
+                          result.attributes.get<std::string>("model_path"), request.overrides)),
+        equations(model, parameter_values(model), equation_options(model, request)),
+        field(equations, parameter_values(model), first_span(request)) {}
+
+  Request request;
+  Model model;
+  Equations equations;
+  Field field;
+  std::optional<EquilibriumSystem> system;
+};
+
+Replay::Replay(const Result& result) : work_(std::make_unique<Work>(result)) {}
+
+Replay::~Replay() = default;
+
+std::unique_ptr<Replay> Replay::of(const Result& result) try {
+  const Table* values = result.find("values");
+  if (values == nullptr || values->series("states").empty()) return nullptr;
+  std::unique_ptr<Replay> replay(new Replay(result));
+  const bool fits =
+      std::ranges::equal(values->series("states"), replay->work_->model.states, {}, &Series::name, &State::name);
+  return fits ? std::move(replay) : nullptr;
+} catch (const InputError&) {
+  return nullptr;
+}
+
+double Replay::floor(std::size_t state) const { return work_->field.floor()[static_cast<Index>(state)]; }
+
+std::optional<Vector> Replay::scale_at(const Vector& y) {
+  Field& field = work_->field;
+  if (y.size() != field.states() + 1 || field.spans().empty() || !field.linearise(y)) return std::nullopt;
+  Vector scale;
+  field.scale(scale);
+  return scale;
+}
+
+std::optional<Table> Replay::across(const Vector& y, const Vector& from, const Vector& to, const Vector& scale) {
+  Field& field = work_->field;
+  EquilibriumSystem& system = work_->system ? *work_->system : work_->system.emplace(field);
+  Face zero;
+  for (Index i = 0; i < field.states(); ++i) {
+    if (from[i] == 0 && to[i] == 0 && y[i] == 0) zero.push_back(i);
+  }
+  system.hold(largest_face(field, std::move(zero), y));
+  const double length = scaled_norm(to - from, scale);
+  CurvePoint point{y, scale};
+  if (!Corrector(system).correct(point, (to - from) / length, length) || !field.linearise(point.y)) return std::nullopt;
+  Table table{.rows = 1};
+  if (field.states() <= most_states_for_spectra) {
+    Spectrum spectrum;
+    field.spectrum(spectrum);
+    add_spectrum_columns(table, std::array<const Spectrum*, 1>{&spectrum});
+  }
+  add_point_columns(table, field, std::array<const Vector*, 1>{&point.y});
+  return table;
+}
+
+std::optional<Table> Replay::at_times(std::span<const double> times) const try {
+  Request request = work_->request;
+  request.course.samples = 1;
+  request.course.when.clear();
+  for (const double time : times) request.course.when.push_back({text("{}", time), text("t >= {}", time)});
+  const Result result = run(work_->model, request);
+  const Table* events = result.find("events");
+  return events != nullptr ? std::optional(*events) : std::nullopt;
+} catch (const InputError&) {
+  return std::nullopt;
+}
+
+}  // namespace bifold::comparing
