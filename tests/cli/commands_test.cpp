@@ -180,6 +180,36 @@ TEST_CASE_METHOD(Program, "show, export and plot work from the file alone") {
   CHECK_THAT(folder.read("a.svg"), Contains("<svg") && Contains("Hysteresis"));
 }
 
+TEST_CASE_METHOD(Program, "compare tells by its status whether results differ") {
+  succeed("diagram cubic.model --vary p=-1:1 -o a.h5");
+  succeed("diagram cubic.model --vary p=-2:3 -o b.h5");
+  folder.write("cubic.model", "param p = 0\nx' = p + 1.001*x - x^3\n");
+  succeed("diagram cubic.model --vary p=-1:1 -o c.h5");
+  CHECK(json("compare a.h5 b.h5").at("same") == true);
+  const Outcome outcome = bifold("compare a.h5 c.h5 --json");
+  CHECK(outcome.status == 1);
+  CHECK(Json::parse(outcome.output).at("differences").at(0).at("change") == "moved");
+  check_refusal("compare a.h5 none.h5", "none.h5");
+  check_refusal("compare a.h5 b.h5 --rtol nan", "--rtol");
+}
+
+TEST_CASE_METHOD(Program, "verify writes only what it is asked for, and fails on an unexpected verdict") {
+  const std::string analysis =
+      "model = 'cubic.model'\n[runs.s]\ncommand = 'diagram'\nvary.p = [-1, 1]\n[figures.f]\nrun = 's'\n"
+      "[[claims]]\nid = 'fold'\nvalue = 'fold[2].p'\nprinted = ";
+  folder.write("a.toml", analysis + "'0.385'");
+  CHECK(json("verify a.toml").at("claims").at(0).at("verdict") == "holds");
+  CHECK(folder.files() == 2);
+  folder.write("a.toml", analysis + "'0.384'");
+  CHECK(bifold("verify a.toml -o out/new --junit out/claims.xml").status == 1);
+  CHECK_THAT(folder.read("out/claims.xml"), Contains("<failure"));
+  CHECK_THAT(folder.read("out/new/a/f.svg"), Contains("fold[2]"));
+  CHECK_THAT(succeed("show out/new/a/s.h5"), Contains("fold[2]"));
+  CHECK(bifold("verify a.toml -o cubic.model").status == 2);
+  check_refusal("verify --junit a.toml a.toml", "would replace");
+  check_refusal("verify none.toml", "none.toml");
+}
+
 TEST_CASE_METHOD(Program, "A figure that fails loses neither the printed nor the stored result") {
   const Outcome outcome = bifold("diagram cubic.model --vary p=-1:1 -o a.h5 --plot a.svg --y nothing");
   CHECK(outcome.status == 2);

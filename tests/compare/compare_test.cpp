@@ -101,6 +101,13 @@ TEST_CASE("a small change shows where no special point moves") {
   }
 }
 
+TEST_CASE("a small change of a double eigenvalue shows") {
+  const auto twins = [](const std::string& rate) {
+    return diagram_of("param p = 0\nx' = " + rate + "*(p - x)\ny' = " + rate + "*(p - y)", "p=0:1");
+  };
+  CHECK(has(compare(twins("1"), twins("1.00001")), Change::changed, "branches"));
+}
+
 TEST_CASE("one wrong stored number shows, though the models are the same") {
   const Result right = diagram_of(cubic, "p=-1:1");
   const std::string name = GENERATE("states/x", "eigenvalues/real");

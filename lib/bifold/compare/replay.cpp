@@ -13,6 +13,8 @@ namespace {
 
 /// Beyond this, a spectrum for each row takes as long as the run did.
 constexpr Index most_states_for_spectra = 100;
+/// Of a point of a branch, relative to its scale.
+constexpr double point_error = 1e-10;
 
 Request stored_request(const Result& result) {
   Request request{.command = parse_command(result.command())};
@@ -97,7 +99,8 @@ std::optional<Table> Replay::across(const Vector& y, const Vector& from, const V
   Table table{.rows = 1};
   if (field.states() <= most_states_for_spectra) {
     Spectrum spectrum;
-    field.spectrum(spectrum);
+    field.spectrum(spectrum, point_error);
+    table.add("noise", members(spectrum.eigenvalues, &Eigenvalue::noise), {{1, std::ssize(spectrum.eigenvalues)}});
     add_spectrum_columns(table, std::array<const Spectrum*, 1>{&spectrum});
   }
   add_point_columns(table, field, std::array<const Vector*, 1>{&point.y});

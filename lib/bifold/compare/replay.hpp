@@ -24,6 +24,7 @@ class Replay {
   /// The units of length in which the branches were followed. Nothing where the rates are undefined.
   [[nodiscard]] std::optional<Vector> scale_at(const Vector& y);
   /// The equilibrium that Newton's method reaches from y across the chord from `from` to `to`, as a table of one row.
+  /// Its column `noise` tells how far each eigenvalue may be off.
   [[nodiscard]] std::optional<Table> across(const Vector& y, const Vector& from, const Vector& to, const Vector& scale);
 
   /// The trajectory, with a row for each of these times.

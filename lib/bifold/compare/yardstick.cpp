@@ -10,34 +10,19 @@ namespace {
 
 /// Of a column's usual size: smaller numbers are compared as if they were this large.
 constexpr double negligible = 1e-3;
-/// Of the spectral radius: what rounding does to any eigenvalue.
-constexpr double spectral_noise = 1e-11;
+/// Of the spectral radius: what rounding does to an eigenvalue, where that is not known better.
+constexpr double spectral_noise = 1e-13;
 
 /// A name that ends in '/' stands for a group.
 constexpr auto uses = std::to_array<std::pair<std::string_view, Use>>({
-    {"error", Use::none},
-    {"label", Use::none},
-    {"point", Use::none},
-    {"corner", Use::none},
-    {"branch", Use::none},
-    {"coefficients/", Use::none},
-    {"formula", Use::none},
-    {"origin", Use::none},
-    {"condition", Use::none},
-    {"kind", Use::identity},
-    {"name", Use::identity},
-    {"what", Use::identity},
-    {"matrix", Use::identity},
-    {"row", Use::identity},
-    {"column", Use::identity},
-    {"expression", Use::identity},
-    {"compartment", Use::identity},
-    {"t", Use::position},
-    {"parameters/", Use::position},
-    {"states/", Use::position},
-    {"stable", Use::stability},
-    {"unstable", Use::stability},
-    {"eigenvalues/", Use::spectrum},
+    {"error", Use::none},       {"label", Use::none},           {"point", Use::none},
+    {"corner", Use::none},      {"branch", Use::none},          {"coefficients/", Use::none},
+    {"coefficient", Use::none}, {"formula", Use::none},         {"origin", Use::none},
+    {"condition", Use::none},   {"kind", Use::identity},        {"name", Use::identity},
+    {"what", Use::identity},    {"matrix", Use::identity},      {"row", Use::identity},
+    {"column", Use::identity},  {"expression", Use::identity},  {"compartment", Use::identity},
+    {"t", Use::position},       {"parameters/", Use::position}, {"states/", Use::position},
+    {"stable", Use::stability}, {"unstable", Use::stability},   {"eigenvalues/", Use::spectrum},
 });
 
 std::vector<std::complex<double>> eigenvalues(Row row) {
@@ -159,27 +144,23 @@ std::optional<Mismatch> Yardstick::spectra(Row a, Row b, std::span<const double>
   const auto ours = eigenvalues(a), theirs = eigenvalues(b);
   // Of a large model only the leading ones are stored, and not always as many.
   if (ours.size() != theirs.size()) return std::nullopt;
-  // Where all eigenvalues pass through 0, their usual size tells what rounding does.
-  double radius = 10 * floor("eigenvalues/real") / negligible;
+  double radius = 0;
   for (const auto value : ours) radius = std::max(radius, std::abs(value));
+  const Column* known_noise = b.table->find("noise");
   std::vector<bool> taken(theirs.size());
   std::optional<Mismatch> worst;
   for (const auto value : ours) {
     std::size_t nearest = 0;
-    double distance = infinity, gap = infinity;
+    double distance = infinity;
     for (std::size_t k = 0; k < theirs.size(); ++k) {
       if (taken[k] || !(std::abs(theirs[k] - value) < distance)) continue;
       distance = std::abs(theirs[nearest = k] - value);
     }
     taken[nearest] = true;
     const auto other = theirs[nearest];
-    for (std::size_t k = 0; k < theirs.size(); ++k) {
-      if (k != nearest) gap = std::min(gap, std::abs(theirs[k] - other));
-    }
-    // Where two eigenvalues meet, a change of e in the matrix moves them by its square root.
     const double size = std::max(std::abs(value), std::abs(other));
-    const double relative = std::clamp(rtol * size / (gap + 1e-300), rtol, std::max(rtol, std::sqrt(rtol)));
-    if (distance <= relative * size + spectral_noise * radius + (nearest < slack.size() ? slack[nearest] : 0)) continue;
+    const double noise = known_noise != nullptr ? known_noise->at(b.index, nearest) : spectral_noise * radius;
+    if (distance <= rtol * size + noise + (nearest < slack.size() ? slack[nearest] : 0)) continue;
     const bool by_real = std::abs(value.real() - other.real()) >= std::abs(value.imag() - other.imag());
     keep_worst(worst,
                Mismatch{text("eigenvalue[{}].{}", nearest + 1, by_real ? "re" : "im"),
