@@ -147,6 +147,17 @@ TEST_CASE("trajectories are compared at the same times, however coarse their sam
   CHECK(has(compare(old, course_of("x' = y\ny' = -1.0001*x\ninit x = 1", coarse)), Change::changed, "trajectory"));
 }
 
+TEST_CASE("curves in two parameters are compared too") {
+  const auto cusp = [](const std::string& factor, const std::string& range) {
+    return run(parse_model("param p = 0, q = 1\nx' = p + (1 + " + factor + "*(q - 1))*x - x^3"),
+               {.command = Command::diagram, .vary = {parse_range(range), parse_range("q=-1:2")}});
+  };
+  check_same(cusp("1", "p=-2:2"), cusp("1", "p=-3:1.7"));
+  const Comparison comparison = compare(cusp("1", "p=-2:2"), cusp("1.001", "p=-3:1.7"));
+  CHECK(has(comparison, Change::changed, "curves"));
+  CHECK_FALSE(has(comparison, Change::changed, "branches"));
+}
+
 TEST_CASE("curves of any other kind are interpolated, and a note says so") {
   check_same(circle(1, 61), circle(1, 97));
   CHECK_THAT(compare(circle(1, 61), circle(1, 97)).notes.at(0), Contains("interpolation"));

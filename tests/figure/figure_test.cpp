@@ -133,6 +133,12 @@ TEST_CASE("the enlarged panel is filled by a small isola, not by a distant branc
   CHECK(height.position(3.01) == Approx(0.9).margin(0.1));
 }
 
+TEST_CASE("special points that are far apart vertically need no enlarged panel") {
+  examples::Diagram diagram("p", 0, 1, {"x"});
+  diagram.branch({{0, {0}, 1}, {0.51, {1}, 0, "fold"}, {0.505, {2}, 0}, {0.5, {3}, 0, "fold"}, {1, {4}, 1}});
+  CHECK(chart_of(diagram.result, {}).panels.size() == 1);
+}
+
 TEST_CASE("the vertical axis separates symmetric branches and does not follow one to infinity") {
   const Panel fork = chart_of(examples::pitchfork(), {}).panels.at(0);
   CHECK(fork.y.label == "x");

@@ -55,6 +55,12 @@ TEST_CASE("a verdict that was not expected is a failure, and one that was is non
                                           Contains("3 of 6 claims have an unexpected verdict."));
 }
 
+TEST_CASE("a computed number is written in the manner of the printed one") {
+  const ClaimOutcome claim{.printed = "1.94e-3", .computed = "0.001937978", .value = 0.00193797821};
+  const std::vector analyses{AnalysisOutcome{.claims = {claim}}};
+  CHECK_THAT(verdicts_text(analyses), Contains("1.94e-3  1.937978e-3"));
+}
+
 TEST_CASE("equations keep the brackets that they need") {
   const auto typeset = [](const std::string& rate) { return verdicts::typeset_model("x' = " + rate); };
   for (const char* rate : {"a - (b - c)", "a*(b + c)", "(a*b)^c", "(-a)^2", "(a^b)^c", "-(a + b)", "a*(-b)"}) {

@@ -105,8 +105,8 @@ class Comparer {
     const Table none{.name = name};
     const Table &old = old_.find(name) != nullptr ? *old_.find(name) : none,
                 &fresh = fresh_.find(name) != nullptr ? *fresh_.find(name) : none;
-    // Marked points are also rows of the branches.
-    if (name == "at" || are_identical(old, fresh)) return;
+    // Marked points are also rows of the branches, and regions are outlined by the curves.
+    if (name == "at" || name == "regions" || are_identical(old, fresh)) return;
     if (name == "extremes" && !std::ranges::all_of(yardstick_.overlaps(), &Yardstick::Overlap::is_whole)) return;
     const bool both_have_rows = old.rows > 0 && fresh.rows > 0;
     if (both_have_rows) compare_columns(old, fresh);

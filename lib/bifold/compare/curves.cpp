@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <functional>
 
 #include "bifold/compare/polyline.hpp"
 #include "bifold/support/text.hpp"
@@ -24,14 +25,18 @@ struct Finding {
 bool is_ordinary(Row row) { return !(row.number("point") > 0) && !(row.number("corner") > 0); }
 
 /// The states and then the parameters; for curves without states, all numbers.
-std::vector<const Column*> coordinates_of(const Table& table) {
+std::vector<const Column*> coordinates_of(const Table& table, bool is_branch) {
   const bool has_states = !table.series("states").empty();
   std::vector<const Column*> columns;
   for (const Column& column : table.columns) {
     const Use use = use_of(column);
     if (use == Use::position || (use == Use::value && !has_states && !column.is_text)) columns.push_back(&column);
   }
-  std::ranges::stable_partition(columns, [](const Column* column) { return !column->name.starts_with("parameters/"); });
+  const auto is_parameter = [](const Column* column) { return column->name.starts_with("parameters/"); };
+  std::ranges::stable_partition(columns, std::not_fn(is_parameter));
+  // Along a branch only the first parameter varies.
+  const auto first = std::ranges::find_if(columns, is_parameter);
+  if (is_branch && first != columns.end()) columns.erase(first + 1, columns.end());
   return columns;
 }
 
@@ -41,7 +46,7 @@ class Target {
   Target(const CurveSet& set, const Table& pattern, const Yardstick& yardstick)
       : yardstick_(yardstick),
         replay_(set.replay),
-        coordinates_(coordinates_of(set.curves.empty() ? pattern : *set.curves[0])) {
+        coordinates_(coordinates_of(set.curves.empty() ? pattern : *set.curves[0], set.replay != nullptr)) {
     for (const Table* curve : set.curves) lines_.push_back(line_of(*curve));
     for (const Column* column : coordinates_)
       floors_.insert(floors_.end(), column->width(), yardstick.floor(column->name));
@@ -143,7 +148,8 @@ class Target {
     for (std::size_t k = 0; k < 2 * slack.size(); ++k) {
       slack[k % slack.size()] += std::fmax(0, play(foot) * std::abs(real[k][foot.to] - real[k][foot.from]));
     }
-    if (is_ordinary(exact)) keep_worst(value, yardstick_.spectra(row, exact, slack));
+    // Other curves consist of special points, with an eigenvalue that is 0 but for rounding.
+    if (replay_ != nullptr && is_ordinary(exact)) keep_worst(value, yardstick_.spectra(row, exact, slack));
     return value;
   }
 

@@ -57,11 +57,12 @@ math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", "DejaV
 .figures { display: flex; flex-wrap: wrap; gap: 1.5rem }
 figure { margin: 0; max-width: 100%; break-inside: avoid }
 figcaption { width: 0; min-width: 100% }
-img { max-width: 100%; zoom: .8 }
+img { max-width: 100%; zoom: .75 }
 @media (max-width: 40rem) {
   .overview :is(th, td) { padding: .3rem .2rem; font-size: .8125rem }
   .overview th:not(:first-child) { writing-mode: vertical-rl }
-  .claim tr { display: grid; grid-template-columns: 1fr 1fr 5.5rem }
+  .claim tr { display: grid; grid-template-columns: 1fr 1fr 4.25rem; font-size: .75rem }
+  .claim :is(th, td) { padding-right: .3rem; font-size: inherit }
   .claim th:first-child { display: none }
   .claim th:nth-child(n) { width: auto }
   .claim [colspan] { grid-column: span 2 }
@@ -140,13 +141,10 @@ std::string claim_block(const Group& group) {
   block += text("<table>\n<tr><th>test</th>{}<th{}>computed</th><th>verdict</th></tr>\n",
                 is_stated ? tagged("th", has_formula ? "stated" : "printed") : "", span);
   for (const ClaimOutcome* claim : group) {
-    const std::string target =
-        claim->target && !claim->equals.empty() ? text("{:.10g}", *claim->target) : claim->printed;
-    const bool is_formula = claim->equals.find_first_not_of("0123456789.e-") != std::string::npos;
-    const std::string statement = escaped(target) + (is_formula ? tagged("code", claim->equals) : "");
+    const std::string statement = escaped(target_words(*claim)) + tagged("code", formula_of(*claim));
     block += text("<tr><td>{}{}</td>{}<td{}>{}{}</td><td>{}{}</td></tr>\n", escaped(claim->id),
                   tagged("code", claim->expression), is_stated ? "<td>" + statement + "</td>" : "", span,
-                  escaped(claim->computed), tagged("small", remark(*claim)), tagged("b", verdict_words(*claim)),
+                  escaped(computed_words(*claim)), tagged("small", remark(*claim)), tagged("b", verdict_words(*claim)),
                   tagged("small", evidence_words(*claim)));
   }
   return block + "</table>\n</div>\n";

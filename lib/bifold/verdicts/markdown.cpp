@@ -44,7 +44,7 @@ std::string statement(const ClaimOutcome& claim) {
 
 std::string finding(const ClaimOutcome& claim) {
   const std::string more = remark(claim);
-  return literal(claim.computed + (claim.computed.empty() || more.empty() ? "" : "; ") + more);
+  return literal(computed_words(claim) + (claim.computed.empty() || more.empty() ? "" : "; ") + more);
 }
 
 /// Each group with its own paragraphs and table.

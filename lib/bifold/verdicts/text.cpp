@@ -21,8 +21,7 @@ std::string claims_table(const AnalysisOutcome& analysis) {
   for (const ClaimOutcome& claim : analysis.claims) {
     std::string verdict = claim.as_expected() ? verdict_words(claim) : text("{} (!)", name_of(claim.verdict));
     if (standing_of(claim) == Standing::erratum) verdict += " (known)";
-    const std::string target = claim.target && claim.printed.empty() ? text("{:.10g}", *claim.target) : claim.printed;
-    rows.push_back({verdict, claim.id, target, first_comparison(claim.computed)});
+    rows.push_back({verdict, claim.id, target_words(claim), first_comparison(computed_words(claim))});
   }
   return analysis.claims.empty() ? "" : aligned(std::move(rows));
 }
@@ -37,7 +36,7 @@ std::string surprise(const AnalysisOutcome& analysis, const ClaimOutcome& claim)
   add("says", claim.says);
   add("tests", claim.expression);
   add("stated", stated(claim));
-  add("computed", claim.computed);
+  add("computed", computed_words(claim));
   add("because", claim.reason);
   add("at", claim.counterexample);
   return lines;

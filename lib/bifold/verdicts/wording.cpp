@@ -1,6 +1,8 @@
 #include "bifold/verdicts/wording.hpp"
 
 #include <cctype>
+#include <charconv>
+#include <cmath>
 #include <numeric>
 
 #include "bifold/report/figure/lettering.hpp"
@@ -74,7 +76,33 @@ std::string folder_of(const AnalysisOutcome& analysis) {
   return analysis.name.starts_with('.') ? "_" + analysis.name : analysis.name;
 }
 
-std::string stated(const ClaimOutcome& claim) { return claim.equals.empty() ? claim.printed : "= " + claim.equals; }
+std::string target_words(const ClaimOutcome& claim) {
+  if (claim.equals.empty()) return claim.printed;
+  if (formula_of(claim).empty()) return claim.equals;
+  return claim.target ? text("{:.10g}", *claim.target) : "";
+}
+
+std::string formula_of(const ClaimOutcome& claim) {
+  const char* const end = claim.equals.data() + claim.equals.size();
+  double number = 0;
+  return std::from_chars(claim.equals.data(), end, number).ptr == end ? "" : claim.equals;
+}
+
+std::string computed_words(const ClaimOutcome& claim) {
+  if (!claim.value || !std::isnormal(*claim.value) || claim.printed.find('e') == std::string::npos)
+    return claim.computed;
+  const std::string digits = claim.computed.substr(0, claim.computed.find('e'));
+  const auto significant = std::ranges::count_if(
+      digits.substr(std::min(digits.find_first_of("123456789"), digits.size())), [](char sign) { return sign != '.'; });
+  const std::string written = text("{:.{}e}", *claim.value, std::max<long>(significant, 1) - 1);
+  const std::size_t e = written.find('e');
+  return text("{}e{}", written.substr(0, e), std::stoi(written.substr(e + 1)));
+}
+
+std::string stated(const ClaimOutcome& claim) {
+  const std::string formula = formula_of(claim), target = target_words(claim);
+  return formula + (formula.empty() || target.empty() ? "" : " = ") + target;
+}
 
 std::string verdict_words(const ClaimOutcome& claim) {
   if (claim.verdict == Verdict::not_checkable) return "not checkable";
@@ -89,7 +117,7 @@ std::string evidence_words(const ClaimOutcome& claim) {
 
 std::string remark(const ClaimOutcome& claim) {
   std::vector<std::string> parts;
-  const bool is_plain = claim.verdict == Verdict::refuted && claim.equals.empty() && !claim.computed.empty();
+  const bool is_plain = claim.verdict == Verdict::refuted && !(claim.computed + claim.counterexample).empty();
   if (!claim.reason.empty() && !is_plain) parts.push_back(claim.reason);
   if (!claim.counterexample.empty()) parts.push_back("counterexample: " + claim.counterexample);
   return join(parts, "; ");

@@ -35,7 +35,13 @@ struct Section {
 [[nodiscard]] const std::string& title_of(const AnalysisOutcome& analysis);
 /// The name of its folder in a report.
 [[nodiscard]] std::string folder_of(const AnalysisOutcome& analysis);
-/// The printed digits, or "= FORMULA".
+/// The printed digits, or the value of `equals`.
+[[nodiscard]] std::string target_words(const ClaimOutcome& claim);
+/// `equals`, unless that is a plain number.
+[[nodiscard]] std::string formula_of(const ClaimOutcome& claim);
+/// With an exponent if the printed number has one, so that their digits can be compared by eye.
+[[nodiscard]] std::string computed_words(const ClaimOutcome& claim);
+/// The target, after "FORMULA = " if there is one.
 [[nodiscard]] std::string stated(const ClaimOutcome& claim);
 /// "holds", or "refuted, but expected: holds".
 [[nodiscard]] std::string verdict_words(const ClaimOutcome& claim);
