@@ -135,7 +135,8 @@ TEST_CASE("the enlarged panel is filled by a small isola, not by a distant branc
 
 TEST_CASE("special points that are far apart vertically need no enlarged panel") {
   examples::Diagram diagram("p", 0, 1, {"x"});
-  diagram.branch({{0, {0}, 1}, {0.51, {1}, 0, "fold"}, {0.505, {2}, 0}, {0.5, {3}, 0, "fold"}, {1, {4}, 1}});
+  diagram.branch({{0, {0}, 1}, {0.51, {1}, 0, "fold"}, {0, {2}, 0}});
+  diagram.branch({{1, {3}, 1}, {0.5, {4}, 0, "fold"}, {1, {5}, 0}});
   CHECK(chart_of(diagram.result, {}).panels.size() == 1);
 }
 

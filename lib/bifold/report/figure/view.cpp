@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 #include <span>
 
 #include "bifold/report/figure/chart.hpp"
@@ -81,6 +82,22 @@ std::vector<double> at_special_points(const DiagramView& view, const Variable& y
     if (is_in_view(view.x_scale.position(xs[row])) && std::isfinite(ys[row])) values.push_back(ys[row]);
   }
   return values;
+}
+
+/// Pairs of folds that follow one another on a branch, by their rows in `points`, the lower row first.
+std::set<std::pair<std::size_t, std::size_t>> hysteresis_loops(const DiagramView& view) {
+  std::set<std::pair<std::size_t, std::size_t>> loops;
+  for (const Table* branch : view.branches) {
+    std::vector<std::size_t> folds;
+    for (std::size_t row = 0; row < branch->rows; ++row) {
+      const double number = branch->number("point", row);
+      if (!(number >= 1 && number <= static_cast<double>(view.points->rows))) continue;
+      const auto point = static_cast<std::size_t>(number) - 1;
+      if (view.points->text("kind", point) == "fold") folds.push_back(point);
+    }
+    for (std::size_t k = 1; k < folds.size(); ++k) loops.insert(std::minmax(folds[k - 1], folds[k]));
+  }
+  return loops;
 }
 
 /// The fraction of stretches that lie on another, judged by their centres of gravity in the picture.
@@ -169,6 +186,8 @@ std::optional<Scale> DiagramView::detail(const std::vector<Variable>& ys, std::o
   constexpr double squashed = 0.03, squashed_vertically = 0.08;
   const auto same = [](double a, double b) { return std::abs(b - a) <= 1e-7 * std::abs(b); };
   const std::vector<double> all = x.values(*points);
+  // However tall a narrow loop is, it looks like a single line.
+  const auto loops = hysteresis_loops(*this);
   std::vector<double> xs;
   for (const Variable& y : ys) {
     const Scale y_scale = vertical_scale(y, log_y);
@@ -177,7 +196,8 @@ std::optional<Scale> DiagramView::detail(const std::vector<Variable>& ys, std::o
       for (std::size_t b = 0; b < all.size() && is_in_view(x_scale.position(all[a])); ++b) {
         if (same(all[a], all[b]) || !(std::abs(x_scale.position(all[a]) - x_scale.position(all[b])) <= squashed))
           continue;
-        if (!(std::abs(y_scale.position(heights[a]) - y_scale.position(heights[b])) <= squashed_vertically)) continue;
+        const double apart = std::abs(y_scale.position(heights[a]) - y_scale.position(heights[b]));
+        if (!(apart <= squashed_vertically) && !loops.contains(std::minmax(a, b))) continue;
         xs.push_back(all[a]);
         break;
       }
