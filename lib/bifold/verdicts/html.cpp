@@ -138,8 +138,9 @@ std::string claim_block(const Group& group) {
   const bool has_formula = any(&ClaimOutcome::equals), is_stated = has_formula || any(&ClaimOutcome::printed);
   // A condition states no number, and its comparisons take that column too.
   const char* span = is_stated ? "" : R"( colspan="2" style="width:auto")";
-  block += text("<table>\n<tr><th>test</th>{}<th{}>computed</th><th>verdict</th></tr>\n",
-                is_stated ? tagged("th", has_formula ? "stated" : "printed") : "", span);
+  block += text("<table>\n<tr><th>test</th>{}<th{}>{}</th><th>verdict</th></tr>\n",
+                is_stated ? tagged("th", has_formula ? "stated" : "printed") : "", span,
+                is_stated ? "computed" : "the condition, in computed numbers");
   for (const ClaimOutcome* claim : group) {
     const std::string statement = escaped(target_words(*claim)) + tagged("code", formula_of(*claim));
     block += text("<tr><td>{}{}</td>{}<td{}>{}{}</td><td>{}{}</td></tr>\n", escaped(claim->id),
