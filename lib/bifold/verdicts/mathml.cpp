@@ -117,6 +117,7 @@ std::string fraction(const Term& chain) {
 std::vector<std::string> pieces(const Term& term) {
   if (term.form != Form::chain || level_of(term) > sum) return {typeset(term)};
   std::vector<std::string> all;
+  all.reserve(term.operands.size());
   for (const Term& part : term.operands) {
     all.push_back(all.empty()
                       ? operand(part, level_of(term))
@@ -158,6 +159,7 @@ std::string left_side(const Statement& statement) {
   std::string side = name(statement.name);
   if (statement.role == Role::function) return side + bracketed(listed(statement.subscripts));
   std::vector<std::string> indices;
+  indices.reserve(statement.subscripts.size());
   for (const Term& index : statement.subscripts) {
     indices.push_back(index.form == Form::range ? name(index.text) : typeset(index));
   }
