@@ -20,11 +20,18 @@ file(GLOB store_sources CONFIGURE_DEPENDS bifold/store/*.cpp)
 list(TRANSFORM HDF5_C_INCLUDE_DIRS PREPEND -isystem OUTPUT_VARIABLE hdf5_include_options)
 set_source_files_properties(${store_sources} PROPERTIES COMPILE_OPTIONS "${hdf5_include_options}")
 
+include(bifold/linear/suitesparse.cmake)
+target_link_libraries(bifold_library PRIVATE bifold_suitesparse)
+# Their short loops are worth vectorising, and their complex numbers are finite.
+file(GLOB kernel_sources bifold/linear/dense_lu.cpp bifold/linear/hessenberg.cpp bifold/linear/sparse_bordered.cpp)
+set_source_files_properties(${kernel_sources} PROPERTIES COMPILE_OPTIONS
+                            "$<$<CONFIG:Release>:-O3>;$<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>")
+
 find_package(Boost 1.74 REQUIRED CONFIG)
 include(bifold/simulation/sundials.cmake)
 target_link_libraries(bifold_library PRIVATE bifold_sundials Boost::headers)
 
 # GCC 12 takes a resize inside Spectra for a use after free.
-set_source_files_properties(bifold/linear/arnoldi.cpp PROPERTIES COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-use-after-free>)
+set_source_files_properties(bifold/linear/arnoldi.cpp bifold/linear/krylov.cpp PROPERTIES COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-use-after-free>)
 
 add_subdirectory(cli)

@@ -1,13 +1,12 @@
 #include "bifold/claims/nearby.hpp"
 
-#include "bifold/linear/dense_lu.hpp"
+#include "bifold/linear/bordered.hpp"
 #include "bifold/study/tabulate.hpp"
 #include "bifold/support/random.hpp"
 
 namespace bifold::claims {
 namespace {
 
-constexpr Index most_states_for_response = 3000;
 constexpr Index most_states_between_rows = 100;
 
 std::vector<double> parameters_at(const Model& model, const Result& result, const Table& table, std::size_t row) {
@@ -29,7 +28,8 @@ struct Nearby::Work {
         parameter(rows.series("parameters", model.parameters[varied].name)),
         set_value(values[varied]),
         equations(model, values, {.varied = {varied}, .free = {varied}}),
-        field(equations, values) {}
+        field(equations, values),
+        solver(field.pattern(), 1) {}
 
   [[nodiscard]] Vector point(std::size_t at) const {
     Vector y(field.unknowns());
@@ -40,12 +40,9 @@ struct Nearby::Work {
 
   /// Factors the derivative of F(y) = 0, border · y = constant, at the point of the last linearisation.
   bool factor(const Vector& border) {
-    const Index n = field.states();
-    lu.matrix.setZero(n + 1, n + 1);
-    const Jacobian& jacobian = field.jacobian();
-    jacobian.for_each(n + 1, [&](Index i, Index j, int k) { lu.matrix(i, j) = jacobian.values[k]; });
-    lu.matrix.row(n) = border;
-    return lu.factor(scale);
+    field.jacobian().parameter_column(0, solver.columns.col(0));
+    solver.rows.row(0) = border;
+    return solver.factor(field.jacobian(), scale);
   }
 
   const Table& table;
@@ -55,7 +52,7 @@ struct Nearby::Work {
   double set_value;
   Equations equations;
   Field field;
-  DenseLu<double> lu;
+  BorderedSolver<double> solver;
   Vector scale;
 };
 
@@ -69,20 +66,20 @@ Nearby::~Nearby() = default;
 std::vector<Estimate> Nearby::response(double relative_error) {
   Field& field = work_->field;
   const Index n = field.states();
-  if (n > most_states_for_response || !field.linearise(work_->point(work_->row))) return {};
+  if (!field.linearise(work_->point(work_->row))) return {};
   field.scale(work_->scale);
   Vector slope = Vector::Unit(n + 1, n);
   if (!work_->factor(slope)) return {};
-  work_->lu.solve(slope.data());
+  work_->solver.solve(slope);
 
   // What an error in each term of the Jacobian does to the solution, with two patterns of signs.
   const Jacobian& jacobian = field.measured_jacobian();
   Vector terms = Vector::Zero(n + 1), spread = slope.cwiseAbs();
-  jacobian.for_each(n + 1, [&](Index i, Index j, int k) { terms[i] += jacobian.magnitudes[k] * std::abs(slope[j]); });
+  terms.head(n) = jacobian.magnitudes_times(spread);
   Random random;
   for (const double lowest : {1.0, -1.0}) {
     Vector change = terms.unaryExpr([&](double size) { return size * random.uniform(lowest, 1); });
-    work_->lu.solve(change.data());
+    work_->solver.solve(change);
     spread = spread.cwiseMax(change.cwiseAbs());
   }
   std::vector<Estimate> slopes(n);
@@ -104,7 +101,7 @@ std::optional<Table> Nearby::between(double row) {
   const Vector normal = chord.cwiseQuotient(scale).cwiseQuotient(scale), guess = y;
   for (int iteration = 0; iteration < 10 && work_->factor(normal); ++iteration) {
     update << -field.residuals(), 0;
-    work_->lu.solve(update.data());
+    work_->solver.solve(update);
     for (Index i = 0; i < n; ++i) {
       if (from[i] == 0 && chord[i] == 0) update[i] = 0;  // A branch on a face stays on it.
     }

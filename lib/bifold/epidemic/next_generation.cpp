@@ -71,7 +71,8 @@ std::string NextGeneration::check_signs() {
     const Jacobian& jacobian = field->measured_jacobian();
     jacobian.for_each(jacobian.states(), [&](Index i, Index j, Index k) {
       if (!fault.empty() || !states[i].infected || !states[j].infected) return;
-      const double value = jacobian.values[k];
+      // Beside a shared sum, an entry is only a part of its slope.
+      const double value = jacobian.pattern->sums > 0 ? std::abs(jacobian.values[k]) : jacobian.values[k];
       if (!std::isfinite(value)) {
         fault = text("the rate of '{}' has no finite slope by '{}' at the disease-free state", states[i].name,
                      states[j].name);
@@ -87,6 +88,13 @@ std::string NextGeneration::check_signs() {
             states[i].name, states[j].name);
       }
     });
+  }
+  if (fault.empty() && infections().pattern->sums > 0) {
+    Vector all = Vector::Zero(infections_.states());
+    all(epidemic_.infected).setOnes();
+    if ((infections().times(all) + rounding * infections().magnitudes_times(all)).minCoeff() < 0) {
+      return "new infections fall as the infected rise, so F has a negative entry; 'infection' must hold only gains";
+    }
   }
   return fault;
 }

@@ -75,7 +75,7 @@ bool Atlas::explore(const Vector& y) {
   if (is_full() || is_known(y)) return false;
   const std::optional<Equilibrium> start = polish(field_, y);
   if (!start || is_known(start->y)) return false;
-  if (field_.states() <= Search::most_states && families_.absorb(start->y)) {
+  if (field_.states() <= most_searched_states && families_.absorb(start->y)) {
     // A continuum at this one value of the parameter is an upright branch, to be reached from where it crosses another.
     ++failures_;
     return false;
@@ -89,7 +89,7 @@ bool Atlas::follow_from(const Vector& y) {
   std::optional<Branch> branch = follow_branch(field_, system_, y, diagram_);
   if (!branch) {
     ++failures_;
-    if (field_.states() <= Search::most_states && families_.absorb(y)) return false;
+    if (field_.states() <= most_searched_states && families_.absorb(y)) return false;
     remarks().fail(text("No branch could be followed from the equilibrium at {}.", field_.describe(y)));
     return false;
   }
@@ -215,7 +215,7 @@ Diagram full_diagram(Field& field) {
   Atlas atlas(field);
   for (const Equilibrium& rest : equilibria_from_init(field, field.start())) atlas.explore(rest.y);
   atlas.switch_branches();
-  if (field.states() <= Search::most_states) {
+  if (field.states() <= most_searched_states) {
     atlas.search();
     return atlas.finish();
   }
@@ -237,7 +237,7 @@ Diagram full_diagram(Field& field) {
 Diagram diagram_from_init(Field& field) {
   Atlas atlas(field);
   std::optional<Equilibrium> rest = settle(field, field.start());
-  if (!rest && field.states() <= Search::most_states) {
+  if (!rest && field.states() <= most_searched_states) {
     std::vector<Equilibrium> all = find_equilibria(field).isolated;
     const Vector scale = field.start().cwiseAbs().cwiseMax(field.sizes().typical);
     const auto distance = [&](const Equilibrium& e) { return scaled_norm(e.y - field.start(), scale); };

@@ -23,13 +23,14 @@ template <typename Visit>
 void pair_up(const Spectrum& from, const Spectrum& to, const Visit& visit) {
   const auto& before = from.eigenvalues;
   const auto& now = to.eigenvalues;
-  const bool by_kind = before.size() == now.size() && std::ranges::count_if(before, &Eigenvalue::is_real) ==
-                                                          std::ranges::count_if(now, &Eigenvalue::is_real);
+  const bool by_kind =
+      !to.is_whole || (before.size() == now.size() && std::ranges::count_if(before, &Eigenvalue::is_real) ==
+                                                          std::ranges::count_if(now, &Eigenvalue::is_real));
   std::array<std::size_t, 2> next{};
-  for (std::size_t i = 0; i < std::min(before.size(), now.size()); ++i) {
+  for (std::size_t i = 0; i < now.size(); ++i) {
     std::size_t& j = next[by_kind && now[i].is_real() ? 1 : 0];
-    while (by_kind && before[j].is_real() != now[i].is_real()) ++j;
-    visit(before[j++], now[i]);
+    while (by_kind && j < before.size() && before[j].is_real() != now[i].is_real()) ++j;
+    if (j < before.size()) visit(before[j++], now[i]);
   }
 }
 
@@ -170,7 +171,7 @@ bool Detector::add_hopf_points(const BranchRow& from, const BranchRow& to, bool 
   std::vector<Crossing> crossings;
   int crossed = 0;
   for (const Eigenvalue& e : more) {
-    if (!e.is_unstable() || e.is_real() || e.value.imag() < 0) continue;
+    if (!e.is_unstable() || e.is_real() || e.value.imag() < 0 || fewer.empty()) continue;
     const Eigenvalue& other =
         *std::ranges::min_element(fewer, {}, [&](const Eigenvalue& f) { return std::norm(f.value - e.value); });
     if (other.is_unstable() || other.is_real()) continue;

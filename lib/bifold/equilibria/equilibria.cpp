@@ -23,9 +23,9 @@ class Collector {
     if (is_known({y, {}, 1e-9})) return false;
     std::optional<Equilibrium> equilibrium = polish(field_, y);
     if (!equilibrium || is_known(*equilibrium)) return false;
-    if (field_.states() <= Search::most_states && families_.absorb(equilibrium->y)) return false;
+    if (field_.states() <= most_searched_states && families_.absorb(equilibrium->y)) return false;
     if (equilibrium->error > largest_error) return false;
-    add_spectrum(field_, *equilibrium);
+    add_spectrum(field_, *equilibrium, true);
     roots_.push_back(equilibrium->y);
     found_.push_back(std::move(*equilibrium));
     return true;
@@ -89,7 +89,7 @@ std::vector<Equilibrium> equilibria_from_init(Field& field, const Vector& at) {
 Equilibria find_equilibria(Field& field, double effort) {
   Collector collector(field);
   for (const Equilibrium& rest : equilibria_from_init(field, field.start())) collector.offer(rest.y);
-  if (field.states() > Search::most_states) {
+  if (field.states() > most_searched_states) {
     Equilibria result = collector.finish();
     result.remarks.search = "The model is too large for a search: these are the equilibria that 'init' leads to.";
     if (result.isolated.empty()) result.remarks.fail("'init' leads to no equilibrium; give values nearer to one.");

@@ -6,6 +6,13 @@
 
 namespace bifold {
 
+namespace {
+
+/// Each round settles one link of a chain of states; a longer chain is given up, or it would cost its square.
+constexpr int most_rounds = 200;
+
+}  // namespace
+
 Face largest_face(Field& field, Face states, const Vector& y) {
   // A rate that is exactly 0 at a point with nothing special about it is 0 throughout.
   Random random;
@@ -13,7 +20,8 @@ Face largest_face(Field& field, Face states, const Vector& y) {
   for (Index i = 0; i < general.size(); ++i) {
     general[i] = (y[i] == 0 ? field.floor()[i] : y[i]) * random.uniform(0.99, 1.0);
   }
-  while (!states.empty()) {
+  for (int round = 0; !states.empty(); ++round) {
+    if (round == most_rounds) return {};
     Vector probe = general;
     for (const Index i : states) probe[i] = 0;
     field.residuals(probe, rates);
@@ -76,11 +84,12 @@ void snap_to_edges(Field& field, Vector& y, double tolerance) {
     };
     // A state that is small but not 0 shows it in its own equation, and in turn so do those that it feeds.
     std::size_t restored = 0;
+    int round = 0;
     do {
       field.linearise(snapped);
       restored = std::erase_if(moved, [&](Index i) { return is_worse(i) && (snapped[i] = y[i], true); });
-    } while (restored > 0);
-    bool holds = true;
+    } while (restored > 0 && ++round < most_rounds);
+    bool holds = restored == 0;
     for (Index i = 0; i < field.states(); ++i) holds &= !is_worse(i);
     if (holds) y = snapped;
   }

@@ -70,9 +70,12 @@ std::optional<Equilibrium> polish(Field& field, const Vector& y) {
   return equilibrium;
 }
 
-void add_spectrum(Field& field, Equilibrium& equilibrium) {
+void add_spectrum(Field& field, Equilibrium& equilibrium, bool is_for_show) {
   equilibrium.spectrum.failed = !field.linearise(equilibrium.y);
-  if (!equilibrium.spectrum.failed) field.spectrum(equilibrium.spectrum, 4 * equilibrium.error);
+  if (!equilibrium.spectrum.failed) {
+    is_for_show ? field.whole_spectrum(equilibrium.spectrum, 4 * equilibrium.error)
+                : field.spectrum(equilibrium.spectrum, 4 * equilibrium.error);
+  }
 }
 
 }  // namespace bifold

@@ -12,7 +12,7 @@ namespace bifold {
 /// The spectrum is left empty, and the field linearised at the point if it can be.
 [[nodiscard]] std::optional<Equilibrium> polish(Field& field, const Vector& y);
 
-/// Fills in the spectrum, allowing for the equilibrium's error.
-void add_spectrum(Field& field, Equilibrium& equilibrium);
+/// Fills in the spectrum, allowing for the equilibrium's error. One for show is whole, if that is affordable.
+void add_spectrum(Field& field, Equilibrium& equilibrium, bool is_for_show = false);
 
 }  // namespace bifold

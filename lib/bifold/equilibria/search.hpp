@@ -11,9 +11,6 @@ namespace bifold {
 /// strategies, so that a run can be repeated.
 class Search {
  public:
-  /// With more states than this, dense Newton steps from many starts cost too much.
-  static constexpr Index most_states = 150;
-
   explicit Search(Field& field);
 
   /// One attempt at the parameters of `at`, or from them if they may move. What it finds may be among the `known`.

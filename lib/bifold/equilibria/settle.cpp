@@ -3,7 +3,6 @@
 #include <numbers>
 
 #include "bifold/equilibria/polish.hpp"
-#include "bifold/equilibria/search.hpp"
 #include "bifold/linear/bordered.hpp"
 
 namespace bifold {
@@ -18,7 +17,7 @@ class Settler {
         y_(start),
         // A seed of infection must be followed from its own size, however small.
         floor_((start.array() == 0).select(field.floor(), field.floor().cwiseMin(start.cwiseAbs()))),
-        is_large_(field.states() > Search::most_states) {}
+        is_large_(field.states() > most_searched_states) {}
 
   std::optional<Equilibrium> run() {
     const Vector start = y_;

@@ -89,7 +89,7 @@ std::vector<Expr> directional_derivative(Graph& graph, std::span<const Expr> roo
 }
 
 std::vector<PartialDerivative> sparse_jacobian(Graph& graph, std::span<const Expr> roots,
-                                               std::span<const Expr> variables) {
+                                               std::span<const Expr> variables, std::size_t definitions) {
   const std::vector<bool> depends = graph.dependence(variables);
   std::vector<int> column(graph.size(), -1);
   for (std::size_t j = 0; j < variables.size(); ++j) column[variables[j]] = static_cast<int>(j);
@@ -106,7 +106,7 @@ std::vector<PartialDerivative> sparse_jacobian(Graph& graph, std::span<const Exp
       pending.pop();
       const Expr weight = std::exchange(adjoint[e], Graph::zero);
       if (weight == Graph::zero) continue;
-      if (column[e] >= 0) {
+      if (column[e] >= 0 && (row >= definitions || e != roots[row])) {
         entries.push_back({static_cast<int>(row), column[e], weight});
         continue;
       }

@@ -20,8 +20,9 @@ struct PartialDerivative {
 };
 
 /// The entries of d roots / d variables that are not identically zero, row by row. A variable may be any node: the
-/// chain rule stops there.
+/// chain rule stops there, save at the first `definitions` roots themselves.
 [[nodiscard]] std::vector<PartialDerivative> sparse_jacobian(Graph& graph, std::span<const Expr> roots,
-                                                             std::span<const Expr> variables);
+                                                             std::span<const Expr> variables,
+                                                             std::size_t definitions = 0);
 
 }  // namespace bifold

@@ -1,5 +1,7 @@
 #include "bifold/linear/bordered.hpp"
 
+#include "bifold/linear/sparse_bordered.hpp"
+
 namespace bifold {
 
 template <typename Scalar>
@@ -7,13 +9,21 @@ BorderedSolver<Scalar>::BorderedSolver(const Pattern& pattern, Index borders)
     : columns(MatrixOf<Scalar>::Zero(pattern.states, borders)),
       rows(MatrixOf<Scalar>::Zero(borders, pattern.states + borders)),
       scale_(Vector::Ones(pattern.states + borders)) {
-  dense_.matrix.resize(scale_.size(), scale_.size());
+  if (pattern.sparse) {
+    sparse_ = std::make_unique<SparseBordered<Scalar>>(pattern);
+  } else {
+    dense_.matrix.resize(scale_.size(), scale_.size());
+  }
 }
+
+template <typename Scalar>
+BorderedSolver<Scalar>::~BorderedSolver() = default;
 
 template <typename Scalar>
 bool BorderedSolver<Scalar>::factor(const Jacobian& jacobian, const Vector& scale, Scalar shift) {
   const Index n = jacobian.states(), size = scale_.size();
   std::copy_n(scale.data(), std::min(scale.size(), size), scale_.data());
+  if (sparse_) return sparse_->factor(jacobian, scale_, shift, columns, rows);
   auto& matrix = dense_.matrix;
   std::fill_n(matrix.data(), n * size, Scalar(0));
   jacobian.for_each(n, [&](Index i, Index j, Index k) { matrix(i, j) = jacobian.values[k]; });
@@ -25,6 +35,21 @@ bool BorderedSolver<Scalar>::factor(const Jacobian& jacobian, const Vector& scal
     for (Index j = 0; j < size; ++j) matrix(n + border, j) = rows(border, j);
   }
   return dense_.factor(scale_);
+}
+
+template <typename Scalar>
+void BorderedSolver<Scalar>::solve(VectorOf<Scalar>& b) {
+  sparse_ ? sparse_->solve(b, false) : dense_.solve(b.data());
+}
+
+template <typename Scalar>
+void BorderedSolver<Scalar>::solve_transposed(VectorOf<Scalar>& b) {
+  sparse_ ? sparse_->solve(b, true) : dense_.solve_transposed(b.data());
+}
+
+template <typename Scalar>
+int BorderedSolver<Scalar>::sign() const {
+  return sparse_ ? sparse_->sign() : dense_.sign();
 }
 
 template class BorderedSolver<double>;

@@ -5,6 +5,9 @@
 
 namespace bifold {
 
+template <typename Scalar>
+class SparseBordered;
+
 /// Solves with a Jacobian that is shifted and bordered by k columns and rows:
 ///
 ///     [ J - shift M   columns ]
@@ -15,20 +18,22 @@ template <typename Scalar>
 class BorderedSolver {
  public:
   BorderedSolver(const Pattern& pattern, Index borders);
+  ~BorderedSolver();
 
   MatrixOf<Scalar> columns;  ///< n by k.
   MatrixOf<Scalar> rows;     ///< k by n + k.
 
   /// `scale` holds the sizes of the first unknowns; the rest have size 1. False if the matrix is singular.
   bool factor(const Jacobian& jacobian, const Vector& scale, Scalar shift = 0);
-  void solve(VectorOf<Scalar>& b) { dense_.solve(b.data()); }
+  void solve(VectorOf<Scalar>& b);
   /// With the transpose, not conjugated.
-  void solve_transposed(VectorOf<Scalar>& b) { dense_.solve_transposed(b.data()); }
+  void solve_transposed(VectorOf<Scalar>& b);
   /// The sign of the determinant.
-  [[nodiscard]] int sign() const { return dense_.sign(); }
+  [[nodiscard]] int sign() const;
 
  private:
   DenseLu<Scalar> dense_;
+  std::unique_ptr<SparseBordered<Scalar>> sparse_;
   Vector scale_;
 };
 

@@ -1,7 +1,8 @@
 #include "bifold/linear/decompositions.hpp"
 
-#include <Eigen/Eigenvalues>
 #include <Eigen/QR>
+
+#include "bifold/linear/hessenberg.hpp"
 
 namespace bifold {
 
@@ -20,9 +21,13 @@ Matrix null_space(const Matrix& a, double threshold) {
 }
 
 std::optional<ComplexVector> eigenvalues_of(const Matrix& a) {
-  const Eigen::EigenSolver<Matrix> solver(a, false);
-  if (solver.info() != Eigen::Success) return std::nullopt;
-  return solver.eigenvalues();
+  // Squares of the entries must neither overflow nor vanish.
+  const double size = a.cwiseAbs().maxCoeff(), unit = std::isnormal(size) ? std::ldexp(1.0, std::ilogb(size)) : 1;
+  Matrix h = a / unit;
+  reduce_to_hessenberg(h);
+  std::optional<ComplexVector> values = hessenberg_eigenvalues(h);
+  if (values) *values *= unit;
+  return values;
 }
 
 }  // namespace bifold

@@ -4,7 +4,7 @@
 
 #include "bifold/linear/vector.hpp"
 
-// Eigen's dense decompositions, compiled once.
+// Dense decompositions, compiled once.
 
 namespace bifold {
 

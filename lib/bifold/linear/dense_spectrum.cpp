@@ -121,6 +121,7 @@ void DenseSpectrum::compute(const Matrix& matrix, const Matrix& magnitudes, doub
 
 void DenseSpectrum::compute_blocks(const Vector& mass, double uncertainty, Spectrum& spectrum) {
   spectrum.eigenvalues.clear();
+  spectrum.is_whole = true;
   spectrum.failed = !matrix_.allFinite();
   if (spectrum.failed) return;
   spectrum.eigenvalues.reserve(matrix_.rows());

@@ -20,6 +20,7 @@ struct Eigenvalue {
 struct Spectrum {
   std::vector<Eigenvalue> eigenvalues;  ///< In descending order of real part.
   bool failed = false;                  ///< They could not be computed.
+  bool is_whole = true;                 ///< Else it has the unstable ones, and only some of the stable.
 
   [[nodiscard]] int unstable() const {
     return static_cast<int>(std::ranges::count_if(eigenvalues, &Eigenvalue::is_unstable));

@@ -5,11 +5,16 @@
 
 #include "bifold/expression/derivative.hpp"
 #include "bifold/expression/removable.hpp"
+#include "bifold/linear/sparse_structure.hpp"
+#include "bifold/model/shared_sums.hpp"
 #include "bifold/support/error.hpp"
 #include "bifold/support/text.hpp"
 
 namespace bifold {
 namespace {
+
+// Measured: dense factors and dense eigenvalues are the quicker up to these numbers of states.
+constexpr Index most_for_dense_factors = 32, most_for_dense_spectrum = 44;
 
 void require_autonomous(const Model& model) {
   const std::vector<bool> uses_time = model.graph.dependence({&model.time, 1});
@@ -46,6 +51,7 @@ Equations::Equations(const Model& model, std::span<const double> parameters, Opt
   features_ = find_features(graph_, residuals_, unknowns_);
   if (!options_.in_time) impose_totals(parameters);
   compile_linearisation();
+  choose_algebra();
 }
 
 void Equations::impose_totals(std::span<const double> parameters) {
@@ -62,22 +68,58 @@ void Equations::impose_totals(std::span<const double> parameters) {
 }
 
 void Equations::compile_linearisation() {
+  const auto n = static_cast<int>(pattern_.states), m = static_cast<int>(unknowns_.size());
+  std::vector<Expr> roots, variables = unknowns_;
+  if (n > most_searched_states && options_.algebra != Algebra::dense) {
+    roots = shared_sums(graph_, residuals_, std::span(unknowns_).first(n));
+  }
+  const auto sums = static_cast<int>(roots.size());
+  variables.insert(variables.end(), roots.begin(), roots.end());
+  roots.insert(roots.end(), residuals_.begin(), residuals_.end());
   Graph graph = graph_;
-  const std::vector<PartialDerivative> entries = sparse_jacobian(graph, residuals_, unknowns_);
-  pattern_.starts.assign(unknowns_.size() + 1, 0);
-  for (const PartialDerivative& entry : entries) ++pattern_.starts[entry.column + 1];
+  const std::vector<PartialDerivative> entries = sparse_jacobian(graph, roots, variables, sums);
+
+  const auto is_direct = [&](const PartialDerivative& entry) { return entry.row >= sums && entry.column < m; };
+  pattern_.sums = sums;
+  pattern_.starts.assign(m + 1, 0);
+  for (const PartialDerivative& entry : entries) {
+    if (is_direct(entry)) ++pattern_.starts[entry.column + 1];
+  }
   std::partial_sum(pattern_.starts.begin(), pattern_.starts.end(), pattern_.starts.begin());
-  pattern_.rows.resize(entries.size());
+  pattern_.rows.resize(pattern_.starts.back());
   std::vector<Expr> outputs = residuals_;
-  outputs.resize(residuals_.size() + entries.size());
+  outputs.resize(n + pattern_.rows.size());
   std::vector<int> next = pattern_.starts;
   for (const PartialDerivative& entry : entries) {
-    const int place = next[entry.column]++;
-    pattern_.rows[place] = entry.row;
-    outputs[residuals_.size() + place] = entry.value;
+    const int row = entry.row < sums ? m + entry.row : entry.row - sums;
+    if (is_direct(entry)) {
+      const int place = next[entry.column]++;
+      pattern_.rows[place] = row;
+      outputs[n + place] = entry.value;
+    } else {
+      pattern_.links.push_back({row, entry.column});
+      outputs.push_back(entry.value);
+    }
   }
   for (const Feature& feature : features_) outputs.push_back(feature.value);
   tapes_[static_cast<std::size_t>(Output::linearisation)] = std::make_unique<Tape>(graph, fixed_, unknowns_, outputs);
+}
+
+void Equations::choose_algebra() {
+  const Index n = pattern_.states;
+  const bool is_automatic = options_.algebra == Algebra::automatic, is_forced = options_.algebra == Algebra::sparse;
+  const bool is_sparse = pattern_.sums > 0 || (n > most_for_dense_factors && 4 * pattern_.entries() < n * n);
+  if (is_forced || (is_automatic && is_sparse)) pattern_.sparse = std::make_shared<SparseStructure>(pattern_);
+  pattern_.is_large = is_forced || (is_automatic && n > most_for_dense_spectrum);
+  for (Index i = 0; i < n; ++i) {
+    const bool goes_on = i > 0 && array_name(model_->states[i].name) == array_name(model_->states[i - 1].name);
+    pattern_.arrays.push_back(i == 0 ? 0 : pattern_.arrays.back() + (goes_on ? 0 : 1));
+  }
+}
+
+bool Equations::uses(std::size_t unknown) const {
+  return pattern_.starts[unknown] < pattern_.starts[unknown + 1] ||
+         std::ranges::count(pattern_.links, static_cast<int>(unknown), &Pattern::Link::column) > 0;
 }
 
 const Tape& Equations::tape(Output output) const {

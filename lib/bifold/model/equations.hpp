@@ -11,6 +11,12 @@
 
 namespace bifold {
 
+/// Up to here a search with dense Newton steps from many starts is affordable, and the Jacobian has no shared sums.
+constexpr Index most_searched_states = 150;
+
+/// Which linear algebra to use. Tests force one, to compare the two.
+enum class Algebra { automatic, dense, sparse };
+
 /// A model compiled for analysis: M x' = F(x, p), where p are the varied parameters and the unknowns are y = (x, p).
 /// Each conserved total replaces one equation by 0 = total(x) - total(init). Threads may share it.
 class Equations {
@@ -20,6 +26,7 @@ class Equations {
     std::vector<std::size_t> free;    ///< Parameters for any value of which the totals must hold.
     /// For trajectories: every equation is kept, and time is one more unknown after the parameters.
     bool in_time = false;
+    Algebra algebra = Algebra::automatic;
   };
 
   /// What can be evaluated. The inputs are y, then the directions.
@@ -49,7 +56,7 @@ class Equations {
   [[nodiscard]] const std::vector<Expr>& unknowns() const { return unknowns_; }
   [[nodiscard]] const std::vector<Expr>& residuals() const { return residuals_; }
   [[nodiscard]] bool has_moving_bounds() const { return has_moving_bounds_; }
-  [[nodiscard]] bool uses(std::size_t unknown) const { return pattern_.starts[unknown] < pattern_.starts[unknown + 1]; }
+  [[nodiscard]] bool uses(std::size_t unknown) const;
 
   /// Compiled when first asked for.
   [[nodiscard]] const Tape& tape(Output output) const;
@@ -59,6 +66,7 @@ class Equations {
  private:
   void impose_totals(std::span<const double> parameters);
   void compile_linearisation();
+  void choose_algebra();
   [[nodiscard]] std::unique_ptr<Tape> compile(Output output) const;
 
   const Model* model_;

@@ -2,6 +2,7 @@
 
 #include <bit>
 
+#include "bifold/linear/sparse_spectrum.hpp"
 #include "bifold/support/text.hpp"
 
 namespace bifold {
@@ -23,7 +24,7 @@ Field::Field(const Equations& equations, std::vector<double> parameters, std::ve
       residuals_(states()),
       magnitudes_(states()),
       features_(equations.features().size()),
-      jacobian_{&pattern(), Vector(pattern().rows.size()), Vector(pattern().rows.size())} {
+      jacobian_{&pattern(), Vector(pattern().entries()), Vector(pattern().entries())} {
   const Index n = states();
   for (Index k = 0; k < std::ssize(equations.varied()); ++k) {
     if (!spans_.empty()) {
@@ -162,11 +163,10 @@ double Field::backward_error() {
 bool Field::at_rounding_level() {
   Vector here;
   scale(here);
-  Vector noise = magnitudes_;
+
   // Where a slope vanishes, as at a branch point, a trace of its terms takes its place.
-  jacobian_.for_each(unknowns(), [&](Index i, Index j, Index k) {
-    noise[i] += (std::abs(jacobian_.values[k]) + 1e-11 * jacobian_.magnitudes[k]) * here[j] / weight_[j];
-  });
+  const Vector slopes = jacobian_.values.cwiseAbs() + 1e-11 * jacobian_.magnitudes;
+  const Vector noise = magnitudes_ + jacobian_.product(slopes, here.cwiseQuotient(weight_));
   return (residuals_.array().abs() <= 64 * epsilon * noise.array()).all();
 }
 
@@ -191,12 +191,21 @@ void Field::scale(Vector& scale) {
 }
 
 Vector Field::row_scale(const Vector& scale, double if_none) {
-  Vector rows = magnitudes();
-  jacobian_.for_each(unknowns(), [&](Index i, Index j, Index k) { rows[i] += jacobian_.magnitudes[k] * scale[j]; });
+  const Vector rows = measured_jacobian().magnitudes_times(scale) + magnitudes_;
   return (rows.array() > 0).select(rows, if_none);
 }
 
 void Field::spectrum(Spectrum& spectrum, double error) {
+  if (!pattern().is_large) return whole_spectrum(spectrum, error);
+  if (!sparse_spectrum_) sparse_spectrum_ = std::make_shared<SparseSpectrum>(pattern());
+  Vector sizes;
+  scale(sizes);
+  sparse_spectrum_->compute(jacobian_, sizes.cwiseQuotient(weight_), error, spectrum);
+}
+
+void Field::whole_spectrum(Spectrum& spectrum, double error) {
+  constexpr Index most_states = 400;
+  if (pattern().is_large && (states() > most_states || pattern().sums > 0)) return this->spectrum(spectrum, error);
   dense_spectrum_.compute(measured_jacobian(), 16 * epsilon + error, spectrum);
 }
 

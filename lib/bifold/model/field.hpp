@@ -7,6 +7,8 @@
 
 namespace bifold {
 
+class SparseSpectrum;
+
 /// Equations at given parameter values, with the working memory to evaluate them. One for each thread.
 class Field {
  public:
@@ -58,6 +60,8 @@ class Field {
   [[nodiscard]] Vector row_scale(const Vector& scale, double if_none = 1);
   /// `error` is how far the point may be from the one meant, relative to its scale.
   void spectrum(Spectrum& spectrum, double error = 0);
+  /// Every eigenvalue, if that is affordable for a few points.
+  void whole_spectrum(Spectrum& spectrum, double error);
   /// F_yy[u, v] and F_yyy[u, v, w]; a direction that is shorter than y is padded with zeros.
   [[nodiscard]] Vector second(const Vector& u, const Vector& v);
   [[nodiscard]] Vector third(const Vector& u, const Vector& v, const Vector& w);
@@ -86,6 +90,7 @@ class Field {
   Jacobian jacobian_;
   bool measured_ = false;
   DenseSpectrum dense_spectrum_;
+  std::shared_ptr<SparseSpectrum> sparse_spectrum_;
 };
 
 }  // namespace bifold

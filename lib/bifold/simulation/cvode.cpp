@@ -50,7 +50,7 @@ class CvodeStepper final : public Stepper {
         damping_(slope_),
         least_(n_),
         floor_(n_),
-        jacobian_{&smooth.pattern(), Vector(smooth.pattern().rows.size()), Vector::Zero(smooth.pattern().rows.size())},
+        jacobian_{&smooth.pattern(), Vector(smooth.pattern().entries()), Vector::Zero(smooth.pattern().entries())},
         solver_(smooth.pattern(), 0) {
     for (Index i = 0; i < n_; ++i) {
       const double natural = field.sizes().typical[i];

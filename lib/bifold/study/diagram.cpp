@@ -4,7 +4,6 @@
 #include "bifold/curves/plane.hpp"
 #include "bifold/curves/regions.hpp"
 #include "bifold/equilibria/atlas.hpp"
-#include "bifold/equilibria/search.hpp"
 #include "bifold/equilibria/slice.hpp"
 #include "bifold/study/columns.hpp"
 #include "bifold/study/commands.hpp"
@@ -159,7 +158,7 @@ void run_diagram(Field& field, const Equations* slice, const Request& request, R
   if (slice != nullptr) {
     extend_to_plane(field, diagram);
     if (!request.at.empty()) further.push_back(mark_curves(field, diagram, request.at));
-    if (!request.from_init && field.states() <= Search::most_states && !diagram.remarks.partial) {
+    if (!request.from_init && field.states() <= most_searched_states && !diagram.remarks.partial) {
       further.push_back(regions_table(field, count_regions(field, diagram)));
     }
   }

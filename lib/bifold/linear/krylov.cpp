@@ -1,0 +1,99 @@
+#include "bifold/linear/krylov.hpp"
+
+#include <Spectra/LinAlg/Lanczos.h>
+
+#include "bifold/linear/hessenberg.hpp"
+
+namespace bifold {
+namespace {
+
+/// The map divided by the length of its first image, since Spectra compares with absolute thresholds.
+struct Operator {
+  using Scalar = double;
+  const LinearMap& map;
+  mutable Vector work;
+  mutable double unit = 0;
+
+  [[nodiscard]] Index rows() const { return work.size(); }
+  void perform_op(const double* in, double* out) const {
+    std::copy_n(in, work.size(), work.data());
+    map(work);
+    if (unit == 0) unit = work.norm();
+    Eigen::Map<Vector>(out, work.size()) = work * (1 / unit);
+  }
+};
+
+using Wrapped = Spectra::ArnoldiOp<double, Operator, Spectra::IdentityBOp>;
+using Arnoldi = Spectra::Arnoldi<double, Wrapped>;
+
+}  // namespace
+
+struct Krylov::Engine {
+  Engine(const LinearMap& linear, const Vector& start, Index most, bool symmetric)
+      : map{linear, start}, general(Wrapped(map, {}), most), lanczos(Wrapped(map, {}), most), is_symmetric(symmetric) {}
+
+  [[nodiscard]] Arnoldi& space() { return is_symmetric ? lanczos : general; }
+
+  Operator map;
+  Arnoldi general;
+  Spectra::Lanczos<double, Wrapped> lanczos;
+  bool is_symmetric;
+  Index products = 0;
+};
+
+Krylov::Krylov(const LinearMap& map, const Vector& start, Index most, bool is_symmetric)
+    : engine_(std::make_unique<Engine>(map, start, most, is_symmetric)) {
+  const Vector unit = start.normalized();
+  Eigen::Map<const Vector> view(unit.data(), unit.size());
+  engine_->space().init(view, engine_->products);
+}
+
+Krylov::~Krylov() = default;
+
+bool Krylov::grow(Index dimension) {
+  Arnoldi& space = engine_->space();
+  if (!std::isfinite(space.f_norm())) return false;
+  space.factorize_from(space.subspace_dim(), dimension, engine_->products);
+  Matrix h = space.matrix_H().topLeftCorner(dimension, dimension);
+  const std::optional<ComplexVector> values = hessenberg_eigenvalues(h);
+  if (!values) return false;
+  values_ = engine_->map.unit * *values;
+  if (engine_->is_symmetric) values_.imag().setZero();
+  return true;
+}
+
+Krylov::RitzPair Krylov::pair(Complex value) const {
+  const Arnoldi& space = engine_->space();
+  const Index m = values_.size();
+  const Complex scaled = value / engine_->map.unit;
+  ComplexVector coordinates = hessenberg_eigenvector(space.matrix_H().topLeftCorner(m, m), scaled);
+  const double residual = space.f_norm() * std::abs(coordinates[m - 1]) / std::abs(scaled);
+  return {value, std::move(coordinates), residual};
+}
+
+Vector Krylov::vector(const Vector& coordinates) const {
+  return engine_->space().matrix_V().leftCols(coordinates.size()) * coordinates;
+}
+
+// The next unit basis vector is A p(A) start over the product of H's subdiagonal, with p the characteristic
+// polynomial of H. Along a left eigenvector it has no more than 1.
+double Krylov::gain(Complex point) const {
+  const Arnoldi& space = engine_->space();
+  const Index m = values_.size();
+  const double unit = engine_->map.unit;
+  double square = std::norm(point / unit);
+  int exponent = 0;
+  for (Index j = 0; j < m; ++j) {
+    const double below = unit * (j + 1 < m ? space.matrix_H()(j + 1, j) : space.f_norm());
+    if (below == 0)
+      return (values_.head(m).array() - point).abs2().minCoeff() > 1e-24 * std::norm(point) ? infinity : 0;
+    square *= std::norm(point - values_[j]) / (below * below);
+    if (square > 1e-100 && square < 1e100) continue;
+    int power = 0;
+    square = std::frexp(square, &power);
+    exponent += power;
+  }
+  return std::sqrt(std::ldexp(square, exponent));
+}
+
+}  // namespace bifold

@@ -1,0 +1,12 @@
+# Defines bifold_suitesparse: KLU, LDL and their orderings, none of which needs a BLAS.
+find_path(BIFOLD_SUITESPARSE_HEADERS klu.h PATH_SUFFIXES suitesparse REQUIRED)
+add_library(bifold_suitesparse INTERFACE IMPORTED GLOBAL)
+target_include_directories(bifold_suitesparse INTERFACE ${BIFOLD_SUITESPARSE_HEADERS})
+foreach(name klu ldl btf amd colamd suitesparseconfig)
+  if(BIFOLD_STATIC)
+    find_library(BIFOLD_LIBRARY_${name} NAMES lib${name}.a ${name} REQUIRED)
+  else()
+    find_library(BIFOLD_LIBRARY_${name} NAMES ${name} REQUIRED)
+  endif()
+  target_link_libraries(bifold_suitesparse INTERFACE ${BIFOLD_LIBRARY_${name}})
+endforeach()

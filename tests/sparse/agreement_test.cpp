@@ -1,0 +1,132 @@
+// The sparse path must give the dense path's answers on the same model.
+#include "bifold/curves/plane.hpp"
+#include "bifold/equilibria/atlas.hpp"
+#include "bifold/linear/bordered.hpp"
+#include "studies.hpp"
+
+using namespace bifold;
+using namespace bifold::testing;
+
+namespace {
+
+struct Compiled {
+  Compiled(const Model& model, const std::vector<Range>& ranges, Algebra algebra)
+      : equations(model, parameter_values(model), options(model, ranges, algebra)),
+        field(equations, parameter_values(model), spans(ranges)) {}
+
+  static Equations::Options options(const Model& model, const std::vector<Range>& ranges, Algebra algebra) {
+    std::vector<std::size_t> varied;
+    varied.reserve(ranges.size());
+    for (const Range& range : ranges) varied.push_back(parameter_index(model, range.parameter));
+    return {.varied = varied, .free = varied, .algebra = algebra};
+  }
+  static std::vector<Span> spans(const std::vector<Range>& ranges) {
+    std::vector<Span> all;
+    all.reserve(ranges.size());
+    for (const Range& range : ranges) all.push_back({range.lower, range.upper});
+    return all;
+  }
+
+  Equations equations;
+  Field field;
+};
+
+Diagram diagram_by(Algebra algebra, const Model& model, const std::vector<Range>& ranges, bool from_init) {
+  Compiled line(model, {ranges[0]}, algebra);
+  Diagram diagram = from_init ? diagram_from_init(line.field) : full_diagram(line.field);
+  Compiled plane(model, ranges, algebra);
+  if (ranges.size() == 2) extend_to_plane(plane.field, diagram);
+  CHECK_FALSE(diagram.remarks.partial);
+  return diagram;
+}
+
+/// Returns the number of special points.
+std::size_t check_agreement(const std::string& source, const std::vector<Range>& ranges, bool from_init = true) {
+  const Model model = parse_model(source);
+  const Diagram dense = diagram_by(Algebra::dense, model, ranges, from_init);
+  const Diagram sparse = diagram_by(Algebra::sparse, model, ranges, from_init);
+  CHECK(sparse.branches.size() == dense.branches.size());
+  CHECK(sparse.curves.size() == dense.curves.size());
+  REQUIRE(sparse.points.size() == dense.points.size());
+  const auto p = std::ssize(model.states);
+  for (std::size_t k = 0; k < dense.points.size(); ++k) {
+    const SpecialPoint &got = sparse.points[k], &wanted = dense.points[k];
+    CHECK(got.kind == wanted.kind);
+    CHECK(got.y[p] == near(wanted.y[p], 1e-9));
+    CHECK(got.type == wanted.type);
+    CHECK(got.criticality == wanted.criticality);
+    CHECK(got.spectrum.unstable() == wanted.spectrum.unstable());
+  }
+  return dense.points.size();
+}
+
+const std::string ends = "let u[0] = 0\nlet u[n+1] = 0\n";
+const std::string laplacian = "(n + 1)^2*(u[i-1] - 2*u[i] + u[i+1])";
+
+}  // namespace
+
+TEST_CASE("a fold, its curve and its cusp") {
+  const std::string model =
+      "size n = 50\nparam p = 0, q = 0.1\n" + ends + "u[i in 1..n]' = " + laplacian + " + p*exp(u[i]/(1 + q*u[i]))";
+  CHECK(check_agreement(model, {{"p", 0, 8}, {"q", 0.05, 0.3}}) == 3);
+}
+
+TEST_CASE("pitchforks and the branches that they start") {
+  const std::string model = "size n = 46\nparam p = 0\n" + ends + "u[i in 1..n]' = " + laplacian + " + p*u[i] - u[i]^3";
+  CHECK(check_agreement(model, {{"p", 0, 100}}, false) == 3);
+}
+
+TEST_CASE("double eigenvalues on a ring") {
+  const std::string ring =
+      "size n = 30\nparam b = 4\nlet u[0] = u[n]\nlet u[n+1] = u[1]\nlet v[0] = v[n]\nlet v[n+1] = v[1]\n"
+      "u[i in 1..n]' = 4*(u[i-1] - 2*u[i] + u[i+1]) + 2 - (b + 1)*u[i] + u[i]^2*v[i]\n"
+      "v[i in 1..n]' = 2*(v[i-1] - 2*v[i] + v[i+1]) + b*u[i] - u[i]^2*v[i]\n"
+      "init u[i in 1..n] = 2\ninit v[i in 1..n] = 2";
+  CHECK(check_agreement(ring, {{"b", 4, 6.5}}) == 3);
+}
+
+TEST_CASE("a fast pair crosses behind many slow eigenvalues") {
+  const std::string rod =
+      "size n = 80\nparam p = -1\nlet u[0] = x\nlet u[n+1] = 0\n"
+      "x' = (p - x^2 - y^2)*x - 500*y + 0.01*(u[1] - x)\ny' = (p - x^2 - y^2)*y + 500*x\n"
+      "u[i in 1..n]' = 1e-4*" +
+      laplacian;
+  CHECK(check_agreement(rod, {{"p", -1, 2}}) == 1);
+}
+
+TEST_CASE("a shared force of infection with a conserved total") {
+  const std::string groups =
+      "size n = 76\nparam b = 0.5\nlet prevalence = sum(j in 1..n, I[j])/sum(j in 1..n, S[j] + I[j])\n"
+      "let force = b*prevalence*(1 + 4*prevalence)\nlet S[0] = S[n] + I[n]\nlet I[0] = 0\n"
+      "S[i in 1..n]' = 0.5*(S[i-1] - S[i]) - force*S[i] + I[i]\n"
+      "I[i in 1..n]' = 0.5*(I[i-1] - I[i]) + force*S[i] - I[i]\n"
+      "init S[i in 1..n] = 1\ndomain S, I in [0, inf]\ninfected I";
+  const Model model = parse_model(groups);
+  const Compiled compiled(model, {}, Algebra::automatic);
+  CHECK(compiled.field.pattern().entries() < 8 * compiled.field.states());
+  CHECK(check_agreement(groups, {{"b", 0.3, 2}}, false) == 2);
+}
+
+TEST_CASE("bordered solves are accurate where the Jacobian is singular") {
+  // With closed ends, the Jacobian at 0 annihilates a constant.
+  for (const std::string drift : {"", " + 30*(u[i-1] - u[i])"}) {
+    const Model model = parse_model("size n = 300\nlet u[0] = u[1]\nlet u[n+1] = u[n]\nu[i in 1..n]' = " + laplacian +
+                                    " - u[i]^3" + drift);
+    Compiled compiled(model, {}, Algebra::sparse);
+    Field& field = compiled.field;
+    REQUIRE(field.linearise(field.start()));
+    BorderedSolver<double> solver(field.pattern(), 1);
+    solver.columns.setOnes();
+    solver.rows.leftCols(300).setOnes();
+    REQUIRE(solver.factor(field.jacobian(), Vector::Ones(300)));
+    const Vector wanted = Vector::LinSpaced(301, 0, 5).array().sin();
+    for (const bool transposed : {false, true}) {
+      Vector b(301);
+      b << (transposed ? field.jacobian().transposed_times(wanted) : field.jacobian().times(wanted.head(300))).array() +
+               wanted[300],
+          wanted.head(300).sum();
+      transposed ? solver.solve_transposed(b) : solver.solve(b);
+      CHECK((b - wanted).cwiseAbs().maxCoeff() < 1e-9);
+    }
+  }
+}
