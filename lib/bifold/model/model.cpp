@@ -47,7 +47,7 @@ std::vector<double> parameter_values(const Model& model, std::span<const Assignm
 }
 
 std::size_t parameter_index(const Model& model, std::string_view name) {
-  const std::string wanted = canonical_name(name);
+  const std::string wanted = canonical_name(as_spelled_in(model.path, name));
   const auto is_named = [&](const auto& item) { return canonical_name(item.name) == wanted; };
   const auto found = std::ranges::find_if(model.parameters, is_named);
   if (found != model.parameters.end()) return found - model.parameters.begin();

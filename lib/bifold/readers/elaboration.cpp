@@ -41,7 +41,7 @@ class Elaboration {
     add_definitions();
     add_states();
     add_domains();
-    add_infections();
+    add_infections(!overrides.infected.empty());
     for (const Symbol& symbol : names_.symbols()) {
       if (symbol.role == Role::function && !symbol.called) expander_.check_function(*symbol.definitions.front());
     }
@@ -184,14 +184,15 @@ class Elaboration {
     }
   }
 
-  void add_infections() {
+  /// Where the infected are named from outside the file, annotate_states checks them.
+  void add_infections(bool named_outside) {
     const Choices infected = choose(Role::infected), infections = choose(Role::infection);
     for (std::size_t k = 0; k < states_.size(); ++k) {
       State& state = model_.states[k];
       state.infected = infected[states_[k]] != nullptr;
       const Statement* infection = infections[states_[k]];
       if (infection == nullptr) continue;
-      if (!state.infected) {
+      if (!state.infected && !named_outside) {
         source_.fail(infection->position,
                      text("'{}' has new infections but is not infected; list it after 'infected'", state.name));
       }

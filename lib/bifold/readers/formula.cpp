@@ -194,15 +194,16 @@ class FormulaCompiler {
 
 Expr compile_formula(Model& model, std::string_view text, std::string_view what) {
   const std::string origin(what);
-  const Source source{origin, decode_text(text, origin), false};
+  const Source source{origin, as_spelled_in(model.path, decode_text(text, origin)), false};
   return FormulaCompiler(model, source).visit(parse_expression(source));
 }
 
 void add_quantities(Model& model, std::span<const Setting> lets) {
   for (const Setting& let : lets) {
     const std::string what = text("--let {}", let.name);
-    const std::vector<Token> tokens = tokenize({what, decode_text(let.name, what), false});
-    if (tokens.size() != 2 || tokens[0].kind != TokenKind::name || is_reserved(tokens[0].text) || let.name == "t") {
+    const std::vector<Token> tokens = tokenize({what, as_spelled_in(model.path, decode_text(let.name, what)), false});
+    if (tokens.size() != 2 || tokens[0].kind != TokenKind::name || is_reserved(tokens[0].text) ||
+        tokens[0].text == "t") {
       throw InputError(text("{}: choose a plain name other than t, as in --let total=S+I", what));
     }
     const std::string canonical = canonical_name(tokens[0].text);

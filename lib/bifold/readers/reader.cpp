@@ -4,31 +4,43 @@
 
 #include "bifold/readers/elaboration.hpp"
 #include "bifold/readers/formula.hpp"
+#include "bifold/readers/overrides.hpp"
 #include "bifold/readers/statement_parser.hpp"
 #include "bifold/support/error.hpp"
 #include "bifold/support/files.hpp"
 #include "bifold/support/text.hpp"
 
 namespace bifold {
+namespace {
+
+/// The model in the format that the path's extension names, with the settings applied.
+Model read_format(const Source& source, const Overrides& overrides) {
+  const std::string extension = lowercase_extension(source.path);
+  if (extension == ".xml" || extension == ".sbml") {
+    throw InputError(text("{}: SBML files are not supported; write the equations in a .model file", source.path));
+  }
+  if (extension == ".ode") {
+    throw InputError(text("{}: XPPAUT files are not supported; write the equations in a .model file", source.path));
+  }
+  return elaborate(source, parse_statements(source), overrides);
+}
+
+Model read_source(const Source& source, const Overrides& overrides) {
+  Model model = read_format(source, overrides);
+  add_quantities(model, overrides.lets);
+  annotate_states(model, overrides);
+  return model;
+}
+
+}  // namespace
 
 Model read_model(const std::string& path, const Overrides& overrides) {
-  const std::string extension = lowercase_extension(path);
-  if (extension == ".ode" || extension == ".xml" || extension == ".sbml") {
-    throw InputError(text("{}: {} files are not supported; write the equations in a .model file", path,
-                          extension == ".ode" ? "XPPAUT" : "SBML"));
-  }
-  const Source source{path, load_text(path)};
-  Model model = elaborate(source, parse_statements(source), overrides);
-  add_quantities(model, overrides.lets);
-  return model;
+  return read_source({path, load_text(path)}, overrides);
 }
 
 Model parse_model(std::string source, const std::string& path, const Overrides& overrides) {
   source = decode_text(source, path);
-  const Source decoded{path, std::move(source)};
-  Model model = elaborate(decoded, parse_statements(decoded), overrides);
-  add_quantities(model, overrides.lets);
-  return model;
+  return read_source({path, std::move(source)}, overrides);
 }
 
 }  // namespace bifold

@@ -15,14 +15,16 @@ struct Setting {
 
 /// What the user changes in a model from outside its file.
 struct Overrides {
-  std::vector<Setting> set;   ///< A later one wins.
-  std::vector<Setting> lets;  ///< Further quantities, as formulas in the model's names.
+  std::vector<Setting> set;           ///< A later one wins.
+  std::vector<Setting> lets;          ///< Further quantities, as formulas in the model's names.
+  std::vector<Setting> domains;       ///< LO:HI for a state or an array, in place of the file's. A later one wins.
+  std::vector<std::string> infected;  ///< If there are any, in place of the file's.
 };
 
-/// Reads a model file. Throws InputError.
+/// Reads a model file, in the format that its extension names. Throws InputError.
 [[nodiscard]] Model read_model(const std::string& path, const Overrides& overrides = {});
 
-/// Reads the text of a `.model` file; `path` is for messages. Throws InputError.
+/// The same for a file's text; `path` is for the format and for messages. Throws InputError.
 [[nodiscard]] Model parse_model(std::string source, const std::string& path = "<text>",
                                 const Overrides& overrides = {});
 

@@ -126,6 +126,25 @@ double parse_number(std::string_view word) { return Option{word, "a number, such
 
 Setting parse_formula(std::string_view word) { return Option{word, "NAME=FORMULA, such as \"peak=I>100\""}.split(); }
 
+Setting parse_domain(std::string_view word) { return Option{word, "NAME=LO:HI, such as S=0:inf"}.split(); }
+
+/// The comma in u[1,2] separates nothing.
+Words parse_names(std::string_view word) {
+  Words names(1);
+  for (const char c : word) {
+    if (c == ',' && std::ranges::count(names.back(), '[') == std::ranges::count(names.back(), ']')) {
+      names.emplace_back();
+    } else {
+      names.back() += c;
+    }
+  }
+  for (std::string& name : names) {
+    name = std::string(trimmed(name));
+    if (name.empty()) Option{word, "names with commas between them, such as E,I"}.refuse("a name is missing");
+  }
+  return names;
+}
+
 using enum Command;
 using Word = std::string_view;
 
@@ -159,6 +178,12 @@ constexpr auto options = std::to_array<RequestOption>({
     {"let", "NAME=FORMULA", true, of_all, "Add a quantity to the model",
      [](Request& r, Word word) { r.overrides.lets.push_back(parse_formula(word)); },
      [](const Request& r) { return each(r.overrides.lets); }},
+    {"domain", "NAME=LO:HI", true, of_all, "Bound a state or an array; inf is allowed",
+     [](Request& r, Word word) { r.overrides.domains.push_back(parse_domain(word)); },
+     [](const Request& r) { return each(r.overrides.domains); }},
+    {"infected", "A,B", false, of_all, "Name the infected compartments",
+     [](Request& r, Word word) { r.overrides.infected = parse_names(word); },
+     [](const Request& r) { return r.overrides.infected.empty() ? Words() : Words{join(r.overrides.infected, ",")}; }},
 });
 
 }  // namespace

@@ -136,8 +136,9 @@ Study::Study(const Model& model, Request request, std::span<const std::size_t> a
   const bool has_infected = std::ranges::any_of(model.states, &State::infected),
              is_r0 = request_.command == Command::r0;
   if (is_r0 && !has_infected) {
-    throw InputError(
-        text("{}: R0 needs the infected compartments; name them in a line such as 'infected E, I'", model.path));
+    throw InputError(text(
+        "{}: R0 needs the infected compartments; name them by --infected E,I, or in a line such as 'infected E, I'",
+        model.path));
   }
   if (is_r0 || (has_infected && request_.command == Command::diagram)) {
     epidemic_ = std::make_shared<const Epidemic>(*equations_, parameters, options.free, is_r0);

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "bifold/support/files.hpp"
+
 namespace bifold {
 
 std::string canonical_name(std::string_view name) {
@@ -13,6 +15,18 @@ std::string canonical_name(std::string_view name) {
     }
   }
   return canonical;
+}
+
+std::string lowercase(std::string_view typed) {
+  std::string lower(typed);
+  for (char& c : lower) {
+    if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
+  }
+  return lower;
+}
+
+std::string as_spelled_in(std::string_view path, std::string_view typed) {
+  return lowercase_extension(path) == ".ode" ? lowercase(typed) : std::string(typed);
 }
 
 }  // namespace bifold
