@@ -3,7 +3,8 @@
 namespace bifold {
 namespace {
 
-constexpr double fastest_growth = 4;
+/// The first step is short only to show the monitors a trend, and the second may make up for it.
+constexpr double fastest_growth = 4, first_growth = 25;
 
 /// The step that ends just outside the box.
 double step_past_edge(const CurvePoint& point, const Box& box) {
@@ -22,7 +23,7 @@ Stop follow(System& system, CurvePoint& point, Monitor& monitor, const StepLimit
   Corrector corrector(system);
   CurvePoint next;
   Vector direction, curvature = Vector::Zero(point.y.size());
-  double step = limits.initial, growth = fastest_growth;
+  double step = limits.initial, growth = first_growth;
   for (int accepted = 0; accepted < limits.points;) {
     if (step < limits.shortest) return Stop::stalled;
     step = std::min({step, limits.longest, step_past_edge(point, system.box(point.y))});

@@ -109,7 +109,8 @@ std::optional<std::vector<SpecialPoint>> Detector::detect(const BranchRow& from,
     // A leap across a hairpin also changes the signs, but leaves the curve on the way.
     if (!point && !(may_bracket && field_.linearise(arc.at(0.5)) && field_.at_rounding_level())) return std::nullopt;
     points.push_back(point ? std::move(*point)
-                           : bracketed(changes.turns && !changes.crosses ? PointKind::fold : PointKind::branch, arc));
+                           : bracketed(changes.turns && !changes.crosses ? PointKind::fold : PointKind::branch, arc,
+                                       changes.fraction));
   }
   if (changes.pairs != 0 && !add_hopf_points(from, to, may_bracket, points)) return std::nullopt;
   const Index p = field_.states();
@@ -198,7 +199,7 @@ bool Detector::add_hopf_points(const BranchRow& from, const BranchRow& to, bool 
     if (point && std::abs(point->frequency - frequency) > 0.5 * std::abs(end - start) + 1e-8 * frequency) point.reset();
     if (!point && !forced) return false;
     if (!point) {
-      point = bracketed(PointKind::hopf, arc);
+      point = bracketed(PointKind::hopf, arc, fraction);
       point->frequency = frequency;
       point->criticality = "degenerate";
     }
@@ -212,10 +213,10 @@ bool Detector::add_hopf_points(const BranchRow& from, const BranchRow& to, bool 
   return true;
 }
 
-SpecialPoint Detector::bracketed(PointKind kind, const Arc& arc) {
+SpecialPoint Detector::bracketed(PointKind kind, const Arc& arc, double fraction) {
   const Index p = field_.states();
   return {.kind = kind,
-          .y = arc.at(0.5),
+          .y = arc.at(fraction),
           .scale = arc.from.scale,
           .error = std::abs(arc.to.y[p] - arc.from.y[p]) + 4 * epsilon * std::abs(arc.from.y[p]),
           .position_error = arc.length(),

@@ -34,7 +34,7 @@ class Detector {
   std::optional<SpecialPoint> real_crossing(const Arc& arc, const Changes& changes);
   std::optional<SpecialPoint> branch_point(const Arc& arc, const Changes& changes);
   bool add_hopf_points(const BranchRow& from, const BranchRow& to, bool forced, std::vector<SpecialPoint>& points);
-  SpecialPoint bracketed(PointKind kind, const Arc& arc);
+  SpecialPoint bracketed(PointKind kind, const Arc& arc, double fraction);
 
   Field& field_;
   EquilibriumSystem& system_;

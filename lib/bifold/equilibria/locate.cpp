@@ -61,7 +61,9 @@ std::optional<SpecialPoint> locate_fold(Field& field, EquilibriumSystem& system,
   });
   if (!point) return point;
   describe_fold(field, tangent, left.head(p), *point);
-  point->error += epsilon * left.head(p).cwiseAbs().dot(field.magnitudes());
+  // The rounding errors of many equations add up as independent ones do.
+  const Vector effects = left.head(p).cwiseAbs().cwiseProduct(field.magnitudes());
+  point->error += epsilon * std::min(effects.sum(), 3 * effects.norm());
   return point;
 }
 

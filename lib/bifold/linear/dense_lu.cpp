@@ -1,5 +1,7 @@
 #include "bifold/linear/dense_lu.hpp"
 
+#include "bifold/linear/vectorised.hpp"
+
 namespace bifold {
 namespace {
 
@@ -41,12 +43,15 @@ bool DenseLu<Scalar>::factor(const Vector& scale) {
       std::swap_ranges(pivot_row, pivot_row + n, a + best * n);
       row_weight_[best] = row_weight_[k];
     }
+    Index end = n;
+    while (pivot_row[end - 1] == 0.0) --end;
     const Scalar reciprocal = pivot_row[k] = 1.0 / pivot_row[k];
     for (Index i = k + 1; i < n; ++i) {
       Scalar* const row = a + i * n;
       if (row[k] == 0.0) continue;
       const Scalar multiple = row[k] *= reciprocal;
-      for (Index j = k + 1; j < n; ++j) row[j] -= multiple * pivot_row[j];
+      BIFOLD_NO_OVERLAP
+      for (Index j = k + 1; j < end; ++j) row[j] -= multiple * pivot_row[j];
     }
   }
   least_pivot_ = least;

@@ -2,6 +2,8 @@
 
 #include <vector>
 
+#include "bifold/linear/vectorised.hpp"
+
 namespace bifold {
 namespace {
 
@@ -16,7 +18,7 @@ std::pair<Complex, Complex> corner_pair(const Matrix& h, Index last) {
 }
 
 /// Chases the bulge of two shifts through a block.
-void sweep(Matrix& h, Index first, Index last, Complex one, Complex other) {
+BIFOLD_VECTORISED void sweep(Matrix& h, Index first, Index last, Complex one, Complex other) {
   const Index n = h.rows();
   const double top = h(first, first), below = h(first + 1, first);
   double x = (top - one.real()) * (top - other.real()) - one.imag() * other.imag() + h(first, first + 1) * below;
@@ -63,7 +65,9 @@ void sweep(Matrix& h, Index first, Index last, Complex one, Complex other) {
       entry[1] -= sum * t1;
       entry[2] -= sum * t2;
     }
-    for (Index i = first, end = std::min(k + 3, last); i <= end; ++i) {
+    const Index end = std::min(k + 3, last);
+    BIFOLD_NO_OVERLAP
+    for (Index i = first; i <= end; ++i) {
       const double sum = a[i] + v1 * b[i] + v2 * c[i];
       a[i] -= sum * t0;
       b[i] -= sum * t1;
@@ -74,26 +78,42 @@ void sweep(Matrix& h, Index first, Index last, Complex one, Complex other) {
 
 }  // namespace
 
-void reduce_to_hessenberg(Matrix& a) {
-  const Index n = a.rows();
-  Vector work(n);
+// Both sides of a reflection are written as updates of whole columns, which need no sum to be reordered. So every
+// width of vector gives the same bits.
+BIFOLD_VECTORISED void reduce_to_hessenberg(Matrix& matrix) {
+  const Index n = matrix.rows();
+  std::vector<double> space(n);
+  double* __restrict const work = space.data();
+  double* const a = matrix.data();
   for (Index k = 0; k + 2 < n; ++k) {
-    const Index length = n - k - 1;
-    auto v = a.col(k).tail(length);
-    const double rest = v.tail(length - 1).squaredNorm();
-    if (rest == 0) continue;
-    const double norm = std::copysign(std::sqrt(v[0] * v[0] + rest), v[0]);
-    v[0] += norm;
-    const double weight = 1 / (norm * v[0]);
-    work.setZero();
+    double* __restrict const v = a + k * n;
+    Index end = n;
+    while (end > k + 2 && v[end - 1] == 0) --end;
+    if (end == k + 2) continue;
+    double square = 0;
+    for (Index i = k + 1; i < end; ++i) square += v[i] * v[i];
+    const double norm = std::copysign(std::sqrt(square), v[k + 1]);
+    v[k + 1] += norm;
+    const double weight = norm == 0 ? 0 : 1 / (norm * v[k + 1]);
+    std::fill_n(work, n, 0.0);
     for (Index j = k + 1; j < n; ++j) {
-      auto column = a.col(j).tail(length);
-      column -= (weight * column.dot(v)) * v;
-      work += (weight * v[j - k - 1]) * a.col(j);
+      double* __restrict const column = a + j * n;
+      double even = 0, odd = 0;
+      Index i = k + 1;
+      for (; i + 1 < end; i += 2) {
+        even += column[i] * v[i];
+        odd += column[i + 1] * v[i + 1];
+      }
+      const double along = weight * (even + odd + (i < end ? column[i] * v[i] : 0)), share = weight * v[j];
+      for (i = k + 1; along != 0 && i < end; ++i) column[i] -= along * v[i];
+      for (i = 0; share != 0 && i < n; ++i) work[i] += share * column[i];
     }
-    for (Index j = k + 1; j < n; ++j) a.col(j) -= v[j - k - 1] * work;
-    v.setZero();
-    v[0] = -norm;
+    for (Index j = k + 1; j < end; ++j) {
+      double* __restrict const column = a + j * n;
+      for (Index i = 0; v[j] != 0 && i < n; ++i) column[i] -= v[j] * work[i];
+    }
+    std::fill(v + k + 1, v + end, 0.0);
+    v[k + 1] = -norm;
   }
 }
 

@@ -10,7 +10,7 @@ namespace {
 /// The map divided by the length of its first image, since Spectra compares with absolute thresholds.
 struct Operator {
   using Scalar = double;
-  const LinearMap& map;
+  LinearMap map;
   mutable Vector work;
   mutable double unit = 0;
 
@@ -29,23 +29,32 @@ using Arnoldi = Spectra::Arnoldi<double, Wrapped>;
 }  // namespace
 
 struct Krylov::Engine {
-  Engine(const LinearMap& linear, const Vector& start, Index most, bool symmetric)
-      : map{linear, start}, general(Wrapped(map, {}), most), lanczos(Wrapped(map, {}), most), is_symmetric(symmetric) {}
-
-  [[nodiscard]] Arnoldi& space() { return is_symmetric ? lanczos : general; }
-
   Operator map;
-  Arnoldi general;
-  Spectra::Lanczos<double, Wrapped> lanczos;
+  Index most;
   bool is_symmetric;
+  std::optional<Arnoldi> general;
+  std::optional<Spectra::Lanczos<double, Wrapped>> lanczos;
   Index products = 0;
+
+  [[nodiscard]] Arnoldi& space() { return is_symmetric ? *lanczos : *general; }
 };
 
-Krylov::Krylov(const LinearMap& map, const Vector& start, Index most, bool is_symmetric)
-    : engine_(std::make_unique<Engine>(map, start, most, is_symmetric)) {
-  const Vector unit = start.normalized();
+Krylov::Krylov(LinearMap map, Index most, bool is_symmetric)
+    : engine_(new Engine{{std::move(map)}, most, is_symmetric}) {}
+
+bool Krylov::suits(Index most, bool is_symmetric) const {
+  return engine_->most >= most && engine_->is_symmetric == is_symmetric;
+}
+
+void Krylov::start(const Vector& vector) {
+  Engine& engine = *engine_;
+  engine.map.work.resize(vector.size());
+  engine.map.unit = 0;
+  if (engine.is_symmetric && !engine.lanczos) engine.lanczos.emplace(Wrapped(engine.map, {}), engine.most);
+  if (!engine.is_symmetric && !engine.general) engine.general.emplace(Wrapped(engine.map, {}), engine.most);
+  const Vector unit = vector.normalized();
   Eigen::Map<const Vector> view(unit.data(), unit.size());
-  engine_->space().init(view, engine_->products);
+  engine.space().init(view, engine.products);
 }
 
 Krylov::~Krylov() = default;

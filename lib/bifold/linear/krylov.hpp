@@ -19,8 +19,13 @@ class Krylov {
     double residual = 0;  ///< Relative to the value.
   };
 
-  Krylov(const LinearMap& map, const Vector& start, Index most, bool is_symmetric);
+  /// `most` is the largest dimension that a space will reach.
+  Krylov(LinearMap map, Index most, bool is_symmetric);
   ~Krylov();
+
+  [[nodiscard]] bool suits(Index most, bool is_symmetric) const;
+  /// Begins a new space, in the memory of the last.
+  void start(const Vector& vector);
 
   /// Extends the space to this dimension, and computes its Ritz values. False if that fails.
   bool grow(Index dimension);

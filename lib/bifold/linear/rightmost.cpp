@@ -5,10 +5,11 @@
 namespace bifold {
 namespace {
 
-constexpr double tolerance = 1e-9;
+/// Of a Ritz pair's residual. A symmetric matrix's eigenvalue errs by about its square.
+constexpr double tolerance = 1e-9, symmetric_tolerance = 1e-6;
 constexpr Index most_locked = 400;
 constexpr Index largest_space = 120, largest_optional_space = 44;
-/// Stable eigenvalues show a crossing coming. So many are sought, and twice as many kept.
+/// Stable eigenvalues show a crossing coming. So many are sought, and one more is kept.
 constexpr int sought_stable = 3;
 /// A rung is to cover distances from the origin within this factor of its shift.
 constexpr double rung_width = 3.3;
@@ -52,13 +53,19 @@ bool Rightmost::descend() {
   }
 }
 
+Krylov& Rightmost::start_space(const Vector& start, Index most) {
+  if (!space_ || !space_->suits(most, territory_->is_symmetric)) {
+    space_.emplace([this](Vector& x) { apply(x); }, std::max(most, largest_optional_space), territory_->is_symmetric);
+  }
+  space_->start(start);
+  return *space_;
+}
+
 void Rightmost::deflate(Vector& v) const {
-  for (Index j = 0; j < columns_; ++j) v -= basis_.col(j).dot(v) * basis_.col(j);
+  if (columns_ > 0) v.noalias() -= basis_.leftCols(columns_) * (basis_.leftCols(columns_).transpose() * v);
 }
 
 void Rightmost::apply(Vector& v) {
-  // What rounding leaves of a locked vector would be magnified the most.
-  if (territory_->is_symmetric) deflate(v);
   v.array() *= inward_.array();
   solver_.solve(v);
   v.array() *= outward_.array();
@@ -83,11 +90,11 @@ Rightmost::Candidates Rightmost::examine(const Krylov& space, bool wants_leading
       ahead += is_ahead(eigenvalue(other.value)) ? dimension_of(other.value) : 0;
     const bool is_in_rung = std::abs(value) * rung_width >= shift_ && std::abs(value) <= 1.01 * reach_ + shift_;
     const bool is_oscillation = is_lightly_damped(value) && ++oscillations <= sought_stable;
-    const bool is_leading = ahead < 2 * sought_stable && (wants_leading || value.real() > -shift_);
+    const bool is_leading = ahead <= sought_stable && (wants_leading || value.real() > -shift_);
     if (value.real() < 0 && !is_leading && !is_oscillation) continue;
 
     Krylov::RitzPair pair = space.pair(ritz);
-    if (pair.residual <= tolerance) {
+    if (pair.residual <= (territory_->is_symmetric ? symmetric_tolerance : tolerance)) {
       found.has_critical |= value.real() > -1e-3 * shift_;
       found.dimension += dimension_of(value);
       found.converged.push_back(std::move(pair));
@@ -122,7 +129,8 @@ Index Rightmost::lock(const Krylov& space, const Candidates& candidates) {
     if (columns_ - first < dimension_of(pair.value)) columns_ = first;
     if (columns_ == first) continue;
     const Complex value = eigenvalue(pair.value);
-    const double error = (territory_->is_symmetric ? 1e-4 * pair.residual : pair.residual) / std::abs(pair.value);
+    const double error =
+        (territory_->is_symmetric ? 100 * pair.residual * pair.residual : pair.residual) / std::abs(pair.value);
     locked_.push_back({{value.real(), std::abs(value.imag())}, error + 16 * epsilon * shift_, first, rung_});
   }
   return columns_ - before;
@@ -131,12 +139,12 @@ Index Rightmost::lock(const Krylov& space, const Candidates& candidates) {
 void Rightmost::resume(const WarmStart& start) {
   Vector v = (inward_.array() > 0).select(start.vector, 0.0);
   deflate(v);
-  const Index most = std::min(largest_optional_space + 2 * std::ssize(start.values), dimension_ - columns_);
+  const Index most =
+      std::min(std::max(largest_optional_space, 20 + 4 * std::ssize(start.values)), dimension_ - columns_);
   if (!(v.norm() > 1e-6) || most < 1) return;
   Index expected = 0;
   for (const Complex value : start.values) expected += dimension_of(value);
-  const LinearMap map = [this](Vector& x) { apply(x); };
-  Krylov space(map, v, most, territory_->is_symmetric);
+  Krylov& space = start_space(v, most);
   for (Index m = std::min(expected + 1, most);; m = std::min(next_dimension(m + 1), most)) {
     if (!space.grow(m)) return;
     const Candidates found = examine(space, true);
@@ -174,18 +182,18 @@ double Rightmost::uncovered(const Krylov& space, double least_gain) const {
 std::optional<double> Rightmost::explore() {
   // A random unit vector has less than this gain's inverse along a given direction about once in a thousand times.
   const double sure_gain = 1e3 * std::sqrt(static_cast<double>(dimension_));
-  const LinearMap map = [this](Vector& x) { apply(x); };
   while (columns_ < std::min(most_locked, dimension_)) {
     Vector start = inward_.unaryExpr([&](double unit) { return unit > 0 ? random_.uniform(-1, 1) : 0; });
     deflate(start);
-    const Index most = std::min(largest_space, dimension_ - columns_);
-    Krylov space(map, start, most, territory_->is_symmetric);
+    const Index most = std::min(std::max(largest_space_, largest_optional_space), dimension_ - columns_);
+    const bool may_grow = most < std::min(largest_space, dimension_ - columns_);
+    Krylov& space = start_space(start, most);
     const Index first = std::min(rung_ < std::ssize(first_dimensions_) ? first_dimensions_[rung_] : 6, most);
     for (Index m = first;; m = std::min(next_dimension(m), most)) {
       if (!space.grow(m)) return std::nullopt;
       double rest = territory_->radius > 0 ? uncovered(space, sure_gain) : -1;
       // Where transport keeps the gain low along the axis, a lesser one has to do.
-      if (m == most && rest * rung_width > shift_) rest = uncovered(space, 100);
+      if (m == most && !may_grow && rest * rung_width > shift_) rest = uncovered(space, 100);
       const bool is_covered = rest * rung_width <= shift_;
       const Candidates found = examine(space, rest < 0);
       if (is_covered && (!found.awaits_stable || m >= std::min(largest_optional_space, most))) {
@@ -197,7 +205,8 @@ std::optional<double> Rightmost::explore() {
       }
       if (found.has_critical && !found.awaits_critical && lock(space, found) > 0) break;
       if (m < most) continue;
-      if (lock(space, found) == 0) return std::nullopt;
+      largest_space_ = largest_space;
+      if (lock(space, found) == 0 && !may_grow) return std::nullopt;
       break;
     }
   }
@@ -215,8 +224,7 @@ void Rightmost::keep_and_report(double error, Spectrum& spectrum) {
     const auto is_copy = [&](Complex other) { return std::abs(other - value) <= 1e-6 * (std::abs(value) + shift_); };
     if (value.real() < 0) {
       const bool is_oscillation = is_lightly_damped(value) && ++oscillations <= sought_stable;
-      if (stable >= 2 * sought_stable && !is_oscillation && std::abs(value.real() - last) > 1e-6 * std::abs(last))
-        continue;
+      if (stable > sought_stable && !is_oscillation && std::abs(value.real() - last) > 1e-6 * std::abs(last)) continue;
       stable += dimension_of(value);
       last = value.real();
     }

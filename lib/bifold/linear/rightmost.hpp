@@ -51,6 +51,7 @@ class Rightmost {
   };
 
   bool descend();
+  Krylov& start_space(const Vector& start, Index most);
   void resume(const WarmStart& start);
   [[nodiscard]] std::optional<double> explore();
   [[nodiscard]] double uncovered(const Krylov& space, double least_gain) const;
@@ -62,6 +63,8 @@ class Rightmost {
   [[nodiscard]] Complex eigenvalue(Complex ritz) const { return shift_ + 1.0 / ritz; }
 
   BorderedSolver<double> solver_;
+  std::optional<Krylov> space_;
+  Index largest_space_ = 0;
   std::vector<WarmStart> warm_starts_;
   std::vector<Index> first_dimensions_;  ///< For each rung, about what it took last time.
   const Jacobian* jacobian_ = nullptr;

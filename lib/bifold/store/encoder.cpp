@@ -58,15 +58,16 @@ std::uint32_t checksum(std::string_view bytes) {
   while (true) {
     std::array<std::uint32_t, 3> block{};
     const std::size_t size = std::min(bytes.size(), sizeof block);
-    std::memcpy(block.data(), bytes.data(), size);
+    size == sizeof block ? std::memcpy(block.data(), bytes.data(), sizeof block)
+                         : std::memcpy(block.data(), bytes.data(), size);
     bytes.remove_prefix(size);
     for (int k = 0; k < 3; ++k) h[k] += block[k];
     if (bytes.empty()) break;
-    for (int k = 0; const int turn : {4, 6, 8, 16, 19, 4}) {
+    const auto mix = [&h](int k, int turn) {
       h[k] = (h[k] - h[(k + 2) % 3]) ^ std::rotl(h[(k + 2) % 3], turn);
       h[(k + 2) % 3] += h[(k + 1) % 3];
-      k = (k + 1) % 3;
-    }
+    };
+    mix(0, 4), mix(1, 6), mix(2, 8), mix(0, 16), mix(1, 19), mix(2, 4);
   }
   for (int k = 2; const int turn : {14, 11, 25, 16, 4, 14, 24}) {
     h[k] = (h[k] ^ h[(k + 2) % 3]) - std::rotl(h[(k + 2) % 3], turn);
