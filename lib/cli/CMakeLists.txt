@@ -1,6 +1,6 @@
 find_package(CLI11 2.1 REQUIRED)
 
-add_executable(bifold main.cpp arguments.cpp)
+add_executable(bifold main.cpp arguments.cpp console.cpp)
 target_link_libraries(bifold PRIVATE bifold::bifold CLI11::CLI11)
 set_target_properties(bifold PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 

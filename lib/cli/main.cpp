@@ -16,6 +16,7 @@
 #include "bifold/support/text.hpp"
 #include "bifold/verdicts/verdicts.hpp"
 #include "cli/arguments.hpp"
+#include "cli/console.hpp"
 
 namespace bifold::cli {
 namespace {
@@ -90,12 +91,18 @@ void tell_doubts(const AnalysisOutcome& analysis) {
   }
 }
 
+/// Shows progress for as long as `work` takes.
+auto observed(const auto& work) {
+  Console console;
+  return work();
+}
+
 Status verify_analyses(const Invocation& call) {
   // `--junit a.toml b.toml` must not replace an analysis.
   if (const std::string kind = lowercase_extension(call.junit_path); kind == ".toml" || kind == ".model") {
     throw InputError(text("--junit would replace '{}'; name a file such as claims.xml", call.junit_path));
   }
-  const std::vector<AnalysisOutcome> analyses = verify(call.inputs);
+  const std::vector<AnalysisOutcome> analyses = observed([&] { return verify(call.inputs); });
   Status status = std::ranges::all_of(analyses, &AnalysisOutcome::as_expected) ? done : failed;
   const auto attempt = attempts(status);
   attempt(true, [&] { print(call.json ? verdicts_json(analyses) : verdicts_text(analyses)); });
@@ -127,7 +134,9 @@ Status perform(Invocation call) {
   check_output(call.result_path, "a stored result", {".h5", ".hdf5"});
   check_output(call.table_path, "a table", {".csv", ".json"});
   check_output(call.figure_path, "a figure", {".svg", ".pdf", ".png"});
-  return deliver(call.stored.empty() ? run(call.request) : read_result(call.stored), call);
+  if (!call.stored.empty()) return deliver(read_result(call.stored), call);
+  catch_interrupts();
+  return deliver(observed([&] { return run(call.request); }), call);
 }
 
 }  // namespace

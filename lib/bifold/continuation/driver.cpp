@@ -1,5 +1,7 @@
 #include "bifold/continuation/driver.hpp"
 
+#include "bifold/support/progress.hpp"
+
 namespace bifold {
 namespace {
 
@@ -24,7 +26,7 @@ Stop follow(System& system, CurvePoint& point, Monitor& monitor, const StepLimit
   CurvePoint next;
   Vector direction, curvature = Vector::Zero(point.y.size());
   double step = limits.initial, growth = first_growth;
-  for (int accepted = 0; accepted < limits.points;) {
+  for (int accepted = 0; accepted < limits.points && !must_stop();) {
     if (step < limits.shortest) return Stop::stalled;
     step = std::min({step, limits.longest, step_past_edge(point, system.box(point.y))});
     next.y = point.y + step * point.tangent + 0.5 * step * step * curvature;

@@ -3,6 +3,7 @@
 #include "bifold/continuation/driver.hpp"
 #include "bifold/curves/events.hpp"
 #include "bifold/equilibria/ending.hpp"
+#include "bifold/support/progress.hpp"
 #include "bifold/support/text.hpp"
 
 namespace bifold {
@@ -52,13 +53,17 @@ Ending HalfCurve::run(CurvePoint point) {
       follow(system_, point, *this, {.longest = 0.2, .shortest = 1e-11, .turn_radians = 0.25, .points = 5000});
   if (stop == Stop::finished) return ending_;
   if (stop == Stop::point_limit) {
-    return {End::point_limit, text("it was left after {} points, at {}", rows.size(), field_.describe(point.y))};
+    return {End::point_limit, text("it was {} after {} points, at {}", must_stop() ? "interrupted" : "left",
+                                   rows.size(), field_.describe(point.y))};
   }
   if (has_met_kink_) return {End::domain, "the rates have a kink at " + field_.describe(point.y)};
   return edge_ahead(field_, point, 1e-4).value_or(explain_stall(field_, point));
 }
 
 Verdict HalfCurve::review(const Arc& step, bool forced) {
+  report_progress([&] {
+    return text("curve {}: {} points, {}", diagram_.curves.size() + 1, rows.size(), field_.describe(step.to.y));
+  });
   const auto& features = field_.equations().features();
   Vector next_features = field_.features();
   has_met_kink_ = crosses_kink(features, features_.data(), next_features.data());

@@ -3,6 +3,7 @@
 #include "bifold/curves/centre_manifold.hpp"
 #include "bifold/curves/curve.hpp"
 #include "bifold/curves/events.hpp"
+#include "bifold/support/progress.hpp"
 #include "bifold/support/text.hpp"
 
 namespace bifold {
@@ -178,20 +179,20 @@ void extend_to_plane(Field& field, Diagram& diagram) {
   if (!field.equations().uses(q)) {
     diagram.remarks.note(text("The equations do not use {}, so nothing changes along the curves.", field.name(q)));
   }
-  if (diagram.points.empty()) {
+  if (diagram.points.empty() && !must_stop()) {
     diagram.remarks.note(
         text("At {0} = {1:.9g} there is no special point from which to follow a curve; --set {0} to "
              "another value may give one.",
              field.name(q), value));
   }
   Plane plane(field, diagram);
-  for (std::size_t k = 0; k < diagram.points.size(); ++k) {
+  for (std::size_t k = 0; k < diagram.points.size() && !must_stop(); ++k) {
     if (diagram.curves.size() >= most_curves) {
       diagram.remarks.fail(text("The search was stopped at {} curves.", most_curves));
       break;
     }
     const SpecialPoint point = diagram.points[k];  // a copy, since the list grows
-    if (plane.explore(point)) continue;
+    if (plane.explore(point) || must_stop()) continue;
     diagram.remarks.fail(
         text("A curve could not be started from the {} point at {}.", name_of(point.kind), field.describe(point.y)));
   }

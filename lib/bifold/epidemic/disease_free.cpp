@@ -4,6 +4,7 @@
 #include "bifold/equilibria/polish.hpp"
 #include "bifold/equilibria/settle.hpp"
 #include "bifold/linear/bordered.hpp"
+#include "bifold/support/progress.hpp"
 
 namespace bifold {
 
@@ -56,6 +57,7 @@ std::optional<Equilibrium> DiseaseFree::from_init(Vector y, Remarks& remarks) {
   Field& field = *healthy_;
   field.initialise(y);
   std::optional<Equilibrium> rest = settle(field, y);
+  if (must_stop()) return std::nullopt;
   if (rest) add_spectrum(field, *rest);
   if (rest && rest->spectrum.unstable() == 0) return rest;
 
@@ -64,6 +66,7 @@ std::optional<Equilibrium> DiseaseFree::from_init(Vector y, Remarks& remarks) {
   for (Index k = 0; const std::size_t p : field.equations().varied()) parameters[p] = y[field.states() + k++];
   Field here(field.equations(), parameters, field.spans());
   std::vector<Equilibrium> stable = find_equilibria(here).isolated;
+  if (must_stop()) return std::nullopt;
   std::erase_if(stable, [](const Equilibrium& e) { return e.spectrum.stable() != true; });
   if (stable.size() == 1) {
     remarks.note("'init' leads to no stable disease-free state, so R0 is of the only one that was found.");

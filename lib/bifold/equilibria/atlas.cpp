@@ -12,6 +12,7 @@
 #include "bifold/equilibria/slice.hpp"
 #include "bifold/equilibria/switching.hpp"
 #include "bifold/equilibria/trail.hpp"
+#include "bifold/support/progress.hpp"
 #include "bifold/support/text.hpp"
 
 namespace bifold {
@@ -41,7 +42,9 @@ class Atlas {
 
  private:
   [[nodiscard]] bool is_known(const Vector& y);
-  [[nodiscard]] bool is_full() const { return diagram_.branches.size() >= most_branches || failures_ >= most_failures; }
+  [[nodiscard]] bool is_full() const {
+    return diagram_.branches.size() >= most_branches || failures_ >= most_failures || must_stop();
+  }
   [[nodiscard]] double slice_value(int slice) const;
   void audit(const Branch& branch);
 
@@ -153,6 +156,9 @@ void Atlas::search() {
   int slices = 0;
   for (int quiet = 0; quiet < quiet_slices * search.affordable() + 2 && !is_full(); ++quiet) {
     at[p] = slice_value(slices++);
+    report_progress([&] {
+      return text("looking for branch {} at {} = {:.7g}", diagram_.branches.size() + 1, field_.name(p), at[p]);
+    });
     std::vector<Vector> known;
     const auto list_known = [&] {
       known.clear();
@@ -169,7 +175,7 @@ void Atlas::search() {
       list_known();
       quiet = 0;
     };
-    for (int attempt = 0; attempt < attempts + 2 * std::ssize(known) && attempt < 200; ++attempt) {
+    for (int attempt = 0; attempt < attempts + 2 * std::ssize(known) && attempt < 200 && !must_stop(); ++attempt) {
       if (const std::optional<Vector> y = search.attempt(at, known, attempt % 3 == 2)) offer(*y);
     }
     const std::size_t trails = slices <= trailed_slices ? search.most_trails() / 4 : 1;
@@ -230,7 +236,8 @@ Diagram full_diagram(Field& field) {
       "The model is too large for a search: these are the branches that 'init' leads to at the set value and at the "
       "ends of the range, and those that cross them.";
   Diagram diagram = atlas.finish();
-  if (diagram.branches.empty()) diagram.remarks.fail("'init' leads to no equilibrium; give values nearer to one.");
+  if (diagram.branches.empty() && !must_stop())
+    diagram.remarks.fail("'init' leads to no equilibrium; give values nearer to one.");
   return diagram;
 }
 
@@ -242,12 +249,12 @@ Diagram diagram_from_init(Field& field) {
     const Vector scale = field.start().cwiseAbs().cwiseMax(field.sizes().typical);
     const auto distance = [&](const Equilibrium& e) { return scaled_norm(e.y - field.start(), scale); };
     if (!all.empty()) rest = *std::ranges::min_element(all, {}, distance);
-    if (rest) atlas.remarks().note("'init' leads to no equilibrium, so the nearest one was taken.");
+    if (rest && !must_stop()) atlas.remarks().note("'init' leads to no equilibrium, so the nearest one was taken.");
   }
   if (rest) atlas.follow_from(rest->y);
   atlas.remarks().search = "Only the branch through the equilibrium that 'init' leads to was followed.";
   Diagram diagram = atlas.finish();
-  if (diagram.branches.empty() && !diagram.remarks.partial) {
+  if (diagram.branches.empty() && !diagram.remarks.partial && !must_stop()) {
     diagram.remarks.fail(
         text("'init' leads to no equilibrium at {} = {:.9g}; set a value at which there is one, or "
              "leave out --from-init.",

@@ -3,6 +3,7 @@
 #include "bifold/continuation/driver.hpp"
 #include "bifold/equilibria/detect.hpp"
 #include "bifold/equilibria/ending.hpp"
+#include "bifold/support/progress.hpp"
 #include "bifold/support/text.hpp"
 
 namespace bifold {
@@ -59,7 +60,8 @@ Ending HalfBranch::run() {
     }
     limits.initial = 1e-5;
   }
-  return {End::point_limit, text("it was left after {} points, at {}", rows_.size(), field_.describe(point.y))};
+  return {End::point_limit, text("it was {} after {} points, at {}", must_stop() ? "interrupted" : "left", rows_.size(),
+                                 field_.describe(point.y))};
 }
 
 /// The system must be linearised at the point.
@@ -70,6 +72,10 @@ BranchRow HalfBranch::row_at(const CurvePoint& point) {
 }
 
 Verdict HalfBranch::review(const Arc& step, bool forced) {
+  report_progress([&] {
+    return text("branch {}: {} points, {} = {:.7g}", diagram_.branches.size() + 1, rows_.size(),
+                field_.name(field_.states()), step.to.y[field_.states()]);
+  });
   const auto& features = field_.equations().features();
   next_features_ = field_.features();
   if (crosses_kink(features, features_.data(), next_features_.data())) return Verdict::refuse();

@@ -5,6 +5,7 @@
 #include "bifold/equilibria/search.hpp"
 #include "bifold/equilibria/settle.hpp"
 #include "bifold/equilibria/trail.hpp"
+#include "bifold/support/progress.hpp"
 #include "bifold/support/text.hpp"
 
 namespace bifold {
@@ -92,7 +93,8 @@ Equilibria find_equilibria(Field& field, double effort) {
   if (field.states() > most_searched_states) {
     Equilibria result = collector.finish();
     result.remarks.search = "The model is too large for a search: these are the equilibria that 'init' leads to.";
-    if (result.isolated.empty()) result.remarks.fail("'init' leads to no equilibrium; give values nearer to one.");
+    if (result.isolated.empty() && !must_stop())
+      result.remarks.fail("'init' leads to no equilibrium; give values nearer to one.");
     return result;
   }
 
@@ -105,7 +107,9 @@ Equilibria find_equilibria(Field& field, double effort) {
     return effort * search.affordable() *
            static_cast<double>(500 + 20 * search.faces() + 40 * collector.roots().size());
   };
-  while (search.attempts() - last_find < patience() && collector.roots().size() < most_equilibria) {
+  while (search.attempts() - last_find < patience() && collector.roots().size() < most_equilibria && !must_stop()) {
+    report_progress(
+        [&] { return text("searching: {} starts, {} found", search.attempts(), collector.roots().size()); });
     const std::optional<Vector> y = search.attempt(field.start(), collector.roots());
     if (y && collector.offer(*y)) last_find = search.attempts();
     for (; trailed < std::min(collector.roots().size(), search.most_trails()); ++trailed) {

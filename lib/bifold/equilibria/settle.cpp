@@ -4,6 +4,8 @@
 
 #include "bifold/equilibria/polish.hpp"
 #include "bifold/linear/bordered.hpp"
+#include "bifold/support/progress.hpp"
+#include "bifold/support/text.hpp"
 
 namespace bifold {
 namespace {
@@ -20,12 +22,15 @@ class Settler {
         is_large_(field.states() > most_searched_states) {}
 
   std::optional<Equilibrium> run() {
+    if (must_stop()) return std::nullopt;
     const Vector start = y_;
     if (auto near = finish(0.05)) return near;
     const int most_steps = is_large_ ? 400 : 3000;
     Vector mean = y_;
     double time = 0;
     for (int steps = 1; steps <= most_steps && advance(); ++steps) {
+      if (must_stop()) return std::nullopt;
+      report_progress([&] { return text("settling from 'init': {} steps", steps); });
       if (2 * steps > most_steps) mean += step_ / (time += step_) * (y_ - mean);
       if (steps % 4 != 0) continue;
       if (auto rest = finish(is_large_ ? 0.1 : 0.02); rest && attracts(*rest)) return rest;

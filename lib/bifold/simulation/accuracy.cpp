@@ -1,5 +1,7 @@
 #include "bifold/simulation/trajectory.hpp"
 
+#include "bifold/support/progress.hpp"
+
 namespace bifold {
 namespace {
 
@@ -51,7 +53,9 @@ Trajectory follow_accurately(Field& field, const Piecewise& piecewise, const Sch
   if (!usual.failure.empty()) return usual;
   Schedule ends_only = schedule;
   ends_only.samples = 1;
-  estimate_error(usual, attempt(usual_tolerance * tolerance_ratio, ends_only));
+  const Trajectory coarse = attempt(usual_tolerance * tolerance_ratio, ends_only);
+  if (must_stop()) return usual;
+  estimate_error(usual, coarse);
   if (usual.error <= wanted_error && usual.doubtful_events.empty()) return usual;
   Trajectory finest = attempt(usual_tolerance / tolerance_ratio, schedule);
   if (!finest.failure.empty()) return usual;

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "bifold/simulation/recorder.hpp"
+#include "bifold/support/progress.hpp"
 #include "bifold/support/text.hpp"
 
 namespace bifold {
@@ -52,6 +53,8 @@ class Follower {
   }
 
   void step() {
+    if (must_stop()) return fail("it was interrupted");
+    report_progress([&] { return text("t = {:.7g} of {:.7g}: {} steps", here_.time(), schedule_.until, work_); });
     if (const Stepper::Outcome outcome = stepper_.advance(horizon()); outcome != Stepper::Outcome::stepped) {
       return explain(outcome);
     }

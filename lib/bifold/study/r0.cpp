@@ -5,6 +5,7 @@
 #include "bifold/study/commands.hpp"
 #include "bifold/study/tabulate.hpp"
 #include "bifold/support/error.hpp"
+#include "bifold/support/progress.hpp"
 #include "bifold/support/text.hpp"
 
 namespace bifold {
@@ -80,6 +81,7 @@ void run_r0(Field& field, const Epidemic& epidemic, Result& result) {
   Remarks remarks;
   DiseaseFree disease_free(epidemic, field);
   const std::optional<Vector> state = disease_free.at(field.start(), remarks);
+  if (!state && must_stop()) return;
   if (!state) {
     throw InputError(
         text("{}: without infection the population comes to no rest, so there is no disease-free state; "
@@ -126,6 +128,7 @@ void add_r0_columns(Field& field, const Epidemic& epidemic, Result& result) {
   DiseaseFree disease_free(epidemic, field);
   NextGeneration generation(epidemic, field.parameters());
   const auto r0_at = [&](const std::optional<Vector>& state) {
+    if (must_stop()) return not_a_number;
     const std::string fault = state ? generation.compute(*state) : "there is no disease-free state";
     if (!fault.empty() && remarks.notes.size() < 2)
       remarks.note("R0 is left out where it is not defined: " + fault + ".");
@@ -134,9 +137,10 @@ void add_r0_columns(Field& field, const Epidemic& epidemic, Result& result) {
   for (Table& table : result.tables) {
     if (table.find("stable") == nullptr || table.name == "intervals") continue;
     const RowReader read(table);
-    std::vector<double> values(table.rows);
+    std::vector<double> values(table.rows, not_a_number);
     std::vector<std::string> directions(table.rows);
-    for (std::size_t row = 0; row < table.rows; ++row) {
+    for (std::size_t row = 0; row < table.rows && !must_stop(); ++row) {
+      report_progress([&] { return text("R0 along {}: {} of {} points", table.name, row, table.rows); });
       const Vector y = read(row);
       values[row] = r0_at(disease_free.at(y, remarks));
       if (table.text("kind", row) != "branch" || !y(epidemic.infected).isZero(0)) continue;

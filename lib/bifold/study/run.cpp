@@ -5,6 +5,7 @@
 #include "bifold/study/options.hpp"
 #include "bifold/study/tabulate.hpp"
 #include "bifold/support/error.hpp"
+#include "bifold/support/progress.hpp"
 #include "bifold/support/text.hpp"
 #include "bifold/support/version.hpp"
 
@@ -172,6 +173,9 @@ Result Study::run(std::span<const Assignment> assignments) const {
       break;
     case Command::r0: run_r0(field, *epidemic_, result); break;
     case Command::simulate: run_simulate(field, *piecewise_, request_.course, result); break;
+  }
+  if (must_stop()) {
+    add_remarks(result, {.notes = {"The run was interrupted; this is what had been found by then."}, .partial = true});
   }
   return result;
 }

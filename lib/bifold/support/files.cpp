@@ -6,6 +6,7 @@
 
 #include <atomic>
 #include <cerrno>
+#include <csignal>
 #include <cstdio>
 #include <cstdlib>
 #include <memory>
@@ -69,6 +70,23 @@ int create_temporary(const std::string& folder, std::string& name) {
   return file;
 }
 
+/// Puts off the signals that end a program, so that none leaves a temporary file behind.
+class SignalsHeld {
+ public:
+  SignalsHeld() {
+    sigset_t ending;
+    sigemptyset(&ending);
+    for (const int number : {SIGINT, SIGTERM, SIGHUP}) sigaddset(&ending, number);
+    pthread_sigmask(SIG_BLOCK, &ending, &before_);
+  }
+  ~SignalsHeld() { pthread_sigmask(SIG_SETMASK, &before_, nullptr); }
+  SignalsHeld(const SignalsHeld&) = delete;
+  SignalsHeld& operator=(const SignalsHeld&) = delete;
+
+ private:
+  sigset_t before_{};
+};
+
 /// Returns 0 or an errno.
 int write_all(int file, std::string_view bytes) {
   while (!bytes.empty()) {
@@ -84,6 +102,7 @@ int write_all(int file, std::string_view bytes) {
 
 void write_file(const std::string& path, std::string_view bytes) {
   const Target target = writable_target(path);
+  const SignalsHeld held;
   std::string temporary;
   const int file = create_temporary(folder_of(target.path), temporary);
   if (file < 0) refuse(path, describe(errno));
