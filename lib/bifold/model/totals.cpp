@@ -7,6 +7,7 @@
 #include <tuple>
 #include <utility>
 
+#include "bifold/linear/blocks.hpp"
 #include "bifold/model/terms.hpp"
 #include "bifold/support/random.hpp"
 
@@ -59,6 +60,49 @@ std::vector<Combination> peel(const Expansion& expansion, std::vector<bool>& van
   return equations;
 }
 
+/// The unknown that an equation makes a weighted mean of its others, or -1. What leaves one compartment for others, by
+/// diffusion or by ageing, gives such an equation.
+int centre_of(const Combination& equation) {
+  Coefficient sum;
+  int negatives = 0, centre = -1;
+  for (const auto& [unknown, coefficient] : equation) {
+    sum = CoefficientAlgebra{}.add(sum, coefficient);
+    if (coefficient.value < 0) centre = ++negatives == 1 ? unknown : -1;
+  }
+  return sum.is_zero() ? centre : -1;
+}
+
+/// Unknowns that are each a mean of the others are all equal. Saying so at once spares a grid its elimination.
+void equate_closed_classes(std::vector<Combination>& equations, std::span<const double> rank, int unknowns, CoefficientAlgebra algebra) {
+  std::vector<int> mean_of(unknowns, -1), starts{0}, targets;
+  for (int e = 0; e < std::ssize(equations); ++e) {
+    const int centre = centre_of(equations[e]);
+    if (centre < 0 || centre >= std::ssize(rank)) continue;
+    if (mean_of[centre] < 0 || equations[e].size() > equations[mean_of[centre]].size()) mean_of[centre] = e;
+  }
+  for (const int e : mean_of) {
+    if (e >= 0) std::ranges::transform(equations[e], std::back_inserter(targets), [](const auto& entry) { return entry.first; });
+    starts.push_back(static_cast<int>(targets.size()));
+  }
+  const Blocks classes = irreducible_blocks(starts, targets);
+  std::vector<std::size_t> class_of(unknowns);
+  for (std::size_t c = 0; c < classes.size(); ++c) {
+    for (const int i : classes[c]) class_of[i] = c;
+  }
+  for (std::size_t c = 0; c < classes.size(); ++c) {
+    const auto stays = [&](int i) {
+      return std::all_of(targets.begin() + starts[i], targets.begin() + starts[i + 1], [&](int j) { return class_of[j] == c; });
+    };
+    if (classes[c].size() < 3 || !std::ranges::all_of(classes[c], stays)) continue;
+    const int leader = *std::ranges::max_element(classes[c], {}, [&](int i) { return std::pair(rank[i], -i); });
+    for (const int i : classes[c]) {
+      const Coefficient one{1, 1, Graph::one};
+      equations[mean_of[i]].clear();
+      if (i != leader) equations[mean_of[i]] = {{i, one}, {leader, algebra.negate(one)}};
+    }
+  }
+}
+
 /// target += factor * source; calls `added` with each unknown that is new to the target.
 template <typename Added>
 void add_multiple(Combination& target, const Coefficient& factor, const Combination& source, CoefficientAlgebra algebra,
@@ -68,6 +112,8 @@ void add_multiple(Combination& target, const Coefficient& factor, const Combinat
     const auto [entry, is_new] = target.try_emplace(unknown, product);
     if (is_new) added(unknown);
     if (!is_new) entry->second = algebra.add(entry->second, product);
+    // Along a chain the bound on rounding would double at each link, and soon take every coefficient for 0.
+    entry->second.magnitude = std::min(entry->second.magnitude, 1e3 * (std::abs(entry->second.value) + std::abs(product.value)));
     if (entry->second.is_zero()) target.erase(entry);
   }
 }
@@ -76,6 +122,7 @@ void add_multiple(Combination& target, const Coefficient& factor, const Combinat
 std::vector<Combination> solve(const Expansion& expansion, std::span<const double> rank, CoefficientAlgebra algebra) {
   std::vector<bool> determined(expansion.rows, false);
   std::vector<Combination> equations = peel(expansion, determined);
+ if (!equations.empty()) equate_closed_classes(equations, rank, expansion.rows, algebra);
   std::vector<std::vector<int>> occurrences(expansion.rows);
   std::priority_queue<std::pair<int, int>, std::vector<std::pair<int, int>>, std::greater<>> shortest;
   for (int e = 0; e < std::ssize(equations); ++e) {
