@@ -163,3 +163,5 @@ TEST_CASE("equilibria and one-parameter diagrams agree with the reference cases"
 TEST_CASE("R0 and thresholds agree with the reference cases", "[epidemic]") { check_stage("epidemic"); }
 
 TEST_CASE("two-parameter diagrams agree with the reference cases", "[codim2]") { check_stage("codim2"); }
+
+TEST_CASE("large models agree with the reference cases", "[sparse]") { check_stage("sparse"); }

@@ -1,11 +1,13 @@
 #pragma once
 
+#include <bit>
 #include <cmath>
 #include <cstdint>
 #include <span>
 #include <vector>
 
 #include "bifold/expression/graph.hpp"
+#include "bifold/support/random.hpp"
 
 namespace bifold {
 
@@ -14,6 +16,9 @@ struct Coefficient {
   double value = 0;
   double magnitude = 0;  ///< What it would be if nothing in it cancelled.
   Expr formula = Graph::zero;
+  /// Its change, over epsilon, if each operation erred by a pseudo-random epsilon. Along a chain of eliminations the
+  /// worst case doubles at each link, and this keeps `magnitude` to what can really happen.
+  double drift = 0;
 
   [[nodiscard]] bool is_zero() const { return std::abs(value) <= 1e-14 * magnitude; }
 };
@@ -23,20 +28,27 @@ struct CoefficientAlgebra {
   Graph* graph = nullptr;
 
   [[nodiscard]] Coefficient add(const Coefficient& a, const Coefficient& b) const {
-    return {a.value + b.value, a.magnitude + b.magnitude, formula(Op::add, a, b)};
+    const double terms = std::abs(a.value) + std::abs(b.value), drift = a.drift + b.drift + jitter(terms);
+    return {a.value + b.value, std::min(a.magnitude + b.magnitude, 4 * terms + 10 * std::abs(drift)),
+            formula(Op::add, a, b), drift};
   }
   [[nodiscard]] Coefficient multiply(const Coefficient& a, const Coefficient& b) const {
     return {a.value * b.value, std::max(a.magnitude * std::abs(b.value), std::abs(a.value) * b.magnitude),
-            formula(Op::multiply, a, b)};
+            formula(Op::multiply, a, b), a.drift * b.value + a.value * b.drift + jitter(a.value * b.value)};
   }
   [[nodiscard]] Coefficient divide(const Coefficient& a, const Coefficient& b) const {
-    return {a.value / b.value, a.magnitude / std::abs(b.value), formula(Op::divide, a, b)};
+    const double quotient = a.value / b.value;
+    return {quotient, a.magnitude / std::abs(b.value), formula(Op::divide, a, b),
+            (a.drift - quotient * b.drift) / b.value + jitter(quotient)};
   }
   [[nodiscard]] Coefficient negate(const Coefficient& a) const {
-    return {-a.value, a.magnitude, formula(Op::negate, a, {})};
+    return {-a.value, a.magnitude, formula(Op::negate, a, {}), -a.drift};
   }
 
  private:
+  [[nodiscard]] static double jitter(double size) {
+    return size * Random(std::bit_cast<std::uint64_t>(size)).uniform(-1, 1);
+  }
   [[nodiscard]] Expr formula(Op op, const Coefficient& a, const Coefficient& b) const {
     return graph != nullptr ? graph->apply(op, a.formula, b.formula) : Graph::zero;
   }

@@ -73,7 +73,8 @@ int centre_of(const Combination& equation) {
 }
 
 /// Unknowns that are each a mean of the others are all equal. Saying so at once spares a grid its elimination.
-void equate_closed_classes(std::vector<Combination>& equations, std::span<const double> rank, int unknowns, CoefficientAlgebra algebra) {
+void equate_closed_classes(std::vector<Combination>& equations, std::span<const double> rank, int unknowns,
+                           CoefficientAlgebra algebra) {
   std::vector<int> mean_of(unknowns, -1), starts{0}, targets;
   for (int e = 0; e < std::ssize(equations); ++e) {
     const int centre = centre_of(equations[e]);
@@ -81,7 +82,8 @@ void equate_closed_classes(std::vector<Combination>& equations, std::span<const 
     if (mean_of[centre] < 0 || equations[e].size() > equations[mean_of[centre]].size()) mean_of[centre] = e;
   }
   for (const int e : mean_of) {
-    if (e >= 0) std::ranges::transform(equations[e], std::back_inserter(targets), [](const auto& entry) { return entry.first; });
+    if (e >= 0)
+      std::ranges::transform(equations[e], std::back_inserter(targets), [](const auto& entry) { return entry.first; });
     starts.push_back(static_cast<int>(targets.size()));
   }
   const Blocks classes = irreducible_blocks(starts, targets);
@@ -91,7 +93,8 @@ void equate_closed_classes(std::vector<Combination>& equations, std::span<const 
   }
   for (std::size_t c = 0; c < classes.size(); ++c) {
     const auto stays = [&](int i) {
-      return std::all_of(targets.begin() + starts[i], targets.begin() + starts[i + 1], [&](int j) { return class_of[j] == c; });
+      return std::all_of(targets.begin() + starts[i], targets.begin() + starts[i + 1],
+                         [&](int j) { return class_of[j] == c; });
     };
     if (classes[c].size() < 3 || !std::ranges::all_of(classes[c], stays)) continue;
     const int leader = *std::ranges::max_element(classes[c], {}, [&](int i) { return std::pair(rank[i], -i); });
@@ -112,8 +115,6 @@ void add_multiple(Combination& target, const Coefficient& factor, const Combinat
     const auto [entry, is_new] = target.try_emplace(unknown, product);
     if (is_new) added(unknown);
     if (!is_new) entry->second = algebra.add(entry->second, product);
-    // Along a chain the bound on rounding would double at each link, and soon take every coefficient for 0.
-    entry->second.magnitude = std::min(entry->second.magnitude, 1e3 * (std::abs(entry->second.value) + std::abs(product.value)));
     if (entry->second.is_zero()) target.erase(entry);
   }
 }
@@ -122,7 +123,7 @@ void add_multiple(Combination& target, const Coefficient& factor, const Combinat
 std::vector<Combination> solve(const Expansion& expansion, std::span<const double> rank, CoefficientAlgebra algebra) {
   std::vector<bool> determined(expansion.rows, false);
   std::vector<Combination> equations = peel(expansion, determined);
- if (!equations.empty()) equate_closed_classes(equations, rank, expansion.rows, algebra);
+  if (!equations.empty()) equate_closed_classes(equations, rank, expansion.rows, algebra);
   std::vector<std::vector<int>> occurrences(expansion.rows);
   std::priority_queue<std::pair<int, int>, std::vector<std::pair<int, int>>, std::greater<>> shortest;
   for (int e = 0; e < std::ssize(equations); ++e) {
@@ -131,7 +132,7 @@ std::vector<Combination> solve(const Expansion& expansion, std::span<const doubl
   }
   const auto reluctance = [&](const auto& entry) {
     const int unknown = entry.first;
-    return std::tuple(unknown < std::ssize(rank) ? rank[unknown] : -HUGE_VAL, -std::ssize(occurrences[unknown]),
+    return std::tuple(unknown < std::ssize(rank) ? rank[unknown] : -HUGE_VAL, std::ssize(occurrences[unknown]),
                       -unknown);
   };
 
@@ -169,7 +170,7 @@ std::vector<Combination> solve(const Expansion& expansion, std::span<const doubl
 
 /// A coefficient such as 1, -2 or 1/3, which is how stoichiometry comes out.
 std::optional<Expr> as_fraction(Graph& graph, const Coefficient& coefficient) {
-  const double value = coefficient.value, rounding = std::min(1e-14 * coefficient.magnitude, 1e-11 * std::abs(value));
+  const double value = coefficient.value, rounding = std::min(1e-14 * coefficient.magnitude, 1e-8 * std::abs(value));
   for (int denominator = 1; denominator <= 12; ++denominator) {
     const double numerator = std::round(value * denominator);
     if (std::abs(numerator) <= 100 && std::abs(value * denominator - numerator) < rounding * denominator) {
