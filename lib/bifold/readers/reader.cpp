@@ -6,6 +6,7 @@
 #include "bifold/readers/formula.hpp"
 #include "bifold/readers/overrides.hpp"
 #include "bifold/readers/statement_parser.hpp"
+#include "bifold/readers/xppaut/xppaut.hpp"
 #include "bifold/support/error.hpp"
 #include "bifold/support/files.hpp"
 #include "bifold/support/text.hpp"
@@ -19,9 +20,7 @@ Model read_format(const Source& source, const Overrides& overrides) {
   if (extension == ".xml" || extension == ".sbml") {
     throw InputError(text("{}: SBML files are not supported; write the equations in a .model file", source.path));
   }
-  if (extension == ".ode") {
-    throw InputError(text("{}: XPPAUT files are not supported; write the equations in a .model file", source.path));
-  }
+  if (extension == ".ode") return read_xppaut(source, overrides.set);
   return elaborate(source, parse_statements(source), overrides);
 }
 

@@ -3,6 +3,7 @@
 #include "bifold/report/figure/builders.hpp"
 #include "bifold/report/figure/render.hpp"
 #include "bifold/support/error.hpp"
+#include "bifold/support/spelling.hpp"
 #include "bifold/support/text.hpp"
 
 namespace bifold {
@@ -17,9 +18,17 @@ void check_panels(const FigureOptions& options) {
   }
 }
 
+FigureOptions with_spelling_of(const Result& result, FigureOptions options) {
+  const auto path = result.attributes.get<std::string>("model_path");
+  options.x = as_spelled_in(path, options.x);
+  for (std::string& name : options.y) name = as_spelled_in(path, name);
+  return options;
+}
+
 }  // namespace
 
-figure::Chart figure::chart_of(const Result& result, const FigureOptions& options) {
+figure::Chart figure::chart_of(const Result& result, const FigureOptions& typed) {
+  const FigureOptions options = with_spelling_of(result, typed);
   check_panels(options);
   Chart chart;
   if (result.command() == "diagram") {
@@ -41,7 +50,8 @@ figure::Chart figure::chart_of(const Result& result, const FigureOptions& option
 
 void write_overlay(std::span<const LabelledResult> runs, const FigureOptions& options, const std::string& path) {
   check_panels(options);
-  figure::Chart chart = figure::trajectory_chart(runs, options);
+  figure::Chart chart =
+      figure::trajectory_chart(runs, runs.empty() ? options : with_spelling_of(*runs.front().result, options));
   chart.title = options.title;
   for (const LabelledResult& run : runs) {
     if (run.result->partial()) chart.warning = partial_warning;
