@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <complex>
 
+#include "bifold/study/spectra.hpp"
 #include "bifold/support/text.hpp"
 
 namespace bifold::comparing {
@@ -33,6 +34,12 @@ std::vector<std::complex<double>> eigenvalues(Row row) {
     if (!std::isnan(real->at(row.index, k))) values.emplace_back(real->at(row.index, k), imag->at(row.index, k));
   }
   return values;
+}
+
+/// They come first.
+void keep_unstable(std::vector<std::complex<double>>& values, Row row) {
+  const double unstable = std::fmax(row.number("unstable"), 0);
+  if (unstable < static_cast<double>(values.size())) values.resize(static_cast<std::size_t>(unstable));
 }
 
 /// For each column, the median size of what is not 0.
@@ -105,7 +112,7 @@ std::string Row::stability() const {
 }
 
 Yardstick::Yardstick(const Result& old, const Result& fresh, const Replay* replay, double tolerance)
-    : rtol(tolerance), floors_(usual_sizes(old, fresh)) {
+    : rtol(tolerance), floors_(usual_sizes(old, fresh)), whole_spectrum_(whole_spectrum_size(old)) {
   if (replay != nullptr) {
     const std::vector<Series> states = old.find("values")->series("states");
     for (std::size_t k = 0; k < states.size(); ++k) {
@@ -141,11 +148,14 @@ std::optional<Mismatch> Yardstick::mismatch(const Series& series, double a, doub
 }
 
 std::optional<Mismatch> Yardstick::spectra(Row a, Row b, std::span<const double> slack) const {
-  const auto ours = eigenvalues(a), theirs = eigenvalues(b);
-  // Of a large model only the leading ones are stored, and not always as many.
-  if (ours.size() != theirs.size()) return std::nullopt;
+  auto ours = eigenvalues(a), theirs = eigenvalues(b);
   double radius = 0;
   for (const auto value : ours) radius = std::max(radius, std::abs(value));
+  if (std::min(ours.size(), theirs.size()) < whole_spectrum_) {
+    keep_unstable(ours, a);
+    keep_unstable(theirs, b);
+  }
+  if (ours.size() != theirs.size()) return std::nullopt;
   const Column* known_noise = b.table->find("noise");
   std::vector<bool> taken(theirs.size());
   std::optional<Mismatch> worst;

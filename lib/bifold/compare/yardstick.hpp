@@ -53,6 +53,7 @@ class Yardstick {
   /// Nothing if they agree, give or take `slack`. Two NaNs agree.
   [[nodiscard]] std::optional<Mismatch> mismatch(const Series& series, double a, double b, double slack = 0) const;
   /// Of the eigenvalues, in any order. `slack` has an entry for each of the second row's, or none.
+  /// Where a row lists only some, the stable ones are left out.
   [[nodiscard]] std::optional<Mismatch> spectra(Row a, Row b, std::span<const double> slack = {}) const;
 
   struct Overlap {
@@ -67,6 +68,7 @@ class Yardstick {
  private:
   std::map<std::string, double> floors_;
   std::vector<Overlap> overlaps_;
+  std::size_t whole_spectrum_;
 };
 
 /// "x 1.5 -> 1.6 (relative 0.06)"

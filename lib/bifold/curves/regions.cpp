@@ -5,6 +5,7 @@
 
 #include "bifold/continuation/corrector.hpp"
 #include "bifold/equilibria/equilibria.hpp"
+#include "bifold/support/progress.hpp"
 
 // Geometry is in the unit square. The curves are cut into walls, each a graph over the second parameter, and a sweep
 // along that parameter gathers the cells between neighbouring walls.
@@ -137,6 +138,7 @@ double stable_at(const Field& field, Spot spot) {
 }  // namespace
 
 std::vector<Region> count_regions(Field& field, Diagram& diagram) {
+  if (must_stop()) return {};
   const Partition partition(field, diagram.curves);
   std::vector<Region> regions;
   for (const Cell& cell : partition.cells) {
@@ -150,6 +152,7 @@ std::vector<Region> count_regions(Field& field, Diagram& diagram) {
       const double count = stable_at(field, {std::lerp(left.x_at(y), right.x_at(y), across), y});
       region.stable = k == 0 || count == region.stable ? count : not_a_number;
     }
+    if (must_stop()) return {};  // an interrupted search counts too few
     if (std::isnan(region.stable) && cell.area > 1e-3) {
       diagram.remarks.note(
           "The number of stable equilibria also changes away from these curves: by one that does not "

@@ -157,7 +157,7 @@ void add_table(Json& object, const Table& table, bool is_info) {
   }
 }
 
-std::string dump(const Json& object) { return object.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n'; }
+std::string dump(const Json& object) { return object.dump(-1, ' ', false, Json::error_handler_t::replace); }
 
 }  // namespace
 
@@ -172,13 +172,16 @@ std::string json_report(const Result& result) {
   }
   if (const auto& search = result.attributes.get<std::string>("search"); !search.empty()) object["search"] = search;
   for (const char* key : {"notes", "warnings"}) object[key] = result.attributes.get<Texts>(key);
-  return dump(object);
+  return dump(object) + '\n';
 }
 
 std::string json_table(const Table& table, bool partial) {
-  Json object = {{"table", table.name}, {"partial", partial}};
-  object["rows"] = row_objects(table);
-  return dump(object);
+  // Row by row, since a tree of all of them takes several times the memory of its text.
+  std::string json = R"({"table":)" + dump(table.name) + R"(,"partial":)" + dump(partial) + R"(,"rows":[)";
+  for (std::size_t row = 0; row < table.rows; ++row)
+    json.append(row > 0 ? "," : "").append(dump(row_object(table, row)));
+  json += "]}\n";
+  return json;
 }
 
 }  // namespace bifold

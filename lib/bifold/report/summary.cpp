@@ -6,6 +6,7 @@
 
 #include "bifold/report/grid.hpp"
 #include "bifold/report/trajectory_text.hpp"
+#include "bifold/study/spectra.hpp"
 #include "bifold/support/text.hpp"
 
 namespace bifold {
@@ -137,9 +138,13 @@ std::string equilibria_sections(const Result& result) {
            Cells{figure(table.number("error", row), 1)};
   };
   const auto spectrum = [&](std::size_t row) { return Cells{text("{}", row + 1), leading_eigenvalues(table, row)}; };
+  const std::optional<Series> last = table.series("eigenvalues", text("real[{}]", whole_spectrum_size(result)));
+  bool is_whole = last.has_value();
+  for (std::size_t row = 0; row < table.rows && is_whole; ++row) is_whole = !std::isnan((*last)[row]);
+  const char* order = is_whole ? "rightmost first" : "rightmost first; of the stable ones, only some were computed";
   return section(text("{}, {} stable", counted(table.rows, "equilibrium", "equilibria"), stable),
                  Cells{"#", "stability"} + states.header() + Cells{"error"}, table.rows, equilibrium) +
-         section("Eigenvalues", {"#", "rightmost first"}, table.rows, spectrum);
+         section("Eigenvalues", {"#", order}, table.rows, spectrum);
 }
 
 std::string point_details(const Table& points, std::size_t row) {

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <span>
 
@@ -16,7 +17,7 @@ using hdf5::checked;
 using hdf5::Handle;
 using Shape = std::vector<hsize_t>;
 
-constexpr hsize_t chunk_numbers = hsize_t{1} << 16U;
+constexpr hsize_t chunk_numbers = hsize_t{1} << 14U;
 
 Handle dataspace(const Shape& shape) {
   return Handle(shape.empty() ? H5Screate(H5S_SCALAR)
@@ -43,12 +44,23 @@ Handle dataset_list(H5D_layout_t layout) {
   return list;
 }
 
-Handle compressed_list(Shape chunk) {
-  hsize_t room = chunk_numbers;
-  for (auto side = chunk.rbegin(); side != chunk.rend(); ++side) {
-    *side = std::min(*side, room);
-    room /= *side;
+/// A chunk has the proportions of the table, so that one row lies in as few chunks as one element of all rows.
+Shape chunk_shape(Shape shape) {
+  double width = 1;
+  for (std::size_t d = 1; d < shape.size(); ++d) width *= static_cast<double>(shape[d]);
+  const auto balanced_rows = static_cast<hsize_t>(std::sqrt(static_cast<double>(chunk_numbers * shape[0]) / width));
+  const hsize_t most_width = chunk_numbers / std::clamp<hsize_t>(balanced_rows, 1, std::min(shape[0], chunk_numbers));
+  hsize_t chunk_width = 1;
+  for (std::size_t d = shape.size() - 1; d > 0; --d) {
+    shape[d] = std::min(shape[d], most_width / chunk_width);
+    chunk_width *= shape[d];
   }
+  shape[0] = std::min(shape[0], chunk_numbers / chunk_width);
+  return shape;
+}
+
+Handle compressed_list(const Shape& shape) {
+  const Shape chunk = chunk_shape(shape);
   Handle list = creation_list(H5P_DATASET_CREATE);
   checked(H5Pset_chunk(list, static_cast<int>(chunk.size()), chunk.data()));
   checked(H5Pset_shuffle(list));

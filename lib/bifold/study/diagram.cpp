@@ -8,7 +8,6 @@
 #include "bifold/study/columns.hpp"
 #include "bifold/study/commands.hpp"
 #include "bifold/study/tabulate.hpp"
-#include "bifold/support/progress.hpp"
 #include "bifold/support/text.hpp"
 
 namespace bifold {
@@ -160,9 +159,7 @@ void run_diagram(Field& field, const Equations* slice, const Request& request, R
     extend_to_plane(field, diagram);
     if (!request.at.empty()) further.push_back(mark_curves(field, diagram, request.at));
     if (!request.from_init && field.states() <= most_searched_states && !diagram.remarks.partial) {
-      // An interrupted search would give a region too low a count.
-      if (Table regions = regions_table(field, count_regions(field, diagram)); !must_stop())
-        further.push_back(std::move(regions));
+      further.push_back(regions_table(field, count_regions(field, diagram)));
     }
   }
 
