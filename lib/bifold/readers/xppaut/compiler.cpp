@@ -39,14 +39,17 @@ void Compiler::declare(const Declaration& declaration) {
                    text("'{}' is already defined, on line {}, and case does not matter; rename one", name,
                         messages_.source().line(earlier->second->position)));
   }
-  entry(declaration).place = of_kind_[declaration.kind].size();
-  of_kind_[declaration.kind].push_back(&declaration);
+  std::vector<const Declaration*>& row = row_of(declaration);
+  entry(declaration).rank = row.size();
+  row.push_back(&declaration);
   if (declaration.kind != Kind::parameter && declaration.kind != Kind::state) return;
   const Expr symbol = graph_.input();
   inputs_.emplace(symbol, &declaration);
   if (declaration.kind == Kind::parameter) {
+    entry(declaration).place = model_.parameters.size();
     model_.parameters.push_back({name, symbol, number(declaration.value)});
   } else {
+    entry(declaration).place = model_.states.size();
     model_.states.push_back({name, symbol});
   }
 }
@@ -304,8 +307,8 @@ Expr Compiler::shift(const Term& term, const Scope& scope) {
   const Declaration* from = base.form == Form::name && !is_argument ? find(base.text) : nullptr;
   if (from == nullptr) messages_.fail(base.position, "shift counts from a state, a parameter or a fixed quantity");
   const long distance = whole(term.arguments()[1], scope, "the distance of a shift");
-  const std::vector<const Declaration*>& row = of_kind_[from->kind];
-  const long place = static_cast<long>(entry(*from).place) + distance;
+  const std::vector<const Declaration*>& row = row_of(*from);
+  const long place = static_cast<long>(entry(*from).rank) + distance;
   if (place < 0 || place >= std::ssize(row)) {
     messages_.fail(term.position, text("shift({},{}) leaves the names of its kind, which run from '{}' to '{}'",
                                        base.text, distance, row.front()->name, row.back()->name));

@@ -40,7 +40,8 @@ class Compiler {
 
  private:
   struct Entry {
-    std::size_t place = 0;  ///< Among the declarations of its kind.
+    std::size_t place = 0;  ///< Among the model's parameters or states.
+    std::size_t rank = 0;   ///< In its row.
     std::optional<Expr> value;
     bool is_open = false;  ///< Its formula is being worked out.
   };
@@ -53,6 +54,10 @@ class Compiler {
   };
 
   [[nodiscard]] Entry& entry(const Declaration& one) { return entries_[&one - declarations_.all.data()]; }
+  /// The names that `shift` counts along.
+  [[nodiscard]] std::vector<const Declaration*>& row_of(const Declaration& one) {
+    return rows_[one.kind == Kind::derived ? Kind::parameter : one.kind];
+  }
   void declare(const Declaration& declaration);
   [[nodiscard]] Expr visit(const Term& term, const Scope& scope);
   [[nodiscard]] Expr number(const Term& term);
@@ -75,7 +80,7 @@ class Compiler {
   Expr start_time_ = Graph::zero;
   std::vector<Entry> entries_;
   std::unordered_map<std::string, const Declaration*> names_;
-  std::map<Kind, std::vector<const Declaration*>> of_kind_;
+  std::map<Kind, std::vector<const Declaration*>> rows_;
   std::unordered_map<Expr, const Declaration*> inputs_;  ///< By their symbols.
   std::vector<Division> divisions_;
   std::unordered_set<Expr> recorded_, guarded_;

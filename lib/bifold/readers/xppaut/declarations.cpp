@@ -18,10 +18,10 @@ constexpr auto refused_keywords = std::to_array<std::pair<std::string_view, std:
     {"ex", "a call of compiled code (export)"},
     {"g", "an event (global)"},
     {"mksol", "an equation of the pHtools extension (mksol)"},
-    {"m", "a Markov process (markov)"},
+    {"ma", "a Markov process (markov)"},
     {"so", "an algebraic equation of a DAE (solv)"},
     {"sp", "a network function (special)"},
-    {"t", "a lookup table (table)"},
+    {"ta", "a lookup table (table)"},
     {"v", "a Volterra equation (volt)"},
     {"w", "noise (wiener)"},
 });
@@ -112,7 +112,12 @@ class Reader {
       }
       return true;
     };
-    if (is("d", "done")) return false;
+    if (word.text.starts_with('d')) {
+      if (!std::string_view("done").starts_with(word.text.substr(0, 4)) || rest.text.find('=') != npos) {
+        messages_.warn(word.origin(), text("as in XPPAUT, '{}' is read as 'done', and the model ends here", word.text));
+      }
+      return false;
+    }
     if (word.text == "end" && rest.text.empty()) return true;
     for (const auto& [start, feature] : refused_keywords) {
       if (word.text.starts_with(start) && !rest.text.empty()) messages_.refuse(word.origin(), feature);
@@ -191,6 +196,22 @@ class Reader {
     if (decimal_length(name) == name.size()) found_.numbers_as_names.insert(name);
   }
 
+  /// NAME(0)=VALUE. XPPAUT takes the leading number, but only of a well-formed formula.
+  void add_initial(const Excerpt& name, const Excerpt& value) {
+    const std::string_view written =
+        std::string_view(messages_.source().text).substr(name.origin(), name.end - name.origin());
+    if (const std::size_t open = written.find('['); open != npos && !written.substr(open).starts_with("[j")) {
+      return messages_.warn(name.origin(), text("as in XPPAUT, this line has no effect; write {}(0)=...", name.text));
+    }
+    if (value.text.find(',') == npos) {
+      Term formula = parse_formula(value, messages_);
+      if (formula.form == Form::number && !value.text.starts_with('(')) {
+        return add(Kind::initial_number, name, std::move(formula));
+      }
+    }
+    add_number(Kind::initial_number, {name, value});
+  }
+
   void add_auxiliary(const Excerpt& code) {
     const std::size_t equals = code.text.find('=');
     if (equals == npos) messages_.fail(code.origin(), "syntax error: expected aux NAME=FORMULA");
@@ -210,7 +231,12 @@ class Reader {
     if (head == "0") messages_.refuse(left.origin(), "an algebraic equation of a DAE (0=...)");
     if (head.starts_with('!')) return define(Kind::derived, 1, npos);
     if (head.ends_with('\'')) return define(Kind::state, 0, head.size() - 1);
-    if (head.starts_with('d') && head.ends_with("/dt")) return define(Kind::state, 1, head.size() - 3);
+    if (const std::size_t slash = head.find("/d"); head.starts_with('d') && slash != npos) {
+      if (head.substr(slash) != "/dt") {
+        messages_.warn(left.origin(slash), "as in XPPAUT, this is a derivative with respect to t");
+      }
+      return define(Kind::state, 1, slash);
+    }
     const std::size_t open = head.find('(');
     if (open == npos || !head.ends_with(')')) return define(Kind::fixed, 0, npos);
 
@@ -218,7 +244,7 @@ class Reader {
     std::erase(inside, ' ');
     if (inside == "t+1") messages_.refuse(left.origin(), "a discrete map (x(t+1)=...)");
     if (inside == "0" && line.has_range) return define(Kind::initial_formula, 0, open);
-    if (inside == "0") return add_number(Kind::initial_number, {left.slice(0, open), right});
+    if (inside == "0") return add_initial(left.slice(0, open), right);
     std::vector<std::string> arguments;
     for (const Item& item : split_items(left.slice(open + 1, head.size() - 1), false)) {
       if (!is_name(item.name.text)) messages_.fail(item.name.origin(), "syntax error: expected an argument's name");

@@ -144,12 +144,24 @@ class FormulaParser {
     return result;
   }
 
+  /// Whether no operator is waiting for what comes next, but for those of a sum.
+  [[nodiscard]] bool starts_product() const {
+    const auto before = [&](std::size_t count) { return next_ >= count ? code_.text[next_ - count] : '('; };
+    if (before(1) == '-') return before(2) == ')' || before(2) == '\'' || continues_name(before(2));
+    return std::string_view("(,+|").find(before(1)) != std::string_view::npos;
+  }
+
   /// Signs and `not` bind like '*'. XPPAUT takes no sign after an operator, so there the usual reading is free.
   Parsed prefixed(Level level) {
     if (++depth_ > deepest) fail(text("the formula is nested more than {} deep", deepest));
     Parsed result;
     const std::size_t position = here();
     const bool is_not = rest().starts_with("not(");
+    if (is_not && !starts_product()) {
+      messages_.warn(position,
+                     "XPPAUT miscalculates not(...) after this operator, and bifold does not; write "
+                     "(not(...)) for the two to agree");
+    }
     if (accept("+")) {
       result = prefixed(level);
     } else if (accept(is_not ? "not" : "-")) {
