@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "bifold/claims/program.hpp"
+#include "bifold/claims/lowering.hpp"
 
 namespace bifold::claims {
 
@@ -68,6 +68,9 @@ class Compiler {
   [[nodiscard]] Graph& graph(const Scope& scope) {
     return graphs_.try_emplace(scope.subject, model(scope).graph).first->second;
   }
+  [[nodiscard]] const NameIndex& names(const Scope& scope) {
+    return names_.try_emplace(scope.subject, model(scope), graph(scope)).first->second;
+  }
   [[nodiscard]] static Scope at(const Instruction& points, Scope scope) {
     scope.point = points.collection;
     return scope;
@@ -76,6 +79,7 @@ class Compiler {
   std::span<const Subject> subjects_;
   std::vector<bool> used_;
   std::map<std::size_t, Graph> graphs_;
+  std::map<std::size_t, NameIndex> names_;
   long terms_ = 0;
 };
 

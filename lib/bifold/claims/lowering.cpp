@@ -27,18 +27,17 @@ Instruction operation(Op op, Instruction a, Instruction b) {
   return made;
 }
 
-std::optional<Expr> find_name(const Model& model, Graph& graph, std::string_view name) {
-  const std::string wanted = canonical_name(name);
-  const auto search = [&](const auto& items) {
-    const auto found =
-        std::ranges::find_if(items, [&](const auto& item) { return canonical_name(item.name) == wanted; });
-    return found == items.end() ? nullptr : &*found;
-  };
-  if (const Parameter* parameter = search(model.parameters)) return parameter->symbol;
-  if (const Size* size = search(model.sizes)) return graph.constant(static_cast<double>(size->value));
-  if (const State* state = search(model.states)) return state->symbol;
-  if (const Quantity* quantity = search(model.quantities)) return quantity->value;
-  return std::nullopt;
+NameIndex::NameIndex(const Model& model, Graph& graph) {
+  const auto add = [&](const std::string& name, Entry entry) { entries_.try_emplace(canonical_name(name), entry); };
+  for (const Parameter& parameter : model.parameters) add(parameter.name, {parameter.symbol});
+  for (const Size& size : model.sizes) add(size.name, {graph.constant(static_cast<double>(size.value))});
+  for (const State& state : model.states) add(state.name, {state.symbol, &state});
+  for (const Quantity& quantity : model.quantities) add(quantity.name, {quantity.value});
+}
+
+const NameIndex::Entry* NameIndex::find(std::string_view name) const {
+  const auto found = entries_.find(canonical_name(name));
+  return found == entries_.end() ? nullptr : &found->second;
 }
 
 Instruction lower(const Model& model, const Graph& graph, Expr root, std::span<const Instruction> inputs) {

@@ -1,13 +1,28 @@
 #pragma once
 
+#include <unordered_map>
+
 #include "bifold/claims/program.hpp"
 
 // A model's own formulas as instructions, so that errors are carried through them too.
 
 namespace bifold::claims {
 
-/// The state, quantity, parameter or size with this name ("x", "u[3]"), if there is one.
-[[nodiscard]] std::optional<Expr> find_name(const Model& model, Graph& graph, std::string_view name);
+/// A model's states, quantities, parameters and sizes by name ("x", "u[3]"). A sum may ask for every one.
+class NameIndex {
+ public:
+  struct Entry {
+    Expr value = Graph::zero;
+    const State* state = nullptr;  ///< If it is one.
+  };
+
+  NameIndex(const Model& model, Graph& graph);
+  /// Null if there is no such name.
+  [[nodiscard]] const Entry* find(std::string_view name) const;
+
+ private:
+  std::unordered_map<std::string, Entry> entries_;
+};
 
 /// `graph` is the model's, or a copy of it with more in it. Inputs that are not the model's are taken from `inputs`.
 [[nodiscard]] Instruction lower(const Model& model, const Graph& graph, Expr root,

@@ -146,16 +146,18 @@ Instruction Compiler::named_value(Path path, const Scope& scope, const Term* wor
     }
   }
   const std::string spelled = spelling(path, scope);
-  const std::optional<Expr> own = find_name(model(scope), graph(scope), spelled);
+  const NameIndex::Entry* own = names(scope).find(spelled);
   const Property* column = property_of(scope.point, spelled);
-  if (column != nullptr && (!own || word != nullptr)) return property(*column, name, scope, word);
-  if (own && word != nullptr) scope.source->fail(name.position, text("'{}' is a number, not a text", spelled));
-  if (!own) {
+  if (column != nullptr && (own == nullptr || word != nullptr)) return property(*column, name, scope, word);
+  if (own != nullptr && word != nullptr)
+    scope.source->fail(name.position, text("'{}' is a number, not a text", spelled));
+  if (own == nullptr) {
     const Builtin* number = named(builtins(), spelled);
     if (number != nullptr && number->arguments == 0 && word == nullptr) return builtin(name, {}, scope);
     unknown(name, spelled.empty() ? name.text : spelled, scope);
   }
-  Instruction formula = lower(model(scope), graph(scope), *own);
+  Instruction formula = own->state != nullptr ? Instruction{.action = Action::state, .name = own->state->name}
+                                              : lower(model(scope), graph(scope), own->value);
   if (needs_point(formula) && (scope.point == nullptr || !scope.point->has_states())) {
     scope.source->fail(name.position, text("'{0}' differs from point to point; say where, as in {1}.{0}", spelled,
                                            typical_point(request(scope).command)));
@@ -265,9 +267,9 @@ std::string Compiler::spelling(Path path, const Scope& scope) {
 
 Expr Compiler::model_name(Path path, const Scope& scope) {
   const std::string spelled = spelling(path, scope);
-  const std::optional<Expr> found = find_name(model(scope), graph(scope), spelled);
-  if (!found) unknown(*path.front().name, spelled, scope);
-  return *found;
+  const NameIndex::Entry* found = names(scope).find(spelled);
+  if (found == nullptr) unknown(*path.front().name, spelled, scope);
+  return found->value;
 }
 
 const Parameter& Compiler::parameter(Path path, const Scope& scope) {
