@@ -10,9 +10,11 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
-WORKLOADS = Path(__file__).resolve().parent / "workloads"
+HERE = Path(__file__).resolve()
+WORKLOADS = HERE.parent / "workloads"
 AUTO_OBJECTS = Path("/usr/lib/auto-07p/lib")
 AUTO_KINDS = {1: "branch", 2: "fold", 3: "hopf", 5: "cycle_fold", 6: "cycle_branch", 7: "period_doubling", 8: "torus"}
 # Runs are repeated until they have taken this long together.
@@ -180,10 +182,18 @@ class Bench:
 
         print_table(["kernel", "states", "time"], rows())
 
+    def script(self, path: Path) -> None:
+        """A benchmark that prints its own table."""
+        sys.stdout.flush()
+        if subprocess.run([sys.executable, path, self.build], check=False).returncode != 0:
+            self.faults.append(f"{path.stem}: not counted")
+        print()
+
 
 def main() -> int:
     workloads = sorted(path.parent.name for path in WORKLOADS.glob("*/case.json"))
-    parts = {"scaling": Bench.scaling, "kernels": Bench.kernels}
+    parts: dict[str, Callable[[Bench], None]] = {"scaling": Bench.scaling, "kernels": Bench.kernels}
+    parts |= {path.stem: partial(Bench.script, path=path) for path in sorted(HERE.parent.glob("*.py")) if path != HERE}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path, help="the folder of the build")
     parser.add_argument("names", nargs="*", help=f"only these, of: {', '.join([*workloads, *parts])}")
