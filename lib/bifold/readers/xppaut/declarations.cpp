@@ -57,7 +57,9 @@ class Reader {
     for (auto line = lines.next(); line && statement(*line);) line = lines.next();
     if (discrete_) messages_.refuse(*discrete_, "a discrete map (to XPPAUT, any method that starts with 'd')");
     std::set<std::string> names;
-    for (const Declaration& declaration : found_.all) names.insert(declaration.name);
+    for (const Declaration& declaration : found_.all) {
+      if (declaration.kind != Kind::auxiliary) names.insert(declaration.name);
+    }
     for (const Item& item : commented_) {
       if (!item.value || !is_name(item.name.text) || !names.insert(item.name.text).second) continue;
       messages_.warn(item.name.origin(), text("as in XPPAUT 6, '#' hides nothing in this line, so '{}' is a parameter; "
@@ -66,10 +68,7 @@ class Reader {
       add_number(Kind::parameter, item);
     }
     for (const Excerpt& option : other_options_) {
-      const auto is_named = [&](const Declaration& one) { return one.name == option.text; };
       if (!names.contains(option.text) || is_common_option(option.text)) continue;
-      names.erase(option.text);
-      if (std::ranges::find_if(found_.all, is_named)->kind == Kind::auxiliary) continue;
       messages_.warn(option.origin(), text("as in XPPAUT, an '@' line does not set the model's '{}'", option.text));
     }
     return std::move(found_);

@@ -24,6 +24,9 @@ class Assembly {
   explicit Assembly(const Source& source) : messages_(source), declarations_(read_declarations(messages_)) {
     model_.path = source.path;
     model_.source = source.text;
+    for (const Declaration& one : declarations_.all) {
+      if (one.kind == Kind::auxiliary) outputs_.insert(one.name);
+    }
   }
 
   Model run(std::span<const Setting> settings) {
@@ -45,10 +48,7 @@ class Assembly {
   State* target(const Declaration& initial) {
     const Declaration* named = compiler_.find(initial.name);
     if (named != nullptr && named->kind == Kind::state) return &compiler_.state(*named);
-    const auto is_output = [&](const Declaration& one) {
-      return one.kind == Kind::auxiliary && one.name == initial.name;
-    };
-    if (named == nullptr && std::ranges::none_of(declarations_.all, is_output)) {
+    if (named == nullptr && !outputs_.contains(initial.name)) {
       messages_.fail(initial.position, text("'{}' has an initial value but no equation{}", initial.name,
                                             did_you_mean(initial.name, members(model_.states, &State::name))));
     }
@@ -56,7 +56,8 @@ class Assembly {
     return nullptr;
   }
 
-  /// The settings come before any formula, as the bounds of its sums may use them.
+  /// The settings come before any formula, as the bounds of its sums may use them. Until then the quantities are only
+  /// names, for the messages about settings.
   void set_initial_values(std::span<const Setting> settings) {
     for (const Declaration& one : declarations_.all) {
       if (one.kind == Kind::derived || one.kind == Kind::fixed) model_.quantities.push_back({one.name, model_.time});
@@ -209,6 +210,7 @@ class Assembly {
 
   Messages messages_;
   Declarations declarations_;
+  std::set<std::string> outputs_;
   Model model_;
   Compiler compiler_{declarations_, messages_, model_};
 };
