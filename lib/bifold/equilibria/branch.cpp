@@ -1,5 +1,7 @@
 #include "bifold/equilibria/branch.hpp"
 
+#include <future>
+
 #include "bifold/continuation/driver.hpp"
 #include "bifold/equilibria/detect.hpp"
 #include "bifold/equilibria/ending.hpp"
@@ -12,6 +14,16 @@ namespace {
 constexpr int most_corners = 1000;
 /// How far to look past the point at which steps stall.
 constexpr double probe_length = 1e-8;
+constexpr Index least_states_for_threads = 1000;
+
+std::vector<SpecialPoint>::iterator find_same(std::vector<SpecialPoint>& points, const SpecialPoint& point) {
+  return std::ranges::find_if(points, [&](const SpecialPoint& other) {
+    const double tolerance =
+        (point.kind == PointKind::branch ? 1e-7 : 1e-9) + 10 * (point.position_error + other.position_error);
+    return other.kind == point.kind && scaled_norm(other.y - point.y, point.scale) <= tolerance &&
+           !(std::abs(other.frequency - point.frequency) > 1e-6 * point.frequency);
+  });
+}
 
 /// The monitor of a branch in one direction from its start.
 class HalfBranch final : public Monitor {
@@ -132,13 +144,7 @@ bool HalfBranch::append(SpecialPoint point, const Arc& arc) {
     const auto between = corrector_.point_at(arc, (arc.fraction_of(rows_.back().y) + fraction) / 2);
     if (between && !append(row_at(*between))) return false;
   }
-  const auto is_same = [&](const SpecialPoint& other) {
-    const double tolerance =
-        (point.kind == PointKind::branch ? 1e-7 : 1e-9) + 10 * (point.position_error + other.position_error);
-    return other.kind == point.kind && scaled_norm(other.y - point.y, point.scale) <= tolerance &&
-           !(std::abs(other.frequency - point.frequency) > 1e-6 * point.frequency);
-  };
-  const auto known = std::ranges::find_if(diagram_.points, is_same);
+  const auto known = find_same(diagram_.points, point);
   const bool is_new = known == diagram_.points.end();
   const SpecialPoint& kept = is_new ? point : *known;
   const int place = static_cast<int>(known - diagram_.points.begin());
@@ -199,6 +205,41 @@ bool HalfBranch::turn_corner(CurvePoint& point) {
     return true;
   }
   return false;
+}
+
+struct Half {
+  Ending ending;
+  std::vector<BranchRow> rows;
+  Diagram diagram;  ///< Its own, if it was followed aside.
+};
+
+Half follow_half(Field& field, EquilibriumSystem& system, Diagram& diagram, const BranchRow& start) {
+  HalfBranch half(field, system, diagram, start);
+  Ending ending = half.run();
+  return {std::move(ending), std::move(half.rows())};
+}
+
+/// With working memory and special points of its own, for another thread.
+Half follow_aside(const Field& original, const BranchRow& start, std::vector<SpecialPoint> known, Observer* observer) {
+  const Observing observing(observer);
+  Field field(original.equations(), original.parameters(), original.spans());
+  EquilibriumSystem system(field);
+  system.hold(face_of(field, start.y));
+  Diagram diagram{.points = std::move(known)};
+  Half half = follow_half(field, system, diagram, start);
+  half.diagram = std::move(diagram);
+  return half;
+}
+
+Half merged(Half half, Diagram& diagram) {
+  for (BranchRow& row : half.rows) {
+    if (row.special < 0) continue;
+    const SpecialPoint& point = half.diagram.points[row.special];
+    row.special = static_cast<int>(find_same(diagram.points, point) - diagram.points.begin());
+    if (row.special == std::ssize(diagram.points)) diagram.points.push_back(point);
+  }
+  for (std::string& note : half.diagram.remarks.notes) diagram.remarks.note(std::move(note));
+  return half;
 }
 
 /// A regular point at or beside y: at a special point the test functions would start without a sign.
@@ -263,14 +304,20 @@ std::optional<Branch> follow_branch(Field& field, EquilibriumSystem& system, con
   std::optional<BranchRow> start = starting_row(field, system, y);
   std::optional<Branch> branch;
   if (start) {
+    BranchRow turned = *start;
+    turned.reverse();
+    // A large model's two ways are worth a thread each. Which goes where does not depend on the machine.
+    std::future<Half> aside;
+    if (field.states() >= least_states_for_threads && !edge_ahead(field, *start, 0) && !edge_ahead(field, turned, 0)) {
+      aside = std::async(follow_aside, std::cref(field), turned, diagram.points, current_observer());
+    }
     HalfBranch onward(field, system, diagram, *start);
     const Ending last = onward.run();
     branch = {{}, {last, last}};
     if (last.reason != End::closed) {
-      start->reverse();
-      HalfBranch backward(field, system, diagram, *start);
-      branch->ends[0] = backward.run();
-      branch->rows = std::move(backward.rows());
+      Half backward = aside.valid() ? merged(aside.get(), diagram) : follow_half(field, system, diagram, turned);
+      branch->ends[0] = std::move(backward.ending);
+      branch->rows = std::move(backward.rows);
       reverse(branch->rows);
       branch->rows.pop_back();
     }

@@ -37,6 +37,7 @@ void sort_points(Diagram& diagram, Index p) {
   };
   renumber(diagram.branches);
   renumber(diagram.curves);
+  renumber(diagram.cycles);
 }
 
 }  // namespace bifold

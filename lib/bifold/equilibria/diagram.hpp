@@ -102,6 +102,21 @@ struct Curve {
   std::array<Ending, 2> ends;
 };
 
+/// A periodic orbit. Its unknowns are those of a Collocation, and its spectrum holds the logarithms of its multipliers,
+/// without the trivial one.
+struct CycleRow : BranchRow {
+  std::vector<double> mesh;
+  double trivial_error = 0;  ///< How far from 1 the trivial multiplier came out.
+  bool is_marked = false;
+};
+
+struct CycleFamily {
+  std::vector<CycleRow> rows;  ///< From a Hopf point on.
+  std::array<Ending, 2> ends;
+  std::string limit;                      ///< Where the period grows without bound: what the orbits seem to tend to,
+  double limit_parameter = not_a_number;  ///< and where.
+};
+
 /// What went amiss or should be known.
 struct Remarks {
   std::vector<std::string> notes;
@@ -120,6 +135,7 @@ struct Remarks {
 struct Diagram {
   std::vector<Branch> branches;
   std::vector<Curve> curves;
+  std::vector<CycleFamily> cycles;
   std::vector<SpecialPoint> points;
   std::vector<Family> families;
   Remarks remarks;
