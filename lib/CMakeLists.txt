@@ -34,4 +34,9 @@ target_link_libraries(bifold_library PRIVATE bifold_sundials Boost::headers)
 # GCC 12 takes a resize inside Spectra for a use after free.
 set_source_files_properties(bifold/linear/arnoldi.cpp bifold/linear/krylov.cpp PROPERTIES COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-use-after-free>)
 
+set_source_files_properties(bifold/support/module.cpp PROPERTIES COMPILE_DEFINITIONS
+                            BIFOLD_MODULE_FOLDER="${CMAKE_INSTALL_PREFIX}/lib/bifold")
+target_link_libraries(bifold_library PRIVATE ${CMAKE_DL_LIBS})
+
+add_subdirectory(modules)
 add_subdirectory(cli)

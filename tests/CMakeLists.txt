@@ -29,18 +29,22 @@ foreach(test IN ITEMS test_cli test_cases)
   add_dependencies(${test} bifold)
 endforeach()
 
+# The modules lie beside the program, not beside the tests.
+target_compile_definitions(test_sweep PRIVATE BIFOLD_MODULES="${PROJECT_BINARY_DIR}")
+
 # The first Python on the path need not be the one that has the system's packages.
 find_program(path_python python3)
 foreach(python IN ITEMS ${path_python} /usr/bin/python3)
-  execute_process(COMMAND ${python} -c "import h5py" RESULT_VARIABLE import_status OUTPUT_QUIET ERROR_QUIET)
+  execute_process(COMMAND ${python} -c "import h5py, scipy" RESULT_VARIABLE import_status OUTPUT_QUIET ERROR_QUIET)
   if(import_status EQUAL 0)
     add_test(NAME h5py COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/cli/h5py_test.py $<TARGET_FILE:bifold>)
     add_test(NAME interrupts COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/cli/interrupt_test.py $<TARGET_FILE:bifold>)
+    add_test(NAME sweep_program COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/sweep/program_test.py $<TARGET_FILE:bifold>)
     break()
   endif()
 endforeach()
 if(NOT TEST h5py)
-  message(WARNING "No Python with h5py was found, so the tests that are written in Python are left out.")
+  message(WARNING "No Python with h5py and scipy was found, so the tests that are written in Python are left out.")
 endif()
 
 add_subdirectory(bench)

@@ -101,6 +101,52 @@ void define_run(CLI::App& app, Invocation& call) {
 
 void define_info(CLI::App& app, Invocation& call) { add_model(app, call, Command::info); }
 
+void add_sweep_outputs(CLI::App& app, Invocation& call) {
+  add_word(app, "-o,--output", "FILE.h5", call.result_path, "Store the result, or as FILE.csv its samples");
+  add_json(app, call);
+  add_plot(app, call);
+}
+
+void define_sweep(CLI::App& app, Invocation& call) {
+  call.task = Task::sweep;
+  const auto add = [&app](const std::string& flag, const char* form, const std::string& help, const auto& apply) {
+    const auto keep = [apply](const CLI::results_t& words) {
+      for (const std::string& word : words) apply(word);
+      return true;
+    };
+    return app.add_option(flag, keep, help)->type_name(form);
+  };
+  add_word(app, "MODEL", "", call.request.model, "The model file")->required();
+  add("COMMAND", "", "What is run for each sample: equilibria, diagram, r0 or simulate", [&](const std::string& word) {
+    call.request.command = parse_command(word);
+  })->required();
+  for (const SweepOption& option : sweep_options()) {
+    CLI::Option* added =
+        add(text("--{}", option.name), option.form, text("{}{}", option.help, option.repeats ? "; repeatable" : ""),
+            [&](const std::string& word) { option.apply(call.plan, word); });
+    if (option.repeats) added->take_all();
+  }
+  add("--threads", "N", "At most so many threads; one for each core if not given", [&](const std::string& word) {
+    const long count = parse_count(word);
+    if (count < 1) throw InputError(text("--threads is {}; give at least 1", count));
+    call.execution.threads = static_cast<int>(std::min<long>(count, std::numeric_limits<int>::max()));
+  });
+  add("--shard", "K/N|auto", "Only the Kth of N shares, for merge; auto asks mpirun or Slurm",
+      [&](const std::string& word) {
+        call.execution.shard = parse_shard(word);
+        call.is_scheduled = word == "auto";
+      });
+  add_sweep_outputs(app, call);
+  app.option_defaults()->group("Options of the COMMAND");
+  for (const RequestOption& option : request_options()) add_request_option(app, option, call.request);
+}
+
+void define_merge(CLI::App& app, Invocation& call) {
+  call.task = Task::merge;
+  app.add_option("SHARD", call.inputs, "The files of all the shards of a sweep")->type_name("")->required();
+  add_sweep_outputs(app, call);
+}
+
 void define_show(CLI::App& app, Invocation& call) {
   add_stored(app, call);
   add_json(app, call);
@@ -156,12 +202,15 @@ constexpr auto subcommands = std::to_array<Subcommand>({
      define_run<Command::r0>},
     {"simulate", "Compute a trajectory from init", "sir.model --until 200 --plot course.svg",
      define_run<Command::simulate>},
+    {"sweep", "Run one of those over a grid, a Latin hypercube or a table of parameter values",
+     "sir.model r0 --grid beta=0.1:1:30 --grid gamma=0.05:0.5:30 --value R0 -o r0.h5 --plot r0.svg", define_sweep},
     {"verify", "Run analysis files and judge their claims", "analyses -o report --junit claims.xml", define_verify},
     {"info", "Show how a model was read", "sir.model", define_info},
     {"show", "Print a stored result", "sir.h5 --json", define_show},
     {"plot", "Draw a stored result", "sir.h5 -o sir.pdf --y I --log-y", define_plot},
     {"export", "Write a table of a stored result as CSV or JSON", "sir.h5 -o points.csv --table points", define_export},
     {"compare", "Tell what differs between two stored results or folders", "old.h5 new.h5 --rtol 1e-4", define_compare},
+    {"merge", "Join the shards of a sweep", "r0.*-of-8.h5 -o r0.h5", define_merge},
 });
 
 std::string example(const Subcommand& command) { return text("  bifold {} {}\n", command.name, command.example); }

@@ -4,12 +4,12 @@
 
 #include "bifold/compare/compare.hpp"
 #include "bifold/report/figure.hpp"
-#include "bifold/study/request.hpp"
+#include "bifold/sweep/sweep.hpp"
 
 namespace bifold::cli {
 
 /// `result` is any command that computes or reads one result.
-enum class Task { result, verify, compare };
+enum class Task { result, sweep, merge, verify, compare };
 
 /// What a command line asks for: where the result comes from, and where it goes. An empty path is not asked for.
 struct Invocation {
@@ -20,6 +20,10 @@ struct Invocation {
 
   Request request;
   std::string stored;  ///< A result to read, in place of running the request.
+
+  SweepPlan plan;
+  SweepExecution execution;
+  bool is_scheduled = false;  ///< The shard comes from a scheduler.
 
   bool print = true;
   bool json = false;

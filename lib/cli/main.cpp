@@ -1,8 +1,11 @@
 #include <algorithm>
 #include <cerrno>
+#include <chrono>
+#include <cmath>
 #include <csignal>
 #include <cstdio>
 #include <cstring>
+#include <filesystem>
 #include <new>
 #include <set>
 
@@ -13,6 +16,7 @@
 #include "bifold/study/run.hpp"
 #include "bifold/support/error.hpp"
 #include "bifold/support/files.hpp"
+#include "bifold/support/parallel.hpp"
 #include "bifold/support/text.hpp"
 #include "bifold/verdicts/verdicts.hpp"
 #include "cli/arguments.hpp"
@@ -123,11 +127,58 @@ Status compare_results(const Invocation& call) {
   return std::ranges::any_of(found, &Comparison::partial) ? unfinished : done;
 }
 
+Swept run_sweep(const Invocation& call) {
+  SweepExecution execution = call.execution;
+  execution.output = call.result_path;
+  if (execution.shard) {
+    if (call.result_path.empty() || lowercase_extension(call.result_path) == ".csv" || !call.figure_path.empty()) {
+      throw InputError("a shard needs -o FILE.h5; 'bifold merge' then gives the table and the figure");
+    }
+    execution.output = execution.shard->path(call.result_path);
+    check_writable(execution.output);
+  }
+  const Model model = read_model(call.request.model, call.request.overrides);
+  if (execution.threads != 1 && !threads_failure().empty()) {
+    tell("warning", ("the sweep runs on one thread: " + threads_failure()).c_str());
+  }
+  Console console;
+  std::optional<std::size_t> resumed;
+  const auto start = std::chrono::steady_clock::now();
+  execution.progress = [&](std::size_t count, std::size_t total) {
+    if (!resumed && count > 0) tell("resuming", text("{} of {} samples are already done", count, total).c_str());
+    if (!resumed) resumed = count;
+    if (count == *resumed || !console.wants_progress()) return;
+    const auto spent = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    const long left = std::lround(spent * static_cast<double>(total - count) / static_cast<double>(count - *resumed));
+    console.show_progress(
+        text("{} of {} samples, about {}:{:02}:{:02} left", count, total, left / 3600, left / 60 % 60, left % 60));
+  };
+  return sweep(model, call.request, call.plan, execution);
+}
+
+Status sweep_or_merge(Invocation call) {
+  check_output(call.result_path, "the result of a sweep", {".h5", ".hdf5", ".csv"});
+  check_output(call.figure_path, "a figure", {".svg", ".pdf", ".png"});
+  if (!call.plan.rows.empty()) call.inputs.push_back(call.plan.rows);
+  for (const std::string& input : call.inputs) {
+    if (std::error_code absent; std::filesystem::equivalent(input, call.result_path, absent)) {
+      throw InputError(text("-o would replace '{}', which is being read; choose another name", input));
+    }
+  }
+  const Swept swept = call.task == Task::merge ? merge_shards(call.inputs) : run_sweep(call);
+  if (call.task == Task::merge && !call.result_path.empty()) swept.write(call.result_path);
+  call.result_path.clear();
+  const Status status = deliver(call.json || !call.figure_path.empty() ? swept.whole() : swept.abridged(), call);
+  // mpirun ends all the shards when one returns a failure, so it is left to merge to report failed samples.
+  return status == unfinished && call.is_scheduled ? done : status;
+}
+
 Status perform(Invocation call) {
   if (!call.message.empty()) {
     print(call.message);
     return done;
   }
+  if (call.task == Task::sweep || call.task == Task::merge) return sweep_or_merge(std::move(call));
   if (call.task == Task::verify) return verify_analyses(call);
   if (call.task == Task::compare) return compare_results(call);
   if (lowercase_extension(call.result_path) == ".csv") std::swap(call.result_path, call.table_path);

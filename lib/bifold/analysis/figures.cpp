@@ -20,7 +20,8 @@ FigureOptions read_options(const Entry& figure) {
 }
 
 /// A mistyped axis is an error even if no figure is drawn.
-void check_axes(const Entry& figure, const Model& model) {
+void check_axes(const Entry& figure, const Run& run) {
+  const Model& model = run.model;
   std::vector<std::string> known{"t", "R0"};
   const auto add = [&](const auto& items) {
     for (const auto& item : items) {
@@ -31,6 +32,7 @@ void check_axes(const Entry& figure, const Model& model) {
   add(model.states);
   add(model.quantities);
   add(model.parameters);
+  if (run.sweep) add(run.sweep->values);
   for (const char* key : {"x", "y"}) {
     if (figure.find(key) == nullptr) continue;
     for (const Entry& name : figure.find(key)->as_list()) {
@@ -73,7 +75,7 @@ void add_figure(const Entry& figure, Runs& runs, AnalysisOutcome& outcome) {
   const auto draw = [&](const Entry& changes) {
     const NamedRun& base = runs.choose(changes.find("run") != nullptr ? changes : figure);
     Run& run = runs.varied(*base.run, changes);
-    check_axes(figure, run.model);
+    check_axes(figure, run);
     const std::string described = describe_case(changes);
     drawn.labels.push_back(changes.find("label") != nullptr ? changes.text_of("label")
                            : described.empty()              ? base.name

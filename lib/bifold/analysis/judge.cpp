@@ -79,7 +79,7 @@ class Trial {
       Run& run = request.overrides.set.size() > other.run->request.overrides.set.size()
                      ? runs.with(*other.run, request, claim)
                      : *other.run;
-      subjects[involved_.size()] = {other.name, &run.model, &run.request};
+      subjects[involved_.size()] = {other.name, &run.model, &run.request, run.sweep.has_value()};
       involved_.push_back(&run);
     }
     criterion_.emplace(claim, subjects);

@@ -5,6 +5,7 @@
 
 #include "bifold/study/options.hpp"
 #include "bifold/support/text.hpp"
+#include "bifold/sweep/sweep.hpp"
 
 namespace bifold::analysis {
 namespace {
@@ -17,7 +18,8 @@ std::string with_underscores(std::string name) {
 }
 
 /// The words that an entry would be on the command line: { k = [1, 2, "log"] } is k=1:2:log.
-Words option_words(const RequestOption& option, const Entry& entry) {
+template <typename Option>
+Words option_words(const Option& option, const Entry& entry) {
   const std::string_view form = option.form;
   Words words;
   if (entry.type == Entry::Type::truth) entry.fail(text("'{}' takes {}, not true or false", option.name, form));
@@ -53,6 +55,20 @@ void apply_options(Request& request, const Entry& table) {
       for (const std::string& word : words) blaming(entry, [&] { option.apply(request, word); });
     }
   }
+}
+
+SweepPlan read_sweep(const Entry& table, const std::string& folder) {
+  Words keys;
+  for (const SweepOption& option : sweep_options()) keys.emplace_back(option.name);
+  table.allow_only(keys, "a sweep");
+  SweepPlan plan{.folder = folder};
+  for (const Entry& entry : table.as_table()) {
+    const SweepOption& option = *std::ranges::find(sweep_options(), entry.key, &SweepOption::name);
+    const Words words = option_words(option, entry);
+    if (words.size() > 1 && !option.repeats) entry.fail(text("'{}' takes one value", entry.key));
+    for (const std::string& word : words) blaming(entry, [&] { option.apply(plan, word); });
+  }
+  return plan;
 }
 
 /// The entry to blame if the model refuses these options.
@@ -91,7 +107,7 @@ Runs::Runs(const Entry& document) : folder_(std::filesystem::path(document.sourc
 }
 
 void Runs::read(const Entry& entry, const Entry* default_model) {
-  entry.allow_only(with_option_keys({"command", "model", "like"}), text("the run '{}'", entry.key));
+  entry.allow_only(with_option_keys({"command", "model", "like", "sweep"}), text("the run '{}'", entry.key));
   check_file_name(entry);
   const Entry *like = entry.find("like"), *command = entry.find("command"), *model = entry.find("model");
   if (like == nullptr && command == nullptr) entry.fail(text("the run '{}' has no 'command'", entry.key));
@@ -115,6 +131,7 @@ void Runs::read(const Entry& entry, const Entry* default_model) {
   }
   if (draft.file.empty())
     entry.fail("no model is named; write model = \"FILE\" at the top of the file, or in this run");
+  if (const Entry* sweep = entry.find("sweep")) draft.sweep = read_sweep(*sweep, folder_);
   named_.push_back({entry.key, &entry, &varied(draft, entry)});
 }
 
@@ -137,23 +154,28 @@ Run& Runs::varied(const Run& run, const Entry& table) {
 }
 
 Run& Runs::with(const Run& run, const Request& request, const Entry& blamed) {
-  const std::string key = text("{}\n{}\n{}", name_of(request.command), run.file, join(written_options(request), "\n"));
+  const std::string key =
+      text("{}\n{}\n{}\n{}", name_of(request.command), run.file, join(written_options(request), "\n"),
+           run.sweep ? "sweep " + join(written_options(*run.sweep), "\n") : "");
   if (const auto known = runs_.find(key); known != runs_.end()) return known->second;
   Model model = blaming(blamed, [&] { return read_model(request.model, request.overrides); });
-  return runs_.emplace(key, Run{run.file, request, std::move(model)}).first->second;
+  return runs_.emplace(key, Run{run.file, request, run.sweep, std::move(model)}).first->second;
 }
 
 const Result& Runs::result(Run& run, const Entry& blamed) {
   if (!run.result) {
-    run.result = blaming(blamed, [&] { return bifold::run(run.model, run.request); });
+    run.result = blaming(blamed, [&] {
+      return run.sweep ? sweep(run.model, run.request, *run.sweep).whole() : bifold::run(run.model, run.request);
+    });
     run.result->attributes["model_path"] = run.file;
   }
   return *run.result;
 }
 
 std::vector<Subject> Runs::subjects(const Run& own) const {
-  std::vector<Subject> all{{"", &own.model, &own.request}};
-  for (const NamedRun& other : named_) all.push_back({other.name, &other.run->model, &other.run->request});
+  std::vector<Subject> all{{"", &own.model, &own.request, own.sweep.has_value()}};
+  for (const NamedRun& other : named_)
+    all.push_back({other.name, &other.run->model, &other.run->request, other.run->sweep.has_value()});
   return all;
 }
 

@@ -6,6 +6,7 @@
 #include "bifold/claims/query.hpp"
 #include "bifold/study/run.hpp"
 #include "bifold/support/error.hpp"
+#include "bifold/sweep/plan.hpp"
 
 namespace bifold::analysis {
 
@@ -13,6 +14,7 @@ namespace bifold::analysis {
 struct Run {
   std::string file;  ///< The model's, as the analysis names it.
   Request request;
+  std::optional<SweepPlan> sweep;
   Model model;
   std::optional<Result> result;
 };

@@ -31,7 +31,7 @@ double Row::relative_error() const {
     const double recorded = course != nullptr ? course->attributes.get<double>("error") : 0;
     return std::max(recorded, table == course && recorded > 0 ? of_best_trajectory : of_trajectory);
   }
-  if (name.starts_with("branches")) return of_branch_row;
+  if (name.starts_with("branches") || name.starts_with("curves/")) return of_branch_row;
   const double recorded = table->number("error", row);
   if (name == "equilibria") return std::fmax(recorded, of_rounding);
   if (name == "r0") return std::fmax(recorded / table->number("r0", row), of_rounding);
@@ -51,6 +51,7 @@ std::optional<Estimate> Row::parameter(std::string_view name) const {
   const std::optional<Series> series = table->series("parameters", name);
   if (!series) return std::nullopt;
   const double value = (*series)[row];
+  if (table->name.starts_with("curves")) return estimate(value);
   if (table->name != "points") return Estimate{value};
   // The recorded error is that of the first parameter.
   if (series->column != table->series("parameters").front().column) return estimate(value);

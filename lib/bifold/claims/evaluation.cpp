@@ -29,6 +29,12 @@ const char* sign_of(Joint relation) {
   return signs[static_cast<std::size_t>(relation) - static_cast<std::size_t>(Joint::less)];
 }
 
+/// What is the same along a whole curve is an attribute of its table.
+const std::string& text_at(const std::string& name, const Row& point) {
+  const Table& table = *point.table;
+  return table.find(name) != nullptr ? table.text(name, point.row) : table.attributes.get<std::string>(name);
+}
+
 class Evaluation {
  public:
   Evaluation(const Program& program, std::span<const Result* const> results, bool explain)
@@ -79,8 +85,7 @@ class Evaluation {
       case Action::state: return place.point->state(node.name);
       case Action::formula: return formula(node, place);
       case Action::column: return column(node, *place.point);
-      case Action::text_is:
-        return {place.point->table->text(node.name, place.point->row) == node.word ? 1.0 : 0.0, 0, false};
+      case Action::text_is: return {text_at(node.name, *place.point) == node.word ? 1.0 : 0.0, 0, false};
       case Action::eigenvalue: return eigenvalue(node, operand(0), *place.point);
       case Action::elasticity: return elasticity(node, place);
       case Action::response: return response(node, place);

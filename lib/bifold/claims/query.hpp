@@ -22,6 +22,7 @@ struct Subject {
   std::string name;
   const Model* model = nullptr;
   const Request* request = nullptr;
+  bool is_swept = false;  ///< Its result is a table of samples, of which a query cannot speak.
 };
 
 struct Answer : Estimate {
@@ -43,6 +44,8 @@ class Query {
 
   [[nodiscard]] bool is_condition() const;
   [[nodiscard]] bool uses(std::size_t subject) const;
+  /// Whether it looks at the rows of this table, or group of tables.
+  [[nodiscard]] bool reads(std::string_view table) const;
 
   /// One result for each subject; those that it does not use may be null. Whether they are partial is left to the
   /// caller.

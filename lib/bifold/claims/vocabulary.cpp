@@ -38,6 +38,8 @@ constexpr auto collection_table = std::to_array<Collection>({
     {"mark", diagram, "at"},
     {"interval", diagram, "intervals"},
     {"diagram", diagram, "branches"},
+    {"curves", diagram, "curves", Rows::all, Needs::two_parameters},
+    {"curve_mark", diagram, "curves_at", Rows::all, Needs::two_parameters},
     {"disease_free", r0, "r0", Rows::first},
     {"trajectory", simulate, "trajectory"},
     {"start", simulate, "trajectory", Rows::first},
@@ -46,12 +48,13 @@ constexpr auto collection_table = std::to_array<Collection>({
 });
 
 constexpr auto property_table = std::to_array<Property>({
-    {"stable", "stable", "equilibria points branches at", Type::truth},
-    {"unstable", "unstable", "equilibria points branches at", Type::count},
-    {"R0", "r0", "r0 points branches at"},
-    {"frequency", "frequency", "point hopf generalized_hopf zero_hopf double_hopf"},
+    {"stable", "stable", "equilibria points branches at curves curves_at", Type::truth},
+    {"unstable", "unstable", "equilibria points branches at curves curves_at", Type::count},
+    {"R0", "r0", "r0 points branches at curves curves_at"},
+    {"frequency", "frequency", "point hopf generalized_hopf zero_hopf double_hopf curves curves_at"},
+    {"coefficient", "coefficient", "curves curves_at"},
     {"period", "period", "point cycle_fold cycle_branch period_doubling torus"},
-    {"kind", "kind", "points", Type::text,
+    {"kind", "kind", "points curves curves_at", Type::text,
      "fold branch hopf cusp bogdanov_takens generalized_hopf zero_hopf double_hopf degenerate_branch cycle_fold "
      "cycle_branch "
      "period_doubling torus"},
@@ -72,7 +75,7 @@ constexpr auto extreme_table = std::to_array<Extreme>(
 
 }  // namespace
 
-bool Collection::has_equilibria() const { return lists("equilibria points branches at", table); }
+bool Collection::has_equilibria() const { return lists("equilibria points branches at curves curves_at", table); }
 
 std::string Collection::obstacle(const Request& request) const {
   const bool is_shared = request.command == diagram && (table == "families" || table == "totals");
@@ -86,7 +89,7 @@ std::string Collection::obstacle(const Request& request) const {
   if (needs == Needs::cycles && std::ranges::count(written_options(request), "--cycles") == 0) {
     return text("'{}' is looked for only with 'cycles = true'", name);
   }
-  if (table == "at" && request.at.empty()) return "this run marks no value; give it 'at'";
+  if (lists("at curves_at", table) && request.at.empty()) return "this run marks no value; give it 'at'";
   return {};
 }
 

@@ -24,7 +24,9 @@ struct Collection {
   /// One point, which takes no index.
   [[nodiscard]] bool is_single() const { return rows == Rows::first || rows == Rows::last || rows == Rows::named; }
   /// Its rows are samples of a curve.
-  [[nodiscard]] bool is_curve() const { return rows == Rows::all && (table == "branches" || table == "trajectory"); }
+  [[nodiscard]] bool is_curve() const {
+    return rows == Rows::all && (table == "branches" || table == "curves" || table == "trajectory");
+  }
   [[nodiscard]] bool has_states() const { return table != "intervals" && table != "totals"; }
   [[nodiscard]] bool has_equilibria() const;
   /// Why this request cannot give it; empty if it can.

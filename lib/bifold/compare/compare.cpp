@@ -108,6 +108,8 @@ class Comparer {
     // Marked points are also rows of the branches, and regions are outlined by the curves.
     if (name == "at" || name == "regions" || are_identical(old, fresh)) return;
     if (name == "extremes" && !std::ranges::all_of(yardstick_.overlaps(), &Yardstick::Overlap::is_whole)) return;
+    if (name == "samples") return compare_samples(old, fresh, yardstick_, comparison_);
+    if (name == "summary" || name == "correlations") return;  // They follow from the samples.
     const bool both_have_rows = old.rows > 0 && fresh.rows > 0;
     if (both_have_rows) compare_columns(old, fresh);
     if (name == "intervals") {

@@ -79,6 +79,9 @@ using Tables = std::vector<const Table*>;
 /// Tables whose rows are separate things, such as special points.
 void compare_rows(const Table& old, const Table& fresh, const Yardstick& yardstick, Comparison& comparison);
 
+/// The samples of two sweeps, row by row.
+void compare_samples(const Table& old, const Table& fresh, const Yardstick& yardstick, Comparison& comparison);
+
 struct CurveSet {
   Tables curves;
   Replay* replay = nullptr;  ///< Only for branches of equilibria.

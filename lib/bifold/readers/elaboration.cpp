@@ -33,12 +33,19 @@ class Elaboration {
   Model run(const Overrides& overrides) {
     std::vector<Change> changes;
     changes.reserve(overrides.set.size());
-    for (const Setting& setting : overrides.set) changes.push_back(interpret(setting, names_, model_));
+    std::vector<Parameter> free_starts;
+    for (const Setting& setting : overrides.set) {
+      Change& change = changes.emplace_back(interpret(setting, names_, model_));
+      if (!setting.is_free) continue;
+      free_starts.push_back({setting.name + "(0)", model_.graph.input(), change.value});
+      change.value = free_starts.back().symbol;
+    }
     lay_out(changes);
     attach_initial_values();
     for (const Change& change : changes) apply_change(change, elements_);
 
     add_definitions();
+    std::ranges::copy(free_starts, std::back_inserter(model_.parameters));
     add_states();
     add_domains();
     add_infections(!overrides.infected.empty());
@@ -205,7 +212,7 @@ class Elaboration {
     const std::vector<double> parameters = parameter_values(model_);
     const std::vector<double> values =
         evaluate_all(model_.graph, members(model_.parameters, &Parameter::symbol), parameters);
-    for (std::size_t k = 0; k < parameters.size(); ++k) {
+    for (std::size_t k = 0; k < parameters_.size(); ++k) {
       require_finite(parameters[k], parameters_[k], "the parameter");
     }
     for (std::size_t k = 0; k < states_.size(); ++k) {

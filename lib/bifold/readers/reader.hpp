@@ -10,7 +10,8 @@ namespace bifold {
 /// NAME=VALUE: a parameter, a size, or the initial value of a state, an element or a whole array.
 struct Setting {
   std::string name;
-  std::string value;  ///< As typed: a number, or a formula of numbers such as 1/3.
+  std::string value;     ///< As typed: a number, or a formula of numbers such as 1/3.
+  bool is_free = false;  ///< An initial value becomes the parameter `NAME(0)`, which those that use it follow.
 };
 
 /// What the user changes in a model from outside its file.

@@ -105,6 +105,7 @@ std::vector<std::string> csv_header(const Table& table) {
 
 Table table_to_export(const Result& result, std::string name) {
   const bool is_diagram = result.command() == "diagram";
+  if (name.empty() && result.command() == "sweep") name = "samples";
   if (name.empty() && result.command() == "simulate") name = "trajectory";
   if (name.empty()) name = is_diagram ? "branches" : result.command() == "info" ? "values" : result.command();
   if (name == "branches" && is_diagram) return all_branches(result);
@@ -115,8 +116,8 @@ Table table_to_export(const Result& result, std::string name) {
   throw InputError(text("there is no table '{}'; this result has {}", name, join(names, ", ")));
 }
 
-std::string csv_table(const Table& table) {
-  std::string csv = join(csv_header(table), ",") + '\n';
+std::string csv_table(const Table& table, bool with_header) {
+  std::string csv = with_header ? join(csv_header(table), ",") + '\n' : "";
   std::vector<std::string> fields;
   for (std::size_t row = 0; row < table.rows; ++row) {
     fields.clear();

@@ -12,6 +12,6 @@ namespace bifold {
 
 /// A header and a line for each row, quoted as in RFC 4180, at full precision. NaN is an empty field.
 /// Text that a spreadsheet would take for a formula is given a leading apostrophe.
-[[nodiscard]] std::string csv_table(const Table& table);
+[[nodiscard]] std::string csv_table(const Table& table, bool with_header = true);
 
 }  // namespace bifold

@@ -36,6 +36,8 @@ figure::Chart figure::chart_of(const Result& result, const FigureOptions& typed)
     chart = has_plane ? plane_chart(result, options) : diagram_chart(result, options);
   } else if (result.command() == "simulate") {
     chart = trajectory_chart(std::vector<LabelledResult>{{"", &result}}, options);
+  } else if (result.command() == "sweep") {
+    chart = sweep_chart(result, options);
   } else if (result.command() == "r0") {
     chart = elasticity_chart(result);
   } else if (result.command() == "equilibria") {

@@ -14,7 +14,7 @@ using Texts = std::vector<std::string>;
 /// Columns and groups that hold a truth value, or a whole number. Any other number is a real.
 constexpr auto flags = std::to_array<std::string_view>({"stable", "corner", "infected"});
 constexpr auto counts = std::to_array<std::string_view>(
-    {"stable", "unstable", "equilibria", "dimension", "branch", "curve", "point", "sizes"});
+    {"stable", "unstable", "equilibria", "dimension", "branch", "curve", "point", "sizes", "sample", "count"});
 /// Where NaN is written as null rather than left out, because a reader counts on the key.
 constexpr auto required =
     std::to_array<std::string_view>({"stable", "t", "states", "parameters", "rates", "elasticities"});
@@ -64,7 +64,8 @@ void add_cell(Json& object, const Table& table, const Column& column, std::size_
   } else if (column.name != "eigenvalues/imag") {
     for (std::size_t element = 0; element < column.width(); ++element) {
       const double value = column.at(row, element);
-      if (!std::isnan(value) || is_among(head, required)) put(element, number(table, head, value));
+      if (!std::isnan(value) || is_among(head, required) || table.name == "samples")
+        put(element, number(table, head, value));
     }
   }
 }
@@ -112,6 +113,14 @@ Json skeleton(const Result& result) {
   } else if (result.command() == "r0") {
     object["r0"] = nullptr;
     for (const char* key : {"disease_free", "elasticities"}) object[key] = Json::object();
+  } else if (result.command() == "sweep") {
+    object["swept_command"] = result.attributes.get<std::string>("swept_command");
+    object["swept"] = result.attributes.get<Texts>("swept");
+    for (const char* key : {"sample_count", "shard", "shard_count"}) {
+      if (result.attributes.contains(key)) object[key] = result.attributes.get<std::int64_t>(key);
+    }
+    for (const char* key : {"samples", "summary", "correlations"}) object[key] = Json::array();
+    return object;
   } else if (result.command() == "equilibria") {
     for (const char* key : {"equilibria", "families"}) object[key] = Json::array();
   } else if (result.command() == "diagram") {

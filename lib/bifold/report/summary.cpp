@@ -361,6 +361,46 @@ std::string r0_sections(const Result& result) {
   return report + listed("Elasticities, d ln R0 / d ln p", elasticities, "parameter", 9);
 }
 
+std::string samples_section(const Result& result) {
+  constexpr std::size_t most_samples = 30, first_samples = 10;
+  const Table& samples = table_or_empty(result, "samples");
+  const auto count = static_cast<std::size_t>(result.attributes.get<std::int64_t>("sample_rows"));
+  const std::vector<Series> parameters = samples.series("parameters"), quantities = samples.series("quantities");
+  std::string title =
+      text("{} of {}", counted(count, "sample", "samples"), result.attributes.get<std::string>("swept_command"));
+  if (result.attributes.contains("shard")) {
+    title += text(", shard {}/{}", result.attributes.get<std::int64_t>("shard"),
+                  result.attributes.get<std::int64_t>("shard_count"));
+  }
+  if (count > most_samples) title += text("; the first {} (-o and --json give all)", first_samples);
+  const Cells header = Cells{"#"} + names_of(parameters) + names_of(quantities) + Cells{"status"};
+  return section(title, header, std::min(samples.rows, count > most_samples ? first_samples : count),
+                 [&](std::size_t row) {
+                   const std::string& status = samples.text("status", row);
+                   return Cells{figure(samples.number("sample", row))} + values_of(parameters, row, state_digits) +
+                          values_of(quantities, row, value_digits) + Cells{status == "done" ? "" : status};
+                 });
+}
+
+std::string sweep_sections(const Result& result) {
+  const Table &summary = table_or_empty(result, "summary"), &correlations = table_or_empty(result, "correlations");
+  const auto summarised = [&](std::size_t row) {
+    Cells cells{summary.text("quantity", row), figure(summary.number("count", row))};
+    for (const char* name : {"least", "mean", "greatest"})
+      cells.push_back(figure(summary.number(name, row), state_digits));
+    return cells;
+  };
+  const auto correlated = [&](std::size_t row) {
+    const double prcc = correlations.number("prcc", row);
+    return Cells{correlations.text("quantity", row), correlations.text("parameter", row),
+                 std::isnan(prcc) ? "undefined" : text("{:+.4f}", prcc),
+                 figure(correlations.number("p_value", row), 2)};
+  };
+  return samples_section(result) +
+         section("Summary", {"value", "samples", "least", "mean", "greatest"}, summary.rows, summarised) +
+         section("Partial rank correlations", {"value", "with", "PRCC", "p"}, correlations.rows, correlated);
+}
+
 std::string headline(const Result& result) {
   const auto& varied = result.attributes.get<Cells>("varied");
   const auto& lower = result.attributes.get<Numbers>("range_lower");
@@ -381,6 +421,7 @@ std::string text_report(const Result& result) {
   if (result.command() == "info") report += info_sections(table_or_empty(result, "values"));
   if (result.command() == "equilibria") report += equilibria_sections(result);
   if (result.command() == "diagram") report += diagram_sections(result);
+  if (result.command() == "sweep") report += sweep_sections(result);
   if (result.command() == "r0") report += r0_sections(result);
   if (result.command() == "simulate") report += trajectory_sections(result);
   report += families_section(table_or_empty(result, "families")) + totals_section(table_or_empty(result, "totals"));

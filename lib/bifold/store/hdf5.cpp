@@ -32,6 +32,12 @@ ColumnShape column_shape(const Table& table, const Column& column) {
   return shape;
 }
 
+void forgo_locks([[maybe_unused]] hid_t access_list) {
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERS_MINOR == 10 && H5_VERS_RELEASE >= 7)
+  checked(H5Pset_file_locking(access_list, false, true));
+#endif
+}
+
 Handle text_type() {
   Handle type(H5Tcopy(H5T_C_S1));
   checked(H5Tset_size(type, H5T_VARIABLE));

@@ -71,6 +71,9 @@ class Access {
   void* printer_data_ = nullptr;
 };
 
+/// Results are replaced, never changed in place, and network file systems often have no locks.
+void forgo_locks(hid_t access_list);
+
 /// UTF-8 of any length.
 [[nodiscard]] Handle text_type();
 

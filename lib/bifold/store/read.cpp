@@ -149,10 +149,7 @@ Handle open_file(const std::string& path) {
     refuse(path, "it is not an HDF5 file; give a result that bifold wrote with -o FILE.h5");
   }
   const Handle list(H5Pcreate(H5P_FILE_ACCESS));
-#if H5_VERSION_GE(1, 12, 1) || (H5_VERS_MINOR == 10 && H5_VERS_RELEASE >= 7)
-  // Results are replaced, never changed in place, and network file systems often have no locks.
-  checked(H5Pset_file_locking(list, false, true));
-#endif
+  hdf5::forgo_locks(list);
   return Handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, list));
 }
 

@@ -109,17 +109,39 @@ Handle memory_file(std::string& image) {
   return Handle(H5Fcreate("/", H5F_ACC_TRUNC, creation_list(H5P_FILE_CREATE), access));
 }
 
+/// With small caches, since nothing is read back.
+Handle disk_file(const std::string& path) {
+  constexpr std::size_t cache_bytes = std::size_t{1} << 17U;
+  const Handle access(H5Pcreate(H5P_FILE_ACCESS));
+  H5AC_cache_config_t cache{.version = H5AC__CURR_CACHE_CONFIG_VERSION};
+  checked(H5Pget_mdc_config(access, &cache));
+  cache.set_initial_size = true;
+  cache.initial_size = cache.min_size = cache.max_size = cache_bytes;
+  checked(H5Pset_mdc_config(access, &cache));
+  checked(H5Pset_cache(access, 0, 1, 0, 1));
+  checked(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
+  hdf5::forgo_locks(access);
+  return Handle(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, creation_list(H5P_FILE_CREATE), access));
+}
+
 class Writer {
  public:
   explicit Writer(hid_t file) : file_(file) { checked(H5Pset_char_encoding(link_list_, H5T_CSET_UTF8)); }
 
-  void write(const Result& result) {
+  /// With `blocks`, they give the first table its `block_total` rows.
+  void write(const Result& result, const Blocks& blocks = {}, std::size_t block_total = 0) {
     std::vector<std::string> names;
     std::vector<std::int64_t> rows;
     for (const Table& table : result.tables) {
-      write_table(table);
+      const bool is_streamed = blocks && names.empty();
+      if (is_streamed) {
+        stream_columns(table, blocks, block_total);
+      } else {
+        for (const Column& column : table.columns) write_column(table, column);
+      }
+      describe_table(table);
       names.push_back(table.name);
-      rows.push_back(static_cast<std::int64_t>(table.rows));
+      rows.push_back(static_cast<std::int64_t>(is_streamed ? block_total : table.rows));
     }
     Attributes attributes = result.attributes;
     attributes["format_version"] = format_version;
@@ -172,12 +194,10 @@ class Writer {
     return groups_.emplace(path, H5Gcreate2(parent, name.c_str(), link_list_, group_list_, H5P_DEFAULT)).first->second;
   }
 
-  void write_table(const Table& table) {
+  void describe_table(const Table& table) {
     std::vector<std::string> names;
-    for (const Column& column : table.columns) {
-      write_column(table, column);
-      names.push_back(column.name);
-    }
+    names.reserve(table.columns.size());
+    for (const Column& column : table.columns) names.push_back(column.name);
     attach_all(group(table.name), table.attributes);
     attach(group(table.name), hdf5::column_names, names);
   }
@@ -200,6 +220,30 @@ class Writer {
     } else {
       create(H5T_NATIVE_DOUBLE, compressed_list(shape.sides), column.numbers.data());
     }
+  }
+
+  void stream_columns(const Table& table, const Blocks& blocks, std::size_t rows) {
+    const Handle space = dataspace({rows}), chunked = compressed_list({block_rows});
+    std::vector<Handle> datasets;
+    for (const Column& column : table.columns) {
+      const auto [parent, name] = place(table.name + '/' + column.name);
+      const hid_t type = column.is_text ? text_type_ : H5T_NATIVE_DOUBLE;
+      const hid_t list = column.is_text || rows < block_rows ? plain_list_ : chunked;
+      datasets.emplace_back(H5Dcreate2(parent, name.c_str(), type, space, link_list_, list, H5P_DEFAULT));
+    }
+    hsize_t first = 0;
+    blocks([&](const Table& block) {
+      const hsize_t count = block.rows;
+      if (count == 0) return;
+      checked(H5Sselect_hyperslab(space, H5S_SELECT_SET, &first, nullptr, &count, nullptr));
+      for (auto dataset = datasets.begin(); const Column& column : block.columns) {
+        const std::vector<const char*> texts = pointers(column.texts);
+        const void* data = column.is_text ? static_cast<const void*>(texts.data()) : column.numbers.data();
+        const hid_t type = column.is_text ? text_type_ : H5T_NATIVE_DOUBLE;
+        checked(H5Dwrite(*dataset++, type, dataspace({count}), space, transfer_list_, data));
+      }
+      first += count;
+    });
   }
 
   hid_t file_;
@@ -237,6 +281,19 @@ void write_result(const Result& result, const std::string& path) {
     write_file(path, small ? std::string_view(*small) : std::string_view(file_image(result)));
   } catch (const hdf5::Failure& failure) {
     throw InputError(text("cannot write '{}': {}", path, failure.what()));
+  }
+}
+
+void write_result(const Result& result, const std::string& path, const Blocks& blocks, std::size_t rows) {
+  try {
+    replace_file(path, [&](const std::string& temporary) {
+      const hdf5::Access access;
+      Handle file = disk_file(temporary);
+      Writer(file).write(result, blocks, rows);
+      checked(H5Fclose(file.release()));
+    });
+  } catch (const hdf5::Failure& failure) {
+    throw InputError(text("cannot write '{}': {}; is the disk full?", path, failure.what()));
   }
 }
 

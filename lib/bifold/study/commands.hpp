@@ -10,6 +10,7 @@ namespace bifold {
 
 class Epidemic;
 class Piecewise;
+struct Omissions;
 
 void run_info(Field& field, Result& result);
 void run_equilibria(Field& field, Result& result);
@@ -20,6 +21,7 @@ void add_r0_columns(Field& field, const Epidemic& epidemic, Result& result);
 [[nodiscard]] std::shared_ptr<const Piecewise> prepare_simulation(const Model& model, const Course& course);
 void run_simulate(Field& field, const Piecewise& piecewise, const Course& course, Result& result);
 /// `slice` has only the first of two varied parameters, and is null if there is one.
-void run_diagram(Field& field, const Equations* slice, const Request& request, Result& result);
+void run_diagram(Field& field, const Equations* slice, const Request& request, const Omissions& omitted,
+                 Result& result);
 
 }  // namespace bifold

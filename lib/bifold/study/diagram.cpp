@@ -7,6 +7,7 @@
 #include "bifold/equilibria/slice.hpp"
 #include "bifold/study/columns.hpp"
 #include "bifold/study/commands.hpp"
+#include "bifold/study/run.hpp"
 #include "bifold/study/tabulate.hpp"
 #include "bifold/support/text.hpp"
 
@@ -146,25 +147,26 @@ Field slice_of(const Field& field, const Equations& slice, Remarks& remarks) {
 
 }  // namespace
 
-void run_diagram(Field& field, const Equations* slice, const Request& request, Result& result) {
+void run_diagram(Field& field, const Equations* slice, const Request& request, const Omissions& omitted,
+                 Result& result) {
   Remarks remarks;
   std::optional<Field> sliced;
   Field& line = slice != nullptr ? sliced.emplace(slice_of(field, *slice, remarks)) : field;
   Diagram diagram = request.from_init ? diagram_from_init(line) : full_diagram(line);
   std::vector<Table> further;
   Table marked = mark_branches(field, line, diagram, request.at);
-  further.push_back(intervals_table(count_equilibria(line, diagram)));
+  if (!omitted.intervals) further.push_back(intervals_table(count_equilibria(line, diagram)));
   if (!request.at.empty()) further.push_back(std::move(marked));
   if (slice != nullptr) {
     extend_to_plane(field, diagram);
     if (!request.at.empty()) further.push_back(mark_curves(field, diagram, request.at));
-    if (!request.from_init && field.states() <= most_searched_states && !diagram.remarks.partial) {
+    if (!omitted.regions && !request.from_init && field.states() <= most_searched_states && !diagram.remarks.partial) {
       further.push_back(regions_table(field, count_regions(field, diagram)));
     }
   }
 
   result.tables.push_back(points_table(field, diagram.points));
-  for (std::size_t b = 0; b < diagram.branches.size(); ++b) {
+  for (std::size_t b = 0; b < diagram.branches.size() && !omitted.branches; ++b) {
     result.tables.push_back(path_table(text("branches/{}", b + 1), field, diagram.branches[b]));
   }
   for (std::size_t c = 0; c < diagram.curves.size(); ++c) {

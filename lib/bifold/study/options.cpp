@@ -67,6 +67,25 @@ Range parse_range(std::string_view written) {
           .logarithmic = has_scale};
 }
 
+void check_range(const Range& range) {
+  const auto refuse = [&](std::string_view cause) {
+    throw InputError(text("the range of {}, from {} to {}, {}", range.parameter, range.lower, range.upper, cause));
+  };
+  if (!std::isfinite(range.upper - range.lower)) refuse("is not finite; give two finite ends");
+  if (!(range.lower < range.upper)) refuse("is empty; give the lower end first");
+  if (range.logarithmic && range.lower <= 0) refuse("cannot be logarithmic; give two positive ends");
+  if (range.upper - range.lower < 1e-12 * std::max({std::abs(range.lower), std::abs(range.upper), 1e-280})) {
+    refuse("is too narrow for double precision; widen it");
+  }
+}
+
+long parse_count(std::string_view word) {
+  const Option option{word, "a whole number, such as 100"};
+  const double count = option.number(word);
+  if (count != std::floor(count) || std::abs(count) > 1e15) option.refuse("it is not a whole number");
+  return static_cast<long>(count);
+}
+
 Mark parse_mark(std::string_view written) {
   const Option option{written, "P=VALUE, such as beta=0.5"};
   const Setting parts = option.split();
@@ -114,13 +133,6 @@ Words each(const std::optional<Item>& item) {
   return item ? Words{written(*item)} : Words();
 }
 Words each(bool is_on) { return Words(is_on ? 1 : 0); }
-
-long parse_count(std::string_view word) {
-  const Option option{word, "a whole number, such as 100"};
-  const double count = option.number(word);
-  if (count != std::floor(count) || std::abs(count) > 1e15) option.refuse("it is not a whole number");
-  return static_cast<long>(count);
-}
 
 double parse_number(std::string_view word) { return Option{word, "a number, such as 0.5"}.number(word); }
 

@@ -12,6 +12,11 @@ namespace bifold {
 /// P=LO:HI or P=LO:HI:log
 [[nodiscard]] Range parse_range(std::string_view written);
 
+/// Refuses a range that is empty, or that double precision cannot walk.
+void check_range(const Range& range);
+
+[[nodiscard]] long parse_count(std::string_view word);
+
 /// P=VALUE
 [[nodiscard]] Mark parse_mark(std::string_view written);
 

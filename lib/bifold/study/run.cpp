@@ -12,18 +12,6 @@
 namespace bifold {
 namespace {
 
-void check_range(const Range& range) {
-  const auto refuse = [&](std::string_view cause) {
-    throw InputError(text("the range of {}, from {} to {}, {}", range.parameter, range.lower, range.upper, cause));
-  };
-  if (!std::isfinite(range.upper - range.lower)) refuse("is not finite; give two finite ends");
-  if (!(range.lower < range.upper)) refuse("is empty; give the lower end first");
-  if (range.logarithmic && range.lower <= 0) refuse("cannot be logarithmic; give two positive ends");
-  if (range.upper - range.lower < 1e-12 * std::max({std::abs(range.lower), std::abs(range.upper), 1e-280})) {
-    refuse("is too narrow for double precision; widen it");
-  }
-}
-
 /// The places of the varied parameters.
 std::vector<std::size_t> check_request(const Model& model, const Request& request) {
   const bool is_diagram = request.command == Command::diagram;
@@ -146,7 +134,7 @@ Study::Study(const Model& model, Request request, std::span<const std::size_t> a
   }
 }
 
-Result Study::run(std::span<const Assignment> assignments) const {
+Result Study::run(std::span<const Assignment> assignments, const Omissions& omitted) const {
   const std::vector<double> parameters = parameter_values(*model_, assignments);
   check_values(*model_, parameters);
   std::vector<Span> spans;
@@ -155,7 +143,8 @@ Result Study::run(std::span<const Assignment> assignments) const {
   Field field(*equations_, parameters, std::move(spans));
   check_start(field);
 
-  Result result{describe(*model_, request_), {values_table(field)}};
+  Result result{omitted.description ? Attributes() : describe(*model_, request_)};
+  result.tables.push_back(values_table(field));
   add_totals(result, field);
   switch (request_.command) {
     case Command::info:
@@ -168,7 +157,7 @@ Result Study::run(std::span<const Assignment> assignments) const {
       break;
     case Command::equilibria: run_equilibria(field, result); break;
     case Command::diagram:
-      run_diagram(field, slice_.get(), request_, result);
+      run_diagram(field, slice_.get(), request_, omitted, result);
       if (epidemic_) add_r0_columns(field, *epidemic_, result);
       break;
     case Command::r0: run_r0(field, *epidemic_, result); break;

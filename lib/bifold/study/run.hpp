@@ -11,6 +11,14 @@ class Epidemic;
 class Equations;
 class Piecewise;
 
+/// The parts of a result that its reader can do without, and that are then not worked out.
+struct Omissions {
+  bool description = false;  ///< All attributes but `partial`, `notes` and `search`.
+  bool branches = false;
+  bool intervals = false;
+  bool regions = false;
+};
+
 /// A request compiled against its model, to be run at any number of parameter values. Threads may share it.
 class Study {
  public:
@@ -18,7 +26,7 @@ class Study {
   Study(const Model& model, Request request, std::span<const std::size_t> assigned = {});
 
   /// Throws InputError for values at which the model means nothing.
-  [[nodiscard]] Result run(std::span<const Assignment> assignments = {}) const;
+  [[nodiscard]] Result run(std::span<const Assignment> assignments = {}, const Omissions& omitted = {}) const;
 
  private:
   const Model* model_;

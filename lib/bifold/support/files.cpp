@@ -98,21 +98,40 @@ int write_all(int file, std::string_view bytes) {
   return 0;
 }
 
-}  // namespace
-
-void write_file(const std::string& path, std::string_view bytes) {
+/// `fill` is given the open temporary file and its name, and returns 0 or an errno.
+void replace(const std::string& path, const std::function<int(int, const std::string&)>& fill) {
   const Target target = writable_target(path);
   const SignalsHeld held;
   std::string temporary;
   const int file = create_temporary(folder_of(target.path), temporary);
   if (file < 0) refuse(path, describe(errno));
   if (target.permissions) fchmod(file, *target.permissions);  // Some file systems have none to keep.
-  int error = write_all(file, bytes);
+  int error = 0;
+  try {
+    error = fill(file, temporary);
+  } catch (...) {
+    close(file);
+    unlink(temporary.c_str());
+    throw;
+  }
   if (close(file) != 0 && error == 0) error = errno;
   if (error == 0 && std::rename(temporary.c_str(), target.path.c_str()) != 0) error = errno;
   if (error == 0) return;
   unlink(temporary.c_str());
   refuse(path, describe(error) + (target.permissions ? "; the existing file is unchanged" : ""));
+}
+
+}  // namespace
+
+void write_file(const std::string& path, std::string_view bytes) {
+  replace(path, [&](int file, const std::string&) { return write_all(file, bytes); });
+}
+
+void replace_file(const std::string& path, const std::function<void(const std::string&)>& fill) {
+  replace(path, [&](int file, const std::string& temporary) {
+    fill(temporary);
+    return fsync(file) == 0 || errno == EINVAL ? 0 : errno;
+  });
 }
 
 void check_writable(const std::string& path) { writable_target(path); }

@@ -15,6 +15,17 @@ namespace bifold::figure {
 /// The eigenvalues of each equilibrium in the complex plane or, if axes are named, the equilibria themselves.
 [[nodiscard]] Chart equilibria_chart(const Result& result, const FigureOptions& options);
 
+/// A panel for each value: a heat map over a grid in two parameters, a line over one, else bars of rank correlations.
+[[nodiscard]] Chart sweep_chart(const Result& result, const FigureOptions& options);
+
+struct Bar {
+  std::string name;
+  double value = 0;
+};
+
+/// Horizontal bars, the longest first.
+[[nodiscard]] Panel bar_panel(std::vector<Bar> bars, std::string label);
+
 /// Bars for the elasticities of R0, the largest first.
 [[nodiscard]] Chart elasticity_chart(const Result& result);
 

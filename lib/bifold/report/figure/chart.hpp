@@ -67,12 +67,19 @@ struct Axis {
   Scale scale;
 };
 
+/// The key to a panel's areas, on its right: equal steps of colour along an axis.
+struct ColourBar {
+  Axis axis;
+  std::vector<Colour> colours;
+};
+
 struct Panel {
   Axis x, y;
   std::vector<Area> areas;
   std::vector<Curve> curves;
   std::vector<Marker> markers;
   std::string message;  ///< Shown in the middle, for a panel with nothing to draw.
+  std::optional<ColourBar> bar;
 };
 
 struct LegendEntry {

@@ -10,6 +10,7 @@ namespace {
 
 constexpr double line_height = 1.5 * font_size;
 constexpr double edge = 8;
+constexpr double bar_width = 12;
 
 double widest_number(const std::vector<Tick>& ticks) {
   double widest = 0;
@@ -110,8 +111,24 @@ class Typesetter {
     for (std::size_t i = column; i < chart_.panels.size(); i += chart_.columns) {
       left = std::max(left, widest_number(y_ticks(chart_.panels[i].y.scale, frame_height())));
       right = std::max(right, widest_number(chart_.panels[i].x.scale.ticks(8)) / 2);
+      if (const std::optional<ColourBar>& bar = chart_.panels[i].bar) {
+        right = std::max(right, 20 + widest_number(y_ticks(bar->axis.scale, frame_height())) + bar_width + line_height);
+      }
     }
     return {column * width + edge + line_height + left + 8, (column + 1) * width - edge - right};
+  }
+
+  /// Its numbers stand on its left, and its caption on its right.
+  void add_bar(const ColourBar& bar, double right, double bottom) {
+    const double left = right - line_height - bar_width, height = frame_height();
+    Frame frame{.box = {{left, bottom}, {left + bar_width, top_}}, .y_ticks = y_ticks(bar.axis.scale, height)};
+    for (std::size_t k = 0; k < bar.colours.size(); ++k) {
+      const double low = height * static_cast<double>(k) / static_cast<double>(bar.colours.size());
+      frame.areas.push_back({{{0, low}, {bar_width, low}, {bar_width, height}, {0, height}}, bar.colours[k]});
+    }
+    const Point beside{right - font_size / 2, frame.box.centre().y};
+    page_.captions.push_back({.text = axis_caption(bar.axis, height), .centre = beside, .upright = true});
+    page_.frames.push_back(std::move(frame));
   }
 
   void add_row(std::size_t first) {
@@ -120,6 +137,7 @@ class Typesetter {
     for (std::size_t i = first; i < std::min(first + chart_.columns, chart_.panels.size()); ++i) {
       const Panel& panel = chart_.panels[i];
       const auto [left, right] = column_edges(i - first);
+      if (panel.bar) add_bar(*panel.bar, (i - first + 1) * page_.size.x / chart_.columns - edge, bottom);
       Frame& frame = page_.frames.emplace_back(fill_frame(panel, {{left, bottom}, {right, top_}}));
       const Point centre = frame.box.centre();
       const Point beside{(i - first) * page_.size.x / chart_.columns + edge + font_size / 2, centre.y};

@@ -7,25 +7,22 @@
 
 namespace bifold::figure {
 
-Chart elasticity_chart(const Result& result) {
+Panel bar_panel(std::vector<Bar> bars, std::string label) {
   constexpr std::size_t most_bars = 20;
-  const Table* table = result.find("r0");
-  std::vector<Series> all =
-      table != nullptr && table->rows == 1 ? table->series("elasticities") : std::vector<Series>();
-  std::erase_if(all, [](const Series& series) { return !std::isfinite(series[0]); });
-  std::ranges::stable_sort(all, std::greater(), [](const Series& s) { return static_cast<float>(std::abs(s[0])); });
-  const std::size_t count = std::min(all.size(), most_bars);
+  std::erase_if(bars, [](const Bar& bar) { return !std::isfinite(bar.value); });
+  std::ranges::stable_sort(bars, std::greater(),
+                           [](const Bar& bar) { return static_cast<float>(std::abs(bar.value)); });
+  const std::size_t count = std::min(bars.size(), most_bars);
 
   Panel panel;
-  panel.x.label = "elasticity of R₀";
-  if (all.size() > count) panel.x.label += text(" (the {} largest of {})", count, all.size());
-  if (all.empty()) panel.message = "R₀ has no elasticity";
+  panel.x.label = std::move(label);
+  if (bars.size() > count) panel.x.label += text(" (the {} largest of {})", count, bars.size());
   const double top = static_cast<double>(count) + 0.7;
   panel.y.scale = {.lower = 0.3, .upper = top, .names = std::vector<std::string>(count)};
   double least = 0, greatest = 0;
   for (std::size_t k = 0; k < count; ++k) {
-    const double value = all[k][0], place = static_cast<double>(count - k), half = 0.32;
-    panel.y.scale.names[count - k - 1] = wrap(with_greek(all[k].name()), 120, 1).front();
+    const double value = bars[k].value, place = static_cast<double>(count - k), half = 0.32;
+    panel.y.scale.names[count - k - 1] = wrap(with_greek(bars[k].name), 120, 1).front();
     panel.areas.push_back({{{0, place - half}, {value, place - half}, {value, place + half}, {0, place + half}},
                            value > 0 ? colour::vermilion : colour::blue});
     least = std::min(least, value);
@@ -33,7 +30,16 @@ Chart elasticity_chart(const Result& result) {
   }
   panel.x.scale = Scale{.lower = least, .upper = greatest > least ? greatest : 1}.padded(0.06);
   panel.curves.push_back({{{0, 0.3}, {.width = 0.6}}, {{0, top}, {.width = 0.6}}});
-  Chart chart{.panels = {std::move(panel)}};
+  return panel;
+}
+
+Chart elasticity_chart(const Result& result) {
+  std::vector<Bar> bars;
+  if (const Table* table = result.find("r0"); table != nullptr && table->rows == 1) {
+    for (const Series& series : table->series("elasticities")) bars.push_back({series.name(), series[0]});
+  }
+  Chart chart{.panels = {bar_panel(std::move(bars), "elasticity of R₀")}};
+  if (chart.panels[0].areas.empty()) chart.panels[0].message = "R₀ has no elasticity";
   for (const auto& [words, shade] : {std::pair("raises R₀", colour::vermilion), std::pair("lowers R₀", colour::blue)}) {
     chart.legend.push_back({.text = words, .sample = LegendEntry::Sample::area, .symbol = {.colour = shade}});
   }

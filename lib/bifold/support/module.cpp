@@ -1,0 +1,60 @@
+#include "bifold/support/module.hpp"
+
+#include <dlfcn.h>
+#include <unistd.h>
+
+#include <array>
+#include <climits>
+#include <vector>
+
+#include "bifold/support/error.hpp"
+#include "bifold/support/text.hpp"
+
+namespace bifold {
+namespace {
+
+std::string& chosen_folder() {
+  static std::string folder;
+  return folder;
+}
+
+std::vector<std::string> module_folders() {
+  std::vector<std::string> folders;
+  if (!chosen_folder().empty()) folders.push_back(chosen_folder());
+  std::array<char, PATH_MAX> path{};
+  if (readlink("/proc/self/exe", path.data(), path.size() - 1) > 0 && path[0] == '/') {
+    const std::string_view program = path.data(), beside = program.substr(0, program.rfind('/'));
+    folders.emplace_back(beside);
+    folders.push_back(text("{}/../lib/bifold", beside));
+  }
+  if (std::string_view(BIFOLD_MODULE_FOLDER).starts_with('/')) folders.emplace_back(BIFOLD_MODULE_FOLDER);
+  return folders;
+}
+
+}  // namespace
+
+Module::Module(std::string_view name) {
+  const std::vector<std::string> folders = module_folders();
+  for (const std::string& folder : folders) {
+    const std::string path = text("{}/bifold_{}.so", folder, name);
+    if (access(path.c_str(), F_OK) != 0) continue;
+    handle_ = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
+    if (handle_ == nullptr) failure_ = text("{} cannot be loaded: {}", path, dlerror());
+    return;
+  }
+  failure_ = text("bifold_{}.so is in none of {}", name, join(folders, ", "));
+}
+
+void* Module::symbol(const char* name) {
+  if (handle_ == nullptr) return nullptr;
+  void* found = dlsym(handle_, name);
+  if (found == nullptr) failure_ = text("{}; the module is of another version of bifold", dlerror());
+  return found;
+}
+
+void set_module_folder(const std::string& folder) {
+  if (!folder.starts_with('/')) throw InputError(text("the folder of modules, '{}', must be an absolute path", folder));
+  chosen_folder() = folder;
+}
+
+}  // namespace bifold

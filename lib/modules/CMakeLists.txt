@@ -1,0 +1,16 @@
+# bifold_module(NAME LIBRARY...) builds NAME.cpp as bifold_NAME.so, for support/module.hpp to load.
+function(bifold_module name)
+  add_library(bifold_${name} MODULE ${name}.cpp)
+  target_include_directories(bifold_${name} PRIVATE ..)
+  target_link_libraries(bifold_${name} PRIVATE ${ARGN})
+  set_target_properties(bifold_${name} PROPERTIES PREFIX "" SUFFIX .so LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  add_dependencies(bifold_library bifold_${name})
+  install(TARGETS bifold_${name} LIBRARY DESTINATION lib/bifold)
+endfunction()
+
+find_package(TBB 2021 QUIET CONFIG)
+if(TBB_FOUND)
+  bifold_module(threads TBB::tbb)
+else()
+  message(WARNING "oneTBB was not found, so sweeps will run on one thread.")
+endif()
