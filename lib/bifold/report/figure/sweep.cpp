@@ -144,7 +144,7 @@ class SweepFigure {
       for (std::size_t first = 0, last = 0; first < width; first = last) {
         while (last < width && colour(last) == colour(first)) ++last;
         // A run of cells reaches under those drawn after it, so that no seam shows.
-        const double left = x.edges[first], right = x.edges[std::min(last + 1, width)];
+        const double left = x.edges[first], right = std::lerp(x.edges[last], x.edges[std::min(last + 1, width)], 0.1);
         const double bottom = y.edges[j], top = y.edges[std::min(j + 2, height)];
         panel.areas.push_back({{{left, bottom}, {right, bottom}, {right, top}, {left, top}}, colour(first)});
       }
