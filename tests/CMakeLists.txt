@@ -20,6 +20,7 @@ foreach(source IN LISTS test_sources)
 endforeach()
 
 target_link_libraries(test_store PRIVATE bifold_hdf5)
+target_compile_definitions(test_readers PRIVATE BIFOLD_MODULES="${PROJECT_BINARY_DIR}")
 
 find_package(nlohmann_json 3.9 REQUIRED)
 target_link_libraries(test_simulation PRIVATE nlohmann_json::nlohmann_json)

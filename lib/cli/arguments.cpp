@@ -186,6 +186,15 @@ void define_compare(CLI::App& app, Invocation& call) {
   add_json(app, call);
 }
 
+void define_convert(CLI::App& app, Invocation& call) {
+  call.task = Task::convert;
+  add_word(app, "MODEL", "", call.request.model, "An SBML, .ode or .model file")->required();
+  for (const RequestOption& option : request_options()) {
+    if (option.belongs_to(Command::info)) add_request_option(app, option, call.request);
+  }
+  add_word(app, "-o,--output", "FILE.model", call.model_path, "The file to write; standard output if not given");
+}
+
 struct Subcommand {
   const char* name;
   const char* purpose;
@@ -206,6 +215,7 @@ constexpr auto subcommands = std::to_array<Subcommand>({
      "sir.model r0 --grid beta=0.1:1:30 --grid gamma=0.05:0.5:30 --value R0 -o r0.h5 --plot r0.svg", define_sweep},
     {"verify", "Run analysis files and judge their claims", "analyses -o report --junit claims.xml", define_verify},
     {"info", "Show how a model was read", "sir.model", define_info},
+    {"convert", "Write a model of any format as a .model file", "mapk.xml -o mapk.model", define_convert},
     {"show", "Print a stored result", "sir.h5 --json", define_show},
     {"plot", "Draw a stored result", "sir.h5 -o sir.pdf --y I --log-y", define_plot},
     {"export", "Write a table of a stored result as CSV or JSON", "sir.h5 -o points.csv --table points", define_export},

@@ -9,7 +9,7 @@
 namespace bifold::cli {
 
 /// `result` is any command that computes or reads one result.
-enum class Task { result, sweep, merge, verify, compare };
+enum class Task { result, sweep, merge, verify, compare, convert };
 
 /// What a command line asks for: where the result comes from, and where it goes. An empty path is not asked for.
 struct Invocation {
@@ -34,6 +34,7 @@ struct Invocation {
   FigureOptions figure;
   std::string report_folder;
   std::string junit_path;
+  std::string model_path;
   double rtol = default_rtol;
 };
 

@@ -11,6 +11,7 @@
 
 #include "bifold/report/export.hpp"
 #include "bifold/report/json.hpp"
+#include "bifold/report/model_file.hpp"
 #include "bifold/report/summary.hpp"
 #include "bifold/store/store.hpp"
 #include "bifold/study/run.hpp"
@@ -173,6 +174,18 @@ Status sweep_or_merge(Invocation call) {
   return status == unfinished && call.is_scheduled ? done : status;
 }
 
+Status convert_model(const Invocation& call) {
+  check_output(call.model_path, "a model", {".model"});
+  if (std::error_code absent; std::filesystem::equivalent(call.request.model, call.model_path, absent)) {
+    throw InputError(text("-o would replace the model '{}' itself; name another file", call.model_path));
+  }
+  Model model = read_model(call.request.model, call.request.overrides);
+  for (const std::string& warning : model.warnings) tell("warning", warning.c_str());
+  const std::string converted = model_file(std::move(model));
+  call.model_path.empty() ? print(converted) : write_file(call.model_path, converted);
+  return done;
+}
+
 Status perform(Invocation call) {
   if (!call.message.empty()) {
     print(call.message);
@@ -180,6 +193,7 @@ Status perform(Invocation call) {
   }
   if (call.task == Task::sweep || call.task == Task::merge) return sweep_or_merge(std::move(call));
   if (call.task == Task::verify) return verify_analyses(call);
+  if (call.task == Task::convert) return convert_model(call);
   if (call.task == Task::compare) return compare_results(call);
   if (lowercase_extension(call.result_path) == ".csv") std::swap(call.result_path, call.table_path);
   check_output(call.result_path, "a stored result", {".h5", ".hdf5"});

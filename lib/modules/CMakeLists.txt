@@ -14,3 +14,8 @@ if(TBB_FOUND)
 else()
   message(WARNING "oneTBB was not found, so sweeps will run on one thread.")
 endif()
+
+find_path(BIFOLD_SBML_HEADERS sbml/SBMLTypes.h REQUIRED)
+find_library(BIFOLD_SBML sbml REQUIRED)
+bifold_module(sbml ${BIFOLD_SBML})
+target_include_directories(bifold_sbml SYSTEM PRIVATE ${BIFOLD_SBML_HEADERS})

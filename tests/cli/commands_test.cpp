@@ -210,6 +210,15 @@ TEST_CASE_METHOD(Program, "verify writes only what it is asked for, and fails on
   check_refusal("verify none.toml", "none.toml");
 }
 
+TEST_CASE_METHOD(Program, "convert writes a model with its settings, and never over its source") {
+  folder.write("decay.ode", "par k=2\nx'=-k*x\ninit x=3\n");
+  succeed("convert decay.ode --set k=5 --domain x=0:9 -o decay.model");
+  CHECK(json("info decay.model").at("rates").at("x") == -15);
+  CHECK_THAT(folder.read("decay.model"), Contains("domain x in [0, 9]"));
+  check_refusal("convert decay.model -o ./decay.model", "itself");
+  check_refusal("convert decay.model -o decay.ode", "must end in .model");
+}
+
 TEST_CASE_METHOD(Program, "A figure that fails loses neither the printed nor the stored result") {
   const Outcome outcome = bifold("diagram cubic.model --vary p=-1:1 -o a.h5 --plot a.svg --y nothing");
   CHECK(outcome.status == 2);

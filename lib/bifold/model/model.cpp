@@ -4,10 +4,25 @@
 #include <unordered_map>
 
 #include "bifold/support/error.hpp"
+#include "bifold/support/files.hpp"
 #include "bifold/support/spelling.hpp"
 #include "bifold/support/text.hpp"
 
 namespace bifold {
+namespace {
+
+/// A reaction's parameter whose own name is unique answers to `reaction.name` too.
+std::optional<std::size_t> local_parameter(const Model& model, std::string_view name) {
+  const std::size_t dot = name.find('.');
+  if (dot == std::string_view::npos) return std::nullopt;
+  const auto reaction = std::ranges::find(model.quantities, name.substr(0, dot), &Quantity::name);
+  const auto parameter = std::ranges::find(model.parameters, name.substr(dot + 1), &Parameter::name);
+  if (reaction == model.quantities.end() || parameter == model.parameters.end()) return std::nullopt;
+  if (!model.graph.dependence({&parameter->symbol, 1})[reaction->value]) return std::nullopt;
+  return parameter - model.parameters.begin();
+}
+
+}  // namespace
 
 std::vector<double> parameter_values(const Model& model, std::span<const Assignment> assignments) {
   const Graph& graph = model.graph;
@@ -51,11 +66,18 @@ std::size_t parameter_index(const Model& model, std::string_view name) {
   const auto is_named = [&](const auto& item) { return canonical_name(item.name) == wanted; };
   const auto found = std::ranges::find_if(model.parameters, is_named);
   if (found != model.parameters.end()) return found - model.parameters.begin();
+  if (const auto local = local_parameter(model, wanted)) return *local;
   if (std::ranges::any_of(model.states, is_named)) {
     throw InputError(text("{}: '{}' is a state, not a parameter; to vary a conserved total, give 'init' a parameter",
                           model.path, name));
   }
   if (std::ranges::any_of(model.quantities, is_named)) {
+    if (const std::string format = lowercase_extension(model.path); format == ".xml" || format == ".sbml") {
+      throw InputError(
+          text("{}: '{}' follows from a formula; vary what that is made of, or replace an initial "
+               "assignment by --set {}=VALUE",
+               model.path, name, name));
+    }
     throw InputError(
         text("{}: '{}' is a 'let', not a parameter; declare it with 'param' to vary it", model.path, name));
   }

@@ -29,6 +29,32 @@ Expr decimal_logarithm(Graph& graph, Arguments x) {
   return graph.divide(graph.apply(Op::log, x[0]), log_ten);
 }
 
+Expr ceiling(Graph& graph, Arguments x) { return graph.negate(graph.apply(Op::floor, graph.negate(x[0]))); }
+
+/// With the sign of the divisor.
+Expr modulo(Graph& graph, Arguments x) {
+  return graph.subtract(x[0], graph.multiply(x[1], graph.apply(Op::floor, graph.divide(x[0], x[1]))));
+}
+
+/// log(x + sqrt(x^2 + 1)), reflected where the sum would cancel.
+Expr area_sine(Graph& graph, Arguments x) {
+  const Expr root = graph.apply(Op::sqrt, graph.add(graph.apply(Op::square, x[0]), Graph::one));
+  const Expr left = graph.negate(graph.apply(Op::log, graph.subtract(root, x[0])));
+  const Expr right = graph.apply(Op::log, graph.add(root, x[0]));
+  return graph.apply(Op::select, graph.apply(Op::less, x[0], graph.constant(-1)), left, right);
+}
+
+Expr area_cosine(Graph& graph, Arguments x) {
+  const Expr below = graph.apply(Op::sqrt, graph.subtract(x[0], Graph::one));
+  const Expr above = graph.apply(Op::sqrt, graph.add(x[0], Graph::one));
+  return graph.apply(Op::log, graph.add(x[0], graph.multiply(below, above)));
+}
+
+Expr area_tangent(Graph& graph, Arguments x) {
+  const Expr above = graph.add(Graph::one, x[0]), below = graph.subtract(Graph::one, x[0]);
+  return graph.divide(graph.apply(Op::log, graph.divide(above, below)), graph.constant(2));
+}
+
 constexpr auto table = std::to_array<Builtin>({
     {"pi", 0, pi},
     {"π", 0, pi},
@@ -41,6 +67,9 @@ constexpr auto table = std::to_array<Builtin>({
     {"sqrt", 1, unary<Op::sqrt>},
     {"abs", 1, unary<Op::abs>},
     {"sign", 1, unary<Op::sign>},
+    {"floor", 1, unary<Op::floor>},
+    {"ceil", 1, ceiling},
+    {"mod", 2, modulo},
     {"min", 2, folded<Op::min>, true},
     {"max", 2, folded<Op::max>, true},
     {"sin", 1, unary<Op::sin>},
@@ -53,6 +82,9 @@ constexpr auto table = std::to_array<Builtin>({
     {"sinh", 1, unary<Op::sinh>},
     {"cosh", 1, unary<Op::cosh>},
     {"tanh", 1, unary<Op::tanh>},
+    {"asinh", 1, area_sine},
+    {"acosh", 1, area_cosine},
+    {"atanh", 1, area_tangent},
     {"erf", 1, unary<Op::erf>},
 });
 

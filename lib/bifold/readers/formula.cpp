@@ -41,7 +41,7 @@ class FormulaCompiler {
       case Form::index: return value(element_name(term), term);
       case Form::call: return call(term);
       case Form::string: source_.fail(term.position, "write names without quotation marks");
-      case Form::member: source_.fail(term.position, "a name cannot hold '.'; use '_', or '*' for a product");
+      case Form::member: return local_parameter(term);
       case Form::range: break;
     }
     source_.fail(term.position, "a range stands only in sum(i in 1..n, ...)");
@@ -83,6 +83,13 @@ class FormulaCompiler {
     std::vector<std::string> indices;
     for (const Term& index : term.arguments()) indices.push_back(std::to_string(whole(index)));
     return text("{}[{}]", array.text, join(indices, ","));
+  }
+
+  /// `reaction.name`, in a model that was read from SBML.
+  Expr local_parameter(const Term& term) {
+    const auto found = values_.find(text("{}.{}", term.operands.front().text, term.text));
+    if (found == values_.end()) source_.fail(term.position, "a name cannot hold '.'; use '_', or '*' for a product");
+    return found->second;
   }
 
   Expr value(const std::string& name, const Term& term) {

@@ -5,11 +5,10 @@
 #include "bifold/readers/elaboration.hpp"
 #include "bifold/readers/formula.hpp"
 #include "bifold/readers/overrides.hpp"
+#include "bifold/readers/sbml/sbml.hpp"
 #include "bifold/readers/statement_parser.hpp"
 #include "bifold/readers/xppaut/xppaut.hpp"
-#include "bifold/support/error.hpp"
 #include "bifold/support/files.hpp"
-#include "bifold/support/text.hpp"
 
 namespace bifold {
 namespace {
@@ -17,9 +16,7 @@ namespace {
 /// The model in the format that the path's extension names, with the settings applied.
 Model read_format(const Source& source, const Overrides& overrides) {
   const std::string extension = lowercase_extension(source.path);
-  if (extension == ".xml" || extension == ".sbml") {
-    throw InputError(text("{}: SBML files are not supported; write the equations in a .model file", source.path));
-  }
+  if (extension == ".xml" || extension == ".sbml") return read_sbml(source, overrides.set);
   if (extension == ".ode") return read_xppaut(source, overrides.set);
   return elaborate(source, parse_statements(source), overrides);
 }

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string>
+
+#include "bifold/readers/source.hpp"
+
+namespace bifold::sbml {
+
+/// The text as the XML parser may be given it: line for line the same, but declared as the UTF-8 that it now is.
+/// Throws InputError for a document type, through which alone XML can name other files and define entities, for
+/// nesting that would overflow the stack of libSBML, and for numbers that it would misread.
+[[nodiscard]] std::string screened(const Source& source);
+
+}  // namespace bifold::sbml
