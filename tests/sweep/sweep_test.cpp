@@ -173,6 +173,7 @@ TEST_CASE("doubtful parameter sets are refused with their line") {
       {"μ,betta\n1,2\n", "did you mean 'beta'"},
       {"beta,μ\n1,2\n\n3,\n", "s.csv:4: the value of 'μ' is missing"},
       {"beta,μ\n0,5,2\n", "s.csv:2: the row has 3 cells"},
+      {"place,beta\na,1\nb,2\nTotal,3\n", "s.csv:4: the row 'Total'"},
       {"beta,μ\n1,nan\n", "is not a number"},
       {"beta,μ\n\"1,000\",2\n", "decimals or thousands"},
       {"beta;μ\n1.000;2,5\n", "decimals or thousands"},

@@ -19,6 +19,8 @@ using Cells = std::vector<std::string>;
 constexpr int most_rows_above_header = 100;
 /// Columns that only number the rows.
 constexpr auto counters = std::to_array<std::string_view>({"", "#", "id", "ID", "index", "row", "sample"});
+constexpr auto total_labels =
+    std::to_array<std::string_view>({"Total", "total", "TOTAL", "Totals", "Sum", "sum", "SUM"});
 
 std::string trimmed(std::string_view cell) {
   for (std::size_t before = 0; before != cell.size();) {
@@ -123,6 +125,8 @@ class Reader {
       for (std::size_t c = 0; c < header.size(); ++c) {
         if (is_used[c]) {
           sets_.numbers.push_back(number(rows_.cells[c], header[c]));
+        } else if (std::ranges::count(total_labels, rows_.cells[c]) > 0) {
+          refuse(rows_.line, text("the row '{}' seems to add up the others; remove or rename it", rows_.cells[c]));
         } else if (!is_counter(header[c]) && number_in(rows_.cells[c])) {
           refuse(header_line, text("'{}' is no parameter or state of the model{}", header[c], remedy(header[c])));
         }
@@ -163,7 +167,7 @@ class Reader {
       }
     }
     if (best > 0) return;
-    refuse(1, "no row names a parameter or a state of the model; head each column with one, between ',', ';' or tabs");
+    refuse(1, "no row names a parameter or a state of the model; head each column with one, in the model's capitals");
   }
 
   double number(const std::string& cell, const std::string& name) {
