@@ -1,16 +1,43 @@
 find_package(CLI11 2.1 REQUIRED)
 
-add_executable(bifold main.cpp arguments.cpp console.cpp)
-target_link_libraries(bifold PRIVATE bifold::bifold CLI11::CLI11)
-set_target_properties(bifold PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-install(TARGETS bifold RUNTIME DESTINATION bin)
+add_library(bifold_cli OBJECT main.cpp arguments.cpp console.cpp)
+target_link_libraries(bifold_cli PUBLIC bifold::bifold PRIVATE CLI11::CLI11)
 
-# Start-up is most of a small run: load no C++ runtime and relocate nothing. The C library stays shared, for dlopen.
+# Start-up is most of a small run: load no C++ runtime and relocate nothing.
+set(quick_start -static-libstdc++ -static-libgcc -no-pie LINKER:--gc-sections LINKER:--as-needed)
 if(BIFOLD_STATIC)
   include(CheckLinkerFlag)
-  set(quick_start -static-libstdc++ -static-libgcc -no-pie LINKER:--gc-sections LINKER:--as-needed)
   check_linker_flag(CXX "${quick_start}" BIFOLD_QUICK_START_LINKS)
-  if(BIFOLD_QUICK_START_LINKS)
-    target_link_options(bifold PRIVATE ${quick_start})
+  check_linker_flag(CXX "-static;LINKER:--wrap=dlopen" BIFOLD_WHOLLY_STATIC_LINKS)
+endif()
+
+function(bifold_program name destination)
+  add_executable(${name} twin.cpp)
+  target_link_libraries(${name} PRIVATE bifold_cli)
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  if(BIFOLD_STATIC AND BIFOLD_QUICK_START_LINKS)
+    target_link_options(${name} PRIVATE ${quick_start})
   endif()
+  install(TARGETS ${name} RUNTIME DESTINATION ${destination})
+endfunction()
+
+bifold_program(bifold bin)
+
+# Where every library has an archive, the C library is static too, and a twin loads the modules: see twin.hpp.
+get_cmake_property(libraries CACHE_VARIABLES)
+list(FILTER libraries INCLUDE REGEX "^BIFOLD_(ARCHIVE_|LIBRARY_|CVODE$)")
+set(has_archives ${BIFOLD_STATIC_HDF5_LINKS})
+foreach(library IN LISTS libraries)
+  if(${library} AND NOT ${library} MATCHES "\\.a$")
+    set(has_archives OFF)
+  endif()
+endforeach()
+if(BIFOLD_STATIC AND BIFOLD_WHOLLY_STATIC_LINKS AND has_archives AND NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+  bifold_program(bifold_dynamic lib/bifold)
+  add_dependencies(bifold bifold_dynamic)
+  target_compile_definitions(bifold PRIVATE BIFOLD_HAS_TWIN)
+  target_link_options(bifold PRIVATE -static LINKER:--wrap=dlopen LINKER:--wrap=dlerror)
+  # A linker writes piecemeal. A copy lies in the page cache in large pieces, and maps with fewer faults.
+  add_custom_command(TARGET bifold POST_BUILD COMMAND cp $<TARGET_FILE:bifold> $<TARGET_FILE:bifold>.copy
+                     COMMAND mv $<TARGET_FILE:bifold>.copy $<TARGET_FILE:bifold>)
 endif()

@@ -22,6 +22,7 @@
 #include "bifold/verdicts/verdicts.hpp"
 #include "cli/arguments.hpp"
 #include "cli/console.hpp"
+#include "cli/twin.hpp"
 
 namespace bifold::cli {
 namespace {
@@ -214,7 +215,9 @@ int main(int count, char** words) {
   std::signal(SIGXFSZ, SIG_IGN);
   bifold::skip_store_shutdown();
   try {
-    return perform(parse_arguments(count, words));
+    Invocation call = parse_arguments(count, words);
+    hand_over_if_needed(call, words);
+    return perform(std::move(call));
   } catch (const bifold::InputError& error) {
     tell("error", error.what());
     return bad_input;

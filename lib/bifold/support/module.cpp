@@ -33,16 +33,22 @@ std::vector<std::string> module_folders() {
 
 }  // namespace
 
+std::string find_beside_modules(std::string_view name) {
+  for (const std::string& folder : module_folders()) {
+    std::string path = text("{}/{}", folder, name);
+    if (access(path.c_str(), F_OK) == 0) return path;
+  }
+  return {};
+}
+
 Module::Module(std::string_view name) {
-  const std::vector<std::string> folders = module_folders();
-  for (const std::string& folder : folders) {
-    const std::string path = text("{}/bifold_{}.so", folder, name);
-    if (access(path.c_str(), F_OK) != 0) continue;
-    handle_ = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
-    if (handle_ == nullptr) failure_ = text("{} cannot be loaded: {}", path, dlerror());
+  const std::string path = find_beside_modules(text("bifold_{}.so", name));
+  if (path.empty()) {
+    failure_ = text("bifold_{}.so is in none of {}", name, join(module_folders(), ", "));
     return;
   }
-  failure_ = text("bifold_{}.so is in none of {}", name, join(folders, ", "));
+  handle_ = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
+  if (handle_ == nullptr) failure_ = text("{} cannot be loaded: {}", path, dlerror());
 }
 
 void* Module::symbol(const char* name) {

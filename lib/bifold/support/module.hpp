@@ -27,6 +27,9 @@ class Module {
   std::string failure_;
 };
 
+/// The path of a file in the first of the modules' folders that has it, or nothing.
+[[nodiscard]] std::string find_beside_modules(std::string_view name);
+
 /// For a program that uses the library to call before its first computation. Throws InputError unless it is absolute.
 void set_module_folder(const std::string& folder);
 
