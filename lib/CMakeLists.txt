@@ -4,7 +4,6 @@ find_path(BIFOLD_SPECTRA_HEADERS Spectra/GenEigsSolver.h REQUIRED)
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS bifold/*.cpp)
 add_library(bifold_library STATIC ${library_sources})
-add_library(bifold::bifold ALIAS bifold_library)
 set_target_properties(bifold_library PROPERTIES OUTPUT_NAME bifold)
 target_include_directories(bifold_library PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(bifold_library PUBLIC Eigen3::Eigen)
@@ -38,5 +37,6 @@ set_source_files_properties(bifold/support/module.cpp PROPERTIES COMPILE_DEFINIT
                             BIFOLD_MODULE_FOLDER="${CMAKE_INSTALL_PREFIX}/lib/bifold")
 target_link_libraries(bifold_library PRIVATE ${CMAKE_DL_LIBS})
 
+add_subdirectory(bifold/api)
 add_subdirectory(modules)
 add_subdirectory(cli)

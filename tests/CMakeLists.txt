@@ -2,7 +2,7 @@ find_package(Catch2 2.13 REQUIRED)
 
 # One test program for each folder, so that a change rebuilds and reruns little.
 add_library(test_main OBJECT main.cpp)
-target_link_libraries(test_main PUBLIC Catch2::Catch2 bifold::bifold)
+target_link_libraries(test_main PUBLIC Catch2::Catch2 bifold_library)
 target_include_directories(test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 # Tests spend their time in the library; optimising their own code only lengthens the build.
 target_compile_options(test_main PUBLIC -O0)
@@ -19,6 +19,7 @@ foreach(source IN LISTS test_sources)
   target_sources(test_${folder} PRIVATE ${source})
 endforeach()
 
+target_link_libraries(test_api PRIVATE bifold::bifold)
 target_link_libraries(test_store PRIVATE bifold_hdf5)
 target_compile_definitions(test_readers PRIVATE BIFOLD_MODULES="${PROJECT_BINARY_DIR}")
 
@@ -49,3 +50,4 @@ if(NOT TEST h5py)
 endif()
 
 add_subdirectory(bench)
+add_subdirectory(install)

@@ -1,7 +1,7 @@
 find_package(CLI11 2.1 REQUIRED)
 
 add_library(bifold_cli OBJECT main.cpp arguments.cpp console.cpp)
-target_link_libraries(bifold_cli PUBLIC bifold::bifold PRIVATE CLI11::CLI11)
+target_link_libraries(bifold_cli PUBLIC bifold_library PRIVATE CLI11::CLI11)
 
 # Start-up is most of a small run: load no C++ runtime and relocate nothing.
 set(quick_start -static-libstdc++ -static-libgcc -no-pie LINKER:--gc-sections LINKER:--as-needed)
