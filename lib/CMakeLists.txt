@@ -30,6 +30,9 @@ find_package(Boost 1.74 REQUIRED CONFIG)
 include(bifold/simulation/sundials.cmake)
 target_link_libraries(bifold_library PRIVATE bifold_sundials Boost::headers)
 
+include(bifold/proof/mpfi.cmake)
+target_link_libraries(bifold_library PRIVATE bifold_mpfi)
+
 # GCC 12 takes a resize inside Spectra for a use after free.
 set_source_files_properties(bifold/linear/arnoldi.cpp bifold/linear/krylov.cpp PROPERTIES COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-use-after-free>)
 

@@ -167,6 +167,8 @@ constexpr auto options = std::to_array<RequestOption>({
      [](Request& r, Word word) { r.at.push_back(parse_mark(word)); }, [](const Request& r) { return each(r.at); }},
     {"from-init", "", false, of(diagram), "Follow only the branch that init leads to",
      [](Request& r, Word) { r.from_init = true; }, [](const Request& r) { return each(r.from_init); }},
+    {"prove", "", false, of(equilibria, diagram), "Prove the results with interval arithmetic",
+     [](Request& r, Word) { r.prove = true; }, [](const Request& r) { return each(r.prove); }},
     {"until", "T", false, of(simulate), "The time at which to stop",
      [](Request& r, Word word) { r.course.until = parse_number(word); },
      [](const Request& r) { return each(r.course.until); }},

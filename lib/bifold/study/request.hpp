@@ -43,6 +43,7 @@ struct Request {
   std::vector<Range> vary;
   std::vector<Mark> at;
   bool from_init = false;
+  bool prove = false;
   Course course;
 };
 

@@ -1,0 +1,12 @@
+# Defines bifold_mpfi: MPFI and MPFR for elementary functions with known rounding, and GMP for exact fractions.
+find_path(BIFOLD_MPFI_HEADERS mpfi.h REQUIRED)
+add_library(bifold_mpfi INTERFACE IMPORTED GLOBAL)
+target_include_directories(bifold_mpfi INTERFACE ${BIFOLD_MPFI_HEADERS})
+foreach(name mpfi mpfr gmp)
+  if(BIFOLD_STATIC)
+    find_library(BIFOLD_LIBRARY_${name} NAMES lib${name}.a ${name} REQUIRED)
+  else()
+    find_library(BIFOLD_LIBRARY_${name} NAMES ${name} REQUIRED)
+  endif()
+  target_link_libraries(bifold_mpfi INTERFACE ${BIFOLD_LIBRARY_${name}})
+endforeach()
