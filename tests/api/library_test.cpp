@@ -98,9 +98,22 @@ TEST_CASE("A lambda may use the time") {
   CHECK_THAT(course["x"].back(), near(0.3 + 2 * std::sin(1), 1e-7));
 }
 
+TEST_CASE("A lambda may have thousands of states and a sum over them all") {
+  constexpr int n = 3000;
+  std::vector<bifold::State> states;
+  for (int i = 1; i <= n; ++i) states.push_back({"u[" + std::to_string(i) + "]"});
+  const Model model = Model::from_function(states, {}, [](const auto& u, const auto&, auto& du) {
+    Traced total;
+    for (const Traced& each : u) total += each;
+    for (int i = 0; i < n; ++i) du[i] = i + 1 - u[i] - total / n;
+  });
+  // The mean is (n + 1)/4.
+  CHECK_THAT(model.equilibria().equilibria().at(0)["u[7]"], near(7 - (n + 1) / 4.0, 1e-8));
+}
+
 TEST_CASE("Mistakes in a lambda are refused") {
   CHECK_THROWS_WITH(scalar([](auto&, auto&, auto&) {}), Contains("does not set the rate of 'x'"));
-  CHECK_THROWS_WITH(scalar([](auto x, auto, auto dx) { dx[0] = x[0]; }), Contains("by reference"));
+  CHECK_THROWS_WITH(scalar([](auto& x, auto&, auto dx) { dx[0] = x[0]; }), Contains("by reference"));
   CHECK_THROWS_WITH(scalar([](auto&, auto& p, auto& dx) { dx = p; }), Contains("as a whole"));
   CHECK_THROWS_WITH(scalar([](auto& x, auto&, auto& dx) { dx[0] = x[1]; }), Contains("no state at place 1"));
   CHECK_THROWS_WITH(scalar([](auto&, auto& p, auto& dx) { dx[0] = p["q"]; }), Contains("unknown parameter 'q'"));
