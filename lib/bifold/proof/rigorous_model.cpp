@@ -3,28 +3,24 @@
 #include "bifold/model/equations.hpp"
 
 namespace bifold {
-namespace {
 
-/// What stands for each parameter: its symbol if it is varied, and else an expression in the varied ones.
-std::vector<Expr> resolve_parameters(Graph& graph, const Equations& equations,
-                                     std::span<const Assignment> assignments) {
-  const std::vector<Expr> symbols = members(equations.model().parameters, &Parameter::symbol);
-  std::vector<Expr> values = members(equations.model().parameters, &Parameter::definition);
+std::vector<Expr> set_values(Graph& graph, const Model& model, std::span<const Assignment> assignments) {
+  const std::vector<Expr> symbols = members(model.parameters, &Parameter::symbol);
+  std::vector<Expr> values = members(model.parameters, &Parameter::definition);
   for (const Assignment& assignment : assignments) values[assignment.parameter] = graph.constant(assignment.value);
-  for (const std::size_t p : equations.varied()) values[p] = symbols[p];
   // Each round doubles the length of the chains of definitions that are resolved.
   for (std::size_t depth = 1; depth < values.size(); depth *= 2) values = graph.substitute(values, symbols, values);
   return values;
 }
-
-}  // namespace
 
 RigorousModel rigorous_model(const Equations& equations, std::span<const Assignment> assignments) {
   const Model& model = equations.model();
   RigorousModel result{.graph = equations.graph(), .states = model.states.size(), .unknowns = equations.unknowns()};
   Graph& graph = result.graph;
   const std::vector<Expr> symbols = members(model.parameters, &Parameter::symbol);
-  const std::vector<Expr> values = resolve_parameters(graph, equations, assignments);
+  // A default is worked out once, and does not follow a varied parameter.
+  std::vector<Expr> values = set_values(graph, model, assignments);
+  for (const std::size_t p : equations.varied()) values[p] = symbols[p];
   const auto resolved = [&](const std::vector<Expr>& roots) { return graph.substitute(roots, symbols, values); };
   result.rates = resolved(members(model.states, &State::rate));
   result.lower = resolved(members(model.states, &State::lower));

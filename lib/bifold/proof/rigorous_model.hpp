@@ -24,6 +24,9 @@ struct RigorousModel {
 
 class Equations;
 
+/// Each parameter's value, as an expression that uses no input. `graph` is the model's or an extension of it.
+[[nodiscard]] std::vector<Expr> set_values(Graph& graph, const Model& model, std::span<const Assignment> assignments);
+
 /// Takes from `equations` only the model, the varied parameters and the candidates for totals.
 [[nodiscard]] RigorousModel rigorous_model(const Equations& equations, std::span<const Assignment> assignments = {});
 
