@@ -1,8 +1,105 @@
 #include "bifold/proof/rigorous_model.hpp"
 
+#include <charconv>
+
 #include "bifold/model/equations.hpp"
+#include "bifold/proof/exact_algebra.hpp"
+#include "bifold/readers/reader.hpp"
+#include "bifold/support/text.hpp"
 
 namespace bifold {
+namespace {
+
+/// The graph knows an inexact number only by its double, so two that share one cannot be told apart.
+void read_numerals(RigorousModel& model, const std::string& written) {
+  constexpr std::size_t most_digits = 15;
+  constexpr const char* numeral_starts = ".0123456789";
+  std::map<double, std::string> digits_of;
+  for (std::size_t at = written.find_first_of(numeral_starts); at != std::string::npos;
+       at = written.find_first_of(numeral_starts, at)) {
+    double value = 0;
+    const char* first = written.data() + at;
+    const char* last = std::from_chars(first, written.data() + written.size(), value).ptr;
+    at += std::max<std::size_t>(last - first, 1);
+    if (value == 0) continue;
+    std::string digits(first, std::find_if(first, last, [](char c) { return c == 'e' || c == 'E'; }));
+    std::erase(digits, '.');
+    digits.erase(digits.find_last_not_of('0') + 1).erase(0, digits.find_first_not_of('0'));
+    if (digits.size() > most_digits) model.long_numerals.push_back(value);
+    if (digits_of.try_emplace(value, digits).first->second != digits) {
+      model.obstacle = text("two numbers near {} differ by less than double precision; write them alike", value);
+    }
+  }
+}
+
+std::string all_written(const Model& model, const Overrides* overrides) {
+  std::string written = model.source;
+  if (overrides == nullptr) return written;
+  for (const auto* settings : {&overrides->set, &overrides->lets, &overrides->domains}) {
+    for (const Setting& setting : *settings) written += " " + setting.value;
+  }
+  return written;
+}
+
+/// Whether each total has the rate 0, and can be solved for its pivot without the pivot of another.
+bool are_conserved(const RigorousModel& model, ExactAlgebra& algebra) {
+  Graph& graph = algebra.graph();
+  std::vector<bool> is_pivot(model.states, false);
+  for (const Total& total : model.totals) is_pivot[total.pivot] = true;
+  return std::ranges::all_of(model.totals, [&](const Total& total) {
+    std::vector<Expr> changes;
+    for (const auto [state, coefficient] : total.terms) {
+      if (is_pivot[state] && (state != total.pivot || coefficient != Graph::one)) return false;
+      changes.push_back(graph.multiply(coefficient, model.rates[state]));
+    }
+    return algebra.vanishes(graph.sum(std::move(changes)));
+  });
+}
+
+/// q z/(c (exp(z) - 1)) as q/(c exprel(z)), if the quotient has exactly that form.
+std::optional<Expr> with_limit(ExactAlgebra& algebra, const Node& quotient) {
+  Graph& graph = algebra.graph();
+  const Polynomial& below = algebra.expand(quotient.b);
+  for (const Expr atom : below.atoms()) {
+    const Node function = graph[atom];
+    if (function.known || (function.op != Op::exp && function.op != Op::expm1)) continue;
+    Polynomial growth = Polynomial::of_atom(atom);
+    if (function.op == Op::exp) growth.add(-1, {});
+    const Polynomial& argument = algebra.expand(function.a);
+    if (argument.is_zero()) continue;
+    // Constant factors and denominators of z go to the other side.
+    Monomial scale = argument.content();
+    std::erase_if(scale, [&](const Power& power) { return power.exponent > 0 && !graph[power.atom].known; });
+    const auto q = exact_quotient(algebra.expand(quotient.a), argument.times(1, reciprocal(scale)));
+    const auto c = exact_quotient(below, growth);
+    if (!q || !c) continue;
+    const Expr factor = algebra.expression(c->times(1, scale));
+    const Expr above = algebra.expression(*q);
+    return graph.divide(above, graph.multiply(factor, graph.apply(Op::exprel, function.a)));
+  }
+  return std::nullopt;
+}
+
+void take_limits(RigorousModel& model, ExactAlgebra& algebra) {
+  Graph& graph = model.graph;
+  std::vector<Expr> quotients, limits;
+  std::vector<bool> has_exponential(graph.size(), false);
+  for (const Expr e : graph.reachable(model.rates)) {
+    const Node node = graph[e];
+    if (node.known) continue;
+    has_exponential[e] =
+        node.op == Op::exp || node.op == Op::expm1 || has_exponential[node.a] || has_exponential[node.b];
+    if (node.op != Op::divide || !has_exponential[node.b]) continue;
+    if (const auto limit = with_limit(algebra, node)) {
+      quotients.push_back(e);
+      limits.push_back(*limit);
+    }
+  }
+  model.rates = graph.substitute(model.rates, quotients, limits);
+  model.residuals = graph.substitute(model.residuals, quotients, limits);
+}
+
+}  // namespace
 
 std::vector<Expr> set_values(Graph& graph, const Model& model, std::span<const Assignment> assignments) {
   const std::vector<Expr> symbols = members(model.parameters, &Parameter::symbol);
@@ -13,7 +110,8 @@ std::vector<Expr> set_values(Graph& graph, const Model& model, std::span<const A
   return values;
 }
 
-RigorousModel rigorous_model(const Equations& equations, std::span<const Assignment> assignments) {
+RigorousModel rigorous_model(const Equations& equations, std::span<const Assignment> assignments,
+                             const Overrides* overrides) {
   const Model& model = equations.model();
   RigorousModel result{.graph = equations.graph(), .states = model.states.size(), .unknowns = equations.unknowns()};
   Graph& graph = result.graph;
@@ -42,7 +140,11 @@ RigorousModel rigorous_model(const Equations& equations, std::span<const Assignm
     }
     result.residuals[total.pivot] = graph.subtract(graph.sum(std::move(now)), graph.sum(std::move(at_first)));
   }
-  if (!result.totals.empty()) result.obstacle = "the conserved totals could not be verified exactly";
+
+  read_numerals(result, all_written(model, overrides));
+  ExactAlgebra algebra(graph, result.long_numerals);
+  if (!are_conserved(result, algebra)) result.obstacle = "the totals could not be shown to be conserved exactly";
+  take_limits(result, algebra);
   return result;
 }
 

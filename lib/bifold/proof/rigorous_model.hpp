@@ -7,7 +7,8 @@
 namespace bifold {
 
 /// The model as it was written, for proofs. Each parameter that is not varied has been replaced by its definition, or
-/// by the double that was assigned to it, so every expression here uses the unknowns alone.
+/// by the double that was assigned to it, so every expression here uses the unknowns alone. In the rates,
+/// z/(exp(z) - 1) has its limit at z = 0.
 struct RigorousModel {
   Graph graph;
   std::size_t states = 0;
@@ -18,16 +19,21 @@ struct RigorousModel {
   std::vector<Total> totals;
   std::vector<Expr> lower, upper;  ///< The domain.
   std::vector<Expr> quantities;
+  /// The doubles of the numbers that were written with more than 15 digits, for ExactAlgebra.
+  std::vector<double> long_numerals;
   /// Why nothing can be proved of this model, as a clause; empty if all is well.
   std::string obstacle;
 };
 
 class Equations;
+struct Overrides;
 
 /// Each parameter's value, as an expression that uses no input. `graph` is the model's or an extension of it.
 [[nodiscard]] std::vector<Expr> set_values(Graph& graph, const Model& model, std::span<const Assignment> assignments);
 
-/// Takes from `equations` only the model, the varied parameters and the candidates for totals.
-[[nodiscard]] RigorousModel rigorous_model(const Equations& equations, std::span<const Assignment> assignments = {});
+/// Takes from `equations` only the model, the varied parameters and the candidates for totals, which are
+/// verified exactly. `overrides` are those that the model was read with, for the numbers in them.
+[[nodiscard]] RigorousModel rigorous_model(const Equations& equations, std::span<const Assignment> assignments = {},
+                                           const Overrides* overrides = nullptr);
 
 }  // namespace bifold

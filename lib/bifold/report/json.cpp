@@ -12,7 +12,7 @@ using Json = nlohmann::ordered_json;
 using Texts = std::vector<std::string>;
 
 /// Columns and groups that hold a truth value, or a whole number. Any other number is a real.
-constexpr auto flags = std::to_array<std::string_view>({"stable", "corner", "infected"});
+constexpr auto flags = std::to_array<std::string_view>({"stable", "corner", "infected", "proved", "stability_proved"});
 constexpr auto counts = std::to_array<std::string_view>(
     {"stable", "unstable", "equilibria", "dimension", "branch", "curve", "point", "sizes", "sample", "count"});
 /// Where NaN is written as null rather than left out, because a reader counts on the key.
@@ -48,6 +48,18 @@ Json eigenvalue_pairs(const Table& table, const Column& real, std::size_t row) {
   return pairs;
 }
 
+/// lower/NAME and upper/NAME as "enclosure": {NAME: [lower, upper]}, where there is one.
+void add_enclosure(Json& object, const Table& table, const Column& lower, std::size_t row) {
+  const Column* upper = table.find("upper" + lower.name.substr(lower.name.find('/')));
+  if (upper == nullptr || upper->numbers.size() != lower.numbers.size()) return;
+  for (std::size_t element = 0; element < lower.width(); ++element) {
+    if (std::isnan(lower.at(row, element))) continue;
+    Json& enclosure = object["enclosure"];
+    if (enclosure.is_null()) enclosure = Json::object();
+    append(enclosure, lower.element_name(element), Json::array({lower.at(row, element), upper->at(row, element)}));
+  }
+}
+
 void add_cell(Json& object, const Table& table, const Column& column, std::size_t row) {
   const std::size_t slash = column.name.find('/');
   const std::string head = column.name.substr(0, slash);
@@ -59,6 +71,8 @@ void add_cell(Json& object, const Table& table, const Column& column, std::size_
   };
   if (column.is_text) {
     if (!column.texts[row].empty()) put(0, column.texts[row]);
+  } else if ((head == "lower" || head == "upper") && slash != std::string::npos && table.name != "values") {
+    if (head == "lower") add_enclosure(object, table, column, row);
   } else if (column.name == "eigenvalues/real") {
     object[head] = eigenvalue_pairs(table, column, row);
   } else if (column.name != "eigenvalues/imag") {
@@ -180,6 +194,8 @@ std::string json_report(const Result& result) {
     }
   }
   if (const auto& search = result.attributes.get<std::string>("search"); !search.empty()) object["search"] = search;
+  if (result.attributes.contains("complete")) object["complete"] = result.attributes.get<std::int64_t>("complete") != 0;
+  if (result.attributes.contains("proof")) object["proof"] = result.attributes.get<Texts>("proof");
   for (const char* key : {"notes", "warnings"}) object[key] = result.attributes.get<Texts>(key);
   return dump(object) + '\n';
 }

@@ -112,6 +112,13 @@ std::string stability(const Table& table, std::size_t row) {
   return unstable > 0 ? text("unstable ({})", figure(unstable)) : "unstable";
 }
 
+/// What is proved of a row; nothing without --prove.
+std::string proof(const Table& table, std::size_t row) {
+  const double proved = table.number("proved", row);
+  if (proved != 1) return proved == 0 ? "no" : "";
+  return table.number("stability_proved", row) == 0 ? "but for stability" : "yes";
+}
+
 /// The rightmost eigenvalues, with a conjugate pair as one.
 std::string leading_eigenvalues(const Table& table, std::size_t row) {
   const Column* real = table.find("eigenvalues/real");
@@ -135,7 +142,7 @@ std::string equilibria_sections(const Result& result) {
   const StateCells states(table, value_digits);
   const auto equilibrium = [&](std::size_t row) {
     return Cells{text("{}", row + 1), stability(table, row)} + states(row) +
-           Cells{figure(table.number("error", row), 1)};
+           Cells{figure(table.number("error", row), 1), proof(table, row)};
   };
   const auto spectrum = [&](std::size_t row) { return Cells{text("{}", row + 1), leading_eigenvalues(table, row)}; };
   const std::optional<Series> last = table.series("eigenvalues", text("real[{}]", whole_spectrum_size(result)));
@@ -143,7 +150,7 @@ std::string equilibria_sections(const Result& result) {
   for (std::size_t row = 0; row < table.rows && is_whole; ++row) is_whole = !std::isnan((*last)[row]);
   const char* order = is_whole ? "rightmost first" : "rightmost first; of the stable ones, only some were computed";
   return section(text("{}, {} stable", counted(table.rows, "equilibrium", "equilibria"), stable),
-                 Cells{"#", "stability"} + states.header() + Cells{"error"}, table.rows, equilibrium) +
+                 Cells{"#", "stability"} + states.header() + Cells{"error", "proved"}, table.rows, equilibrium) +
          section("Eigenvalues", {"#", order}, table.rows, spectrum);
 }
 
@@ -165,11 +172,12 @@ std::string points_section(const Table& points) {
   if (points.rows == 0) return "\nNo special point was found.\n";
   const std::vector<Series> parameters = points.series("parameters");
   const StateCells states(points);
-  const Cells header = Cells{"point"} + names_of(parameters) + Cells{"error", "R0"} + states.header() + Cells{"type"};
+  const Cells header =
+      Cells{"point"} + names_of(parameters) + Cells{"error", "R0"} + states.header() + Cells{"type", "proved"};
   return section("Special points", header, points.rows, [&](std::size_t row) {
     return Cells{points.text("label", row)} + values_of(parameters, row, located_digits) +
            Cells{figure(points.number("error", row), 1), figure(points.number("r0", row))} + states(row) +
-           Cells{point_details(points, row)};
+           Cells{point_details(points, row), proof(points, row)};
   });
 }
 
@@ -427,6 +435,7 @@ std::string text_report(const Result& result) {
   report += families_section(table_or_empty(result, "families")) + totals_section(table_or_empty(result, "totals"));
   Cells closing = result.attributes.get<Cells>("notes");
   if (const auto& search = result.attributes.get<std::string>("search"); !search.empty()) closing.push_back(search);
+  closing = closing + result.attributes.get<Cells>("proof");
   return closing.empty() ? report : text("{}\n{}\n", report, join(closing, "\n"));
 }
 

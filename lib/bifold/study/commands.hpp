@@ -14,6 +14,8 @@ struct Omissions;
 
 void run_info(Field& field, Result& result);
 void run_equilibria(Field& field, Result& result);
+void run_proved_equilibria(Field& field, const Request& request, std::span<const Assignment> assignments,
+                           Result& result);
 void run_r0(Field& field, const Epidemic& epidemic, Result& result);
 /// Adds R0 to the tables of a diagram, and the direction of each crossing at R0 = 1.
 void add_r0_columns(Field& field, const Epidemic& epidemic, Result& result);

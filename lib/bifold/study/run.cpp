@@ -155,7 +155,9 @@ Result Study::run(std::span<const Assignment> assignments, const Omissions& omit
         add_totals(result, resting);
       }
       break;
-    case Command::equilibria: run_equilibria(field, result); break;
+    case Command::equilibria:
+      request_.prove ? run_proved_equilibria(field, request_, assignments, result) : run_equilibria(field, result);
+      break;
     case Command::diagram:
       run_diagram(field, slice_.get(), request_, omitted, result);
       if (epidemic_) add_r0_columns(field, *epidemic_, result);
