@@ -7,6 +7,9 @@
 #include <cstring>
 #include <filesystem>
 #include <new>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 #include <set>
 
 #include "bifold/report/export.hpp"
@@ -214,6 +217,12 @@ int main(int count, char** words) {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   bifold::skip_store_shutdown();
+#ifdef __GLIBC__
+  // Memory that is given back to the system is dear to get again.
+  mallopt(M_TOP_PAD, 1 << 20);
+  mallopt(M_TRIM_THRESHOLD, 1 << 26);
+  mallopt(M_MMAP_THRESHOLD, 1 << 22);
+#endif
   try {
     Invocation call = parse_arguments(count, words);
     hand_over_if_needed(call, words);

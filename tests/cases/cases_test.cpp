@@ -165,3 +165,5 @@ TEST_CASE("R0 and thresholds agree with the reference cases", "[epidemic]") { ch
 TEST_CASE("two-parameter diagrams agree with the reference cases", "[codim2]") { check_stage("codim2"); }
 
 TEST_CASE("large models agree with the reference cases", "[sparse]") { check_stage("sparse"); }
+
+TEST_CASE("periodic orbits agree with the reference cases", "[cycles]") { check_stage("cycles"); }

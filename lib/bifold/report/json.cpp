@@ -167,7 +167,8 @@ void add_trajectory(Json& object, const Table& table, const Table* values) {
 }
 
 void add_table(Json& object, const Table& table, bool is_info) {
-  if (table.name == "regions") return;  // only outlines for figures; `export` gives them
+  if (table.name == "regions" || table.name.starts_with("orbits/"))
+    return;  // only outlines for figures; `export` gives them
   if (const std::size_t slash = table.name.find('/'); slash != std::string::npos) {
     object[table.name.substr(0, slash)].push_back(summary(table));
   } else if ((table.name != "values" && table.name != "r0") || table.rows != 1) {

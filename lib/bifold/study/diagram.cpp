@@ -3,10 +3,12 @@
 #include "bifold/curves/curve.hpp"
 #include "bifold/curves/plane.hpp"
 #include "bifold/curves/regions.hpp"
+#include "bifold/cycles/family.hpp"
 #include "bifold/equilibria/atlas.hpp"
 #include "bifold/equilibria/slice.hpp"
 #include "bifold/study/columns.hpp"
 #include "bifold/study/commands.hpp"
+#include "bifold/study/cycles.hpp"
 #include "bifold/study/run.hpp"
 #include "bifold/study/tabulate.hpp"
 #include "bifold/support/text.hpp"
@@ -157,6 +159,11 @@ void run_diagram(Field& field, const Equations* slice, const Request& request, c
   Table marked = mark_branches(field, line, diagram, request.at);
   if (!omitted.intervals) further.push_back(intervals_table(count_equilibria(line, diagram)));
   if (!request.at.empty()) further.push_back(std::move(marked));
+  std::vector<double> marks;
+  for (const Mark& mark : request.at) {
+    if (unknown_of(field, mark) == field.states()) marks.push_back(mark.value);
+  }
+  if (request.cycles) add_cycles(line, diagram, marks);
   if (slice != nullptr) {
     extend_to_plane(field, diagram);
     if (!request.at.empty()) further.push_back(mark_curves(field, diagram, request.at));
@@ -172,6 +179,7 @@ void run_diagram(Field& field, const Equations* slice, const Request& request, c
   for (std::size_t c = 0; c < diagram.curves.size(); ++c) {
     result.tables.push_back(curve_table(text("curves/{}", c + 1), field, diagram.curves[c]));
   }
+  if (request.cycles) std::ranges::move(cycle_tables(line, diagram, !marks.empty()), std::back_inserter(result.tables));
   std::ranges::move(further, std::back_inserter(result.tables));
   add_families(result, field, diagram.families);
   add_remarks(result, remarks);

@@ -169,6 +169,8 @@ constexpr auto options = std::to_array<RequestOption>({
      [](Request& r, Word) { r.from_init = true; }, [](const Request& r) { return each(r.from_init); }},
     {"prove", "", false, of(equilibria, diagram), "Prove the results with interval arithmetic",
      [](Request& r, Word) { r.prove = true; }, [](const Request& r) { return each(r.prove); }},
+    {"cycles", "", false, of(diagram), "Follow the periodic orbits of the Hopf points",
+     [](Request& r, Word) { r.cycles = true; }, [](const Request& r) { return each(r.cycles); }},
     {"until", "T", false, of(simulate), "The time at which to stop",
      [](Request& r, Word word) { r.course.until = parse_number(word); },
      [](const Request& r) { return each(r.course.until); }},

@@ -135,7 +135,7 @@ void add_r0_columns(Field& field, const Epidemic& epidemic, Result& result) {
     return fault.empty() ? generation.r0() : not_a_number;
   };
   for (Table& table : result.tables) {
-    if (table.find("stable") == nullptr || table.name == "intervals") continue;
+    if (table.find("eigenvalues/real") == nullptr) continue;
     const RowReader read(table);
     std::vector<double> values(table.rows, not_a_number);
     std::vector<std::string> directions(table.rows);

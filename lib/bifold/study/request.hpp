@@ -44,6 +44,7 @@ struct Request {
   std::vector<Mark> at;
   bool from_init = false;
   bool prove = false;
+  bool cycles = false;
   Course course;
 };
 

@@ -1,0 +1,70 @@
+#pragma once
+
+#include "bifold/continuation/system.hpp"
+#include "bifold/cycles/cyclic.hpp"
+#include "bifold/cycles/motion.hpp"
+#include "bifold/cycles/orbit.hpp"
+#include "bifold/equilibria/face.hpp"
+
+namespace bifold {
+
+/// Periodic orbits as a defining system: x' = period f(x, p) at the Radau points of a mesh, and continuity between
+/// intervals. The phase condition is that the integral of each update against x' vanishes. The stages of each interval
+/// are eliminated by themselves, which leaves a cycle of small links.
+class Collocation final : public System {
+ public:
+  /// The states of `face`, numbered as the motion's, stay 0.
+  Collocation(Motion& motion, Mesh mesh, Face face, double tolerance);
+
+  bool linearise(const Vector& y) override;
+  bool factor(const Vector& normal, const Vector& scale) override;
+  void newton_step(double gap, Vector& step) override { solve(1, gap, step); }
+  void null_direction(Vector& direction) override { solve(0, 1, direction); }
+  void scale(Vector& scale) override;
+  bool at_rounding_level() override { return true; }
+  const Box& box(const Vector& /*y*/) override { return box_; }
+  int orientation() override { return sign_ * cycle_.sign(); }
+  [[nodiscard]] double tolerance() const override { return tolerance_; }
+  /// Moves the point to `next_mesh`, if one was asked for and the orbit can be found on it.
+  bool adapt(CurvePoint& point) override;
+
+  // Of the last point that was factored:
+  [[nodiscard]] Orbit orbit() const { return {mesh, y_}; }
+  [[nodiscard]] double parameter() const { return y_[Orbit::parameter]; }
+  [[nodiscard]] double period() const { return y_[Orbit::period]; }
+  /// Of each state's errors: about its range.
+  [[nodiscard]] const Vector& units() const { return units_; }
+  /// df/dx at the middle of an interval, in those units.
+  [[nodiscard]] Matrix middle_slopes(Index interval) const;
+  /// Carries a small change through an interval, in those units.
+  [[nodiscard]] Matrix transfer(Index interval) const { return cycle_.links[interval].leftCols(motion.size()); }
+  /// The integral of the trace of df/dx over the period.
+  [[nodiscard]] double divergence() const;
+  /// The largest range of a state relative to its size.
+  [[nodiscard]] double amplitude() const { return amplitude_; }
+
+  /// How many intervals have been condensed so far.
+  [[nodiscard]] Index work() const { return work_; }
+
+  Motion& motion;
+  Mesh mesh;
+  Mesh next_mesh;
+  const Face face;
+
+ private:
+  void measure();
+  bool condense(Index interval, const Vector& normal);
+  void solve(double constant, double gap, Vector& step);
+
+  double tolerance_;
+  Index work_ = 0;
+  int sign_ = 1;
+  Box box_;
+  Vector y_, spreads_, units_, field_scale_, solution_;
+  double amplitude_ = 0, parameter_unit_ = 1;
+  Matrix rates_, slopes_;  ///< A column, or n + 1 of them, for each stage.
+  std::vector<RowMatrix> responses_;
+  CyclicSolver cycle_;
+};
+
+}  // namespace bifold

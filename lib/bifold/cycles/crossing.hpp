@@ -1,0 +1,34 @@
+#pragma once
+
+#include "bifold/continuation/corrector.hpp"
+#include "bifold/cycles/multipliers.hpp"
+#include "bifold/equilibria/diagram.hpp"
+
+namespace bifold {
+
+/// The orbit at which the system was last factored, with its multipliers.
+[[nodiscard]] CycleRow cycle_row(Collocation& system, const CurvePoint& point, const Resolution& resolution);
+
+/// Whether the multipliers are trusted, and none is within its error of the unit circle.
+[[nodiscard]] bool is_decided(const Spectrum& logarithms);
+
+struct CycleEvent {
+  SpecialPoint point;
+  CycleRow row;
+};
+
+/// What happens between two orbits whose multipliers are decided.
+struct Crossing {
+  bool is_clear = true;  ///< Else the step must be shortened.
+  std::optional<CycleEvent> event;
+};
+
+/// Judges a step by the multipliers outside the unit circle and by the sign of dp/ds. A `forced` step is its own
+/// bracket.
+[[nodiscard]] Crossing find_crossing(Collocation& system, const Arc& arc, const Spectrum& before, const Spectrum& now,
+                                     bool forced);
+
+/// The step that ends a little past the nearest crossing or turn for which the family is heading.
+[[nodiscard]] double step_to_crossing(const Arc& arc, const Spectrum& before, const Spectrum& now);
+
+}  // namespace bifold

@@ -1,0 +1,351 @@
+#include "bifold/cycles/family.hpp"
+
+#include <numbers>
+
+#include "bifold/continuation/driver.hpp"
+#include "bifold/cycles/crossing.hpp"
+#include "bifold/cycles/limit.hpp"
+#include "bifold/cycles/start.hpp"
+#include "bifold/equilibria/ending.hpp"
+#include "bifold/support/progress.hpp"
+#include "bifold/support/text.hpp"
+
+namespace bifold {
+namespace {
+
+/// Newton's method then leaves an error of about its square.
+constexpr double newton_tolerance = 1e-6;
+constexpr int most_leaps = 6;
+/// Intervals condensed, for one family.
+constexpr Index most_work = 1'500'000;
+
+/// The monitor of a family from its Hopf point on.
+class FamilyMonitor final : public Monitor {
+ public:
+  FamilyMonitor(Field& field, Diagram& diagram, std::span<const double> marks, int hopf)
+      : field_(field),
+        diagram_(diagram),
+        marks_(marks),
+        hopf_(hopf),
+        motion_(field, diagram.points[hopf].y),
+        system_(motion_, even_mesh(), resting_face(motion_, diagram.points[hopf]), newton_tolerance),
+        corrector_(system_) {}
+
+  CycleFamily run();
+  Verdict review(const Arc& step, bool forced) override;
+
+ private:
+  [[nodiscard]] std::optional<Ending> leaves_domain(const Vector& y);
+  [[nodiscard]] std::optional<Ending> find_end(const CurvePoint& point);
+  [[nodiscard]] std::optional<int> hopf_within_reach();
+  void add_rows(const Arc& arc, std::optional<CycleEvent> event, CycleRow last);
+  void add_marks_near_rest(const CycleRow& rest, const CycleRow& small, std::vector<CycleRow>& rows);
+  [[nodiscard]] int place_of(CycleEvent& event);
+  void audit();
+
+  Field& field_;
+  Diagram& diagram_;
+  std::span<const double> marks_;
+  int hopf_;
+  Motion motion_;
+  Collocation system_;
+  Corrector corrector_;
+  CycleFamily family_;
+  Spectrum last_;  ///< Of the last step's end.
+  double amplitude_ = 0, shortest_period_ = infinity;
+  int limit_sightings_ = 0;
+  bool stepped_aside_ = false;
+  /// The start of the last step that was not short.
+  struct Foothold {
+    CycleRow row;
+    std::size_t rows = 0;
+    double step = 0;
+  };
+  std::optional<Foothold> foothold_;
+};
+
+CycleFamily FamilyMonitor::run() {
+  family_.rows.push_back(resting_row(motion_, diagram_.points, hopf_));
+  family_.ends[0] = {End::joined, "it starts at a Hopf point"};
+  Ending& ending = family_.ends[1];
+  std::optional<CurvePoint> point = first_orbit(system_, diagram_.points, hopf_);
+  if (!point) {
+    ending = {End::no_convergence, "no orbit was found beside " + field_.describe(diagram_.points[hopf_].y)};
+    return std::move(family_);
+  }
+  CycleRow first = cycle_row(system_, *point, Resolution(system_));
+  last_ = first.spectrum;
+  amplitude_ = system_.amplitude();
+  add_marks_near_rest(family_.rows.front(), first, family_.rows);
+  const double p = point->y[Orbit::parameter], edge = std::clamp(p, field_.spans()[0].lower, field_.spans()[0].upper);
+  const std::optional<Ending> outside =
+      p != edge ? edge_ending(field_, field_.states(), edge) : leaves_domain(point->y);
+  if (outside) {
+    ending = *outside;
+    return std::move(family_);
+  }
+  family_.rows.push_back(std::move(first));
+  StepLimits limits{
+      .initial = 0.1, .longest = 0.5, .forced = 1e-6, .shortest = 1e-8, .turn_radians = 0.5, .points = 3000};
+  Stop stop = follow(system_, *point, *this, limits);
+  // Steps that end too near a branch point of cycles stall there, and a longer one from further back passes it.
+  for (int leap = 1; stop == Stop::stalled && leap <= most_leaps && foothold_; ++leap) {
+    *point = foothold_->row;
+    system_.mesh = foothold_->row.mesh;
+    last_ = foothold_->row.spectrum;
+    family_.rows.resize(foothold_->rows);
+    limits.initial = (1.2 + 0.7 * leap) * foothold_->step;
+    stop = follow(system_, *point, *this, limits);
+  }
+  const std::string where = text("{} = {:.9g}, period {:.6g}", field_.name(field_.states()), point->y[Orbit::parameter],
+                                 point->y[Orbit::period]);
+  if (stop == Stop::stalled) ending = {End::no_convergence, "no step could be taken from " + where};
+  if (stop == Stop::point_limit) {
+    ending = {End::point_limit, text("it was {} after {} orbits, at {}", must_stop() ? "interrupted" : "left",
+                                     family_.rows.size(), where)};
+  }
+  audit();
+  return std::move(family_);
+}
+
+Verdict FamilyMonitor::review(const Arc& step, bool forced) {
+  report_progress([&] {
+    return text("cycles {}: {} orbits, {} = {:.7g}", diagram_.cycles.size() + 1, family_.rows.size(),
+                field_.name(field_.states()), step.to.y[Orbit::parameter]);
+  });
+  CurvePoint end = step.to;
+  std::optional<Ending> ending;
+  if (const auto exit = find_exit(step, system_.box(end.y))) {
+    ending = family_.ends[1] = edge_ending(field_, field_.states(), exit->value);
+    if (exit->fraction == 0) return Verdict::finish();
+    std::optional<CurvePoint> edge = corrector_.point_where(step, Orbit::parameter, exit->value);
+    if (!edge) return forced ? Verdict::finish() : Verdict::refuse();
+    end = std::move(*edge);
+  }
+  const Arc arc(step.from, end);
+  const Resolution resolution(system_);
+  if (resolution.worst() > 1.8 && arc.length() > 1e-3) return Verdict::refuse(arc.length() / resolution.worst());
+  if (const auto outside = leaves_domain(end.y)) {
+    family_.ends[1] = *outside;
+    return arc.length() < 1e-3 ? Verdict::finish() : Verdict::refuse();
+  }
+  CycleRow row = cycle_row(system_, end, resolution);
+  if (is_decided(last_) && !is_decided(row.spectrum) && !std::exchange(stepped_aside_, true)) return Verdict::refuse();
+  const double amplitude = system_.amplitude();
+  const std::optional<int> hopf = amplitude < amplitude_ ? hopf_within_reach() : std::nullopt;
+  if (!ending) ending = find_end(end);
+
+  Crossing crossing;
+  if (is_decided(last_) && is_decided(row.spectrum))
+    crossing = find_crossing(system_, arc, last_, row.spectrum, forced);
+  if (!crossing.is_clear && !forced) return Verdict::refuse();
+  double next = step_to_crossing(arc, last_, row.spectrum);
+  // Through amplitude 0 lies the same family again.
+  if (amplitude < amplitude_) next = std::min(next, 0.6 * arc.length() * amplitude / (amplitude_ - amplitude));
+  stepped_aside_ = false;
+  if (arc.length() > 5e-3) foothold_ = {{{step.from, last_}, system_.mesh}, family_.rows.size(), arc.length()};
+  last_ = row.spectrum;
+  shortest_period_ = std::min(shortest_period_, end.y[Orbit::period]);
+  add_rows(arc, std::move(crossing.event), std::move(row));
+  if (!ending && (hopf || (amplitude < 3e-6 && amplitude < amplitude_))) {
+    ending = {End::joined, hopf ? "it ends at a Hopf point" : "it shrinks to an equilibrium that is on no branch here"};
+    if (hopf) {
+      CycleRow rest = resting_row(motion_, diagram_.points, *hopf);
+      add_marks_near_rest(rest, CycleRow(family_.rows.back()), family_.rows);
+      family_.rows.push_back(std::move(rest));
+    }
+  }
+  amplitude_ = amplitude;
+  if (!ending && resolution.worst() > 2 && std::ssize(system_.mesh) > Resolution::most_intervals) {
+    ending = {End::point_limit, text("its orbits need more than {} intervals", Resolution::most_intervals)};
+  }
+  if (!ending && system_.work() > most_work) {
+    ending = {End::point_limit, text("it was left as too laborious after {} orbits, at {} = {:.9g}",
+                                     family_.rows.size(), field_.name(field_.states()), end.y[Orbit::parameter])};
+  }
+  if (ending) {
+    family_.ends[1] = *ending;
+    return Verdict::finish();
+  }
+  if (resolution.wants_change()) system_.next_mesh = resolution.better();
+  return {Verdict::Action::accept, next};
+}
+
+std::optional<Ending> FamilyMonitor::leaves_domain(const Vector& y) {
+  const Orbit orbit(system_.mesh, y);
+  for (Index node = 0; node < orbit.nodes.cols(); ++node) {
+    const Vector& whole = motion_.whole(orbit.nodes.col(node).data(), y[Orbit::parameter]);
+    const Box& box = field_.box(whole);
+    for (Index i = 0; i < field_.states(); ++i) {
+      const double edge = std::clamp(whole[i], box.lower[i], box.upper[i]);
+      if (std::abs(whole[i] - edge) > 1e-6 * std::max(std::abs(edge), field_.sizes().typical[i]))
+        return edge_ending(field_, i, edge);
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<Ending> FamilyMonitor::find_end(const CurvePoint& point) {
+  const Vector highest = system_.orbit().nodes.rowwise().maxCoeff();
+  const Vector peaks = motion_.whole(highest.data(), system_.parameter());
+  const double advance = std::abs(point.tangent[Orbit::parameter]) / point.scale[Orbit::parameter];
+  for (Index i = 0; i < motion_.size(); ++i) {
+    const Index state = motion_.free[i];
+    const bool fades = motion_.is_logarithmic[i] != 0 && peaks[state] < 1e-6 * field_.floor()[state] && advance < 1e-6;
+    if (fades)
+      return Ending{End::domain, text("{} dies out as {} nears {:.7g}", field_.name(state),
+                                      field_.name(field_.states()), system_.parameter())};
+  }
+  if (peaks(motion_.free).cwiseQuotient(field_.sizes().greatest(motion_.free)).maxCoeff() > 1e6 && advance < 1e-4) {
+    return Ending{End::unbounded, text("the orbits grow without bound as {} nears {:.7g}", field_.name(field_.states()),
+                                       system_.parameter())};
+  }
+  std::optional<Limit> limit = find_limit(system_, point, shortest_period_, diagram_.points);
+  limit_sightings_ = limit ? limit_sightings_ + 1 : 0;
+  if (!limit || (limit->winds && limit_sightings_ < 2)) return std::nullopt;
+  family_.limit = limit->kind;
+  family_.limit_parameter = limit->parameter;
+  return Ending{End::unbounded, limit->note};
+}
+
+/// The Hopf point whose normal form describes the present orbit.
+std::optional<int> FamilyMonitor::hopf_within_reach() {
+  const double amplitude = system_.amplitude(), frequency = 2 * std::numbers::pi / system_.period();
+  if (amplitude > 0.015) return std::nullopt;
+  const Vector mean = system_.orbit().nodes.rowwise().mean();
+  const Vector centre = motion_.whole(mean.data(), system_.parameter());
+  std::optional<int> nearest;
+  double least = 2 * amplitude + 3e-3;
+  for (int k = 0; k < std::ssize(diagram_.points); ++k) {
+    const SpecialPoint& point = diagram_.points[k];
+    if (point.kind != PointKind::hopf) continue;
+    const double distance =
+        scaled_norm(point.y - centre, point.scale) + 0.2 * std::abs(frequency / point.frequency - 1);
+    if (distance < least) nearest = k;
+    least = std::min(least, distance);
+  }
+  return nearest && amplitude <= 1.5 * small_amplitude(motion_, diagram_.points, *nearest) ? nearest : std::nullopt;
+}
+
+/// The special point's place among the diagram's, where it is put unless a mirror image of the family has it already.
+int FamilyMonitor::place_of(CycleEvent& event) {
+  SpecialPoint& point = event.point;
+  const Orbit orbit(event.row.mesh, event.row.y);
+  Index highest = 0;
+  orbit.nodes.row(0).maxCoeff(&highest);
+  point.y = motion_.whole(orbit.nodes.col(highest).data(), event.row.y[Orbit::parameter]);
+  field_.linearise(point.y);
+  field_.scale(point.scale);
+  point.spectrum.failed = true;
+  const Index p = field_.states();
+  const auto known = std::ranges::find_if(diagram_.points, [&](const SpecialPoint& other) {
+    return other.kind == point.kind &&
+           std::abs(other.y[p] - point.y[p]) <= 1e-7 * point.scale[p] + 10 * (other.error + point.error) &&
+           std::abs(other.period / point.period - 1) < 1e-4 &&
+           scaled_norm(other.y - point.y, point.scale) < 0.2 * amplitude_;
+  });
+  if (known != diagram_.points.end()) return static_cast<int>(known - diagram_.points.begin());
+  diagram_.points.push_back(std::move(point));
+  return static_cast<int>(diagram_.points.size()) - 1;
+}
+
+/// Adds a step's special point, marked values and end, in order.
+void FamilyMonitor::add_rows(const Arc& arc, std::optional<CycleEvent> event, CycleRow last) {
+  const auto mark_between = [&](const CurvePoint& from, const CurvePoint& to) {
+    const double start = from.y[Orbit::parameter], end = to.y[Orbit::parameter];
+    std::vector<double> values(marks_.begin(), marks_.end());
+    std::erase_if(values, [&](double value) { return !((value - start) * (value - end) < 0); });
+    std::ranges::sort(values, {}, [&](double value) { return std::abs(value - start); });
+    for (const double value : values) {
+      const std::optional<CurvePoint> point = corrector_.point_where(Arc(from, to), Orbit::parameter, value);
+      if (!point)
+        diagram_.remarks.fail(
+            text("The orbit at {} = {:.9g} could not be computed.", field_.name(field_.states()), value));
+      if (point) family_.rows.emplace_back(cycle_row(system_, *point, Resolution(system_))).is_marked = true;
+    }
+  };
+  if (event) {
+    CurvePoint place{resampled(event->row.mesh, event->row.y, system_.mesh), arc.from.scale};
+    place.tangent = arc.direction(arc.fraction_of(place.y));
+    mark_between(arc.from, place);
+    event->row.special = place_of(*event);
+    family_.rows.push_back(std::move(event->row));
+    mark_between(place, arc.to);
+  } else {
+    mark_between(arc.from, arc.to);
+  }
+  last.is_marked = std::ranges::count(marks_, last.y[Orbit::parameter]) > 0;
+  last.scale = last.tangent = {};
+  family_.rows.push_back(std::move(last));
+}
+
+/// Between a Hopf point and a small orbit of it, the amplitude goes as the root of the distance in the parameter.
+void FamilyMonitor::add_marks_near_rest(const CycleRow& rest, const CycleRow& small, std::vector<CycleRow>& rows) {
+  const Vector centre = resampled(rest.mesh, rest.y, system_.mesh);
+  for (const double value : marks_) {
+    const double share = (value - centre[Orbit::parameter]) / (small.y[Orbit::parameter] - centre[Orbit::parameter]);
+    if (!(share > 0 && share < 1)) continue;
+    CurvePoint point{centre + std::sqrt(share) * (small.y - centre)};
+    point.y[Orbit::parameter] = value;
+    if (system_.linearise(point.y)) system_.scale(point.scale);
+    if (point.scale.size() > 0 && corrector_.correct_holding(point, Orbit::parameter, 0.2)) {
+      rows.emplace_back(cycle_row(system_, point, Resolution(system_))).is_marked = true;
+    } else {
+      diagram_.remarks.fail(
+          text("The orbit at {} = {:.9g} could not be computed.", field_.name(field_.states()), value));
+    }
+  }
+}
+
+/// Stability may change only at a special point.
+void FamilyMonitor::audit() {
+  const std::string& name = field_.name(field_.states());
+  const CycleRow* last = nullptr;
+  bool is_told = false;
+  for (const CycleRow& row : family_.rows) {
+    const double p = row.y[Orbit::parameter];
+    if (row.spectrum.failed && !std::exchange(is_told, true)) {
+      diagram_.remarks.note(
+          text("The multipliers of some orbits of family {}, from {} = {:.9g} and period {:.6g}, cannot be "
+               "trusted; they have no stability, and no special point is given among them.",
+               diagram_.cycles.size() + 1, name, p, row.y[Orbit::period]));
+    }
+    if (row.special >= 0) last = nullptr;
+    if (row.special >= 0 || !is_decided(row.spectrum)) continue;
+    if (last != nullptr && last->spectrum.unstable() != row.spectrum.unstable()) {
+      diagram_.remarks.fail(
+          text("The orbits' stability changes near {} = {:.9g}, but the special point could not be located.", name, p));
+    }
+    last = &row;
+  }
+}
+
+}  // namespace
+
+void add_cycles(Field& field, Diagram& diagram, std::span<const double> marks) {
+  const auto count = static_cast<int>(diagram.points.size());
+  for (int k = 0; k < count && !must_stop(); ++k) {
+    const auto ends_here = [&](const CycleFamily& family) { return family.rows.back().special == k; };
+    if (diagram.points[k].kind != PointKind::hopf || std::ranges::any_of(diagram.cycles, ends_here)) continue;
+    if (field.states() > most_searched_states) {
+      diagram.remarks.fail(
+          text("Periodic orbits are followed only in models of up to {} states.", most_searched_states));
+      break;
+    }
+    if (diagram.points[k].type == "multiple") {
+      diagram.remarks.fail(
+          text("Several families of orbits start at the multiple Hopf point at {}; they were not followed.",
+               field.describe(diagram.points[k].y)));
+      continue;
+    }
+    CycleFamily family = FamilyMonitor(field, diagram, marks, k).run();
+    if (family.ends[1].is_failure()) {
+      diagram.remarks.fail(
+          text("Family {} of orbits is unfinished: {}.", diagram.cycles.size() + 1, family.ends[1].note));
+    }
+    diagram.cycles.push_back(std::move(family));
+  }
+  sort_points(diagram, field.states());
+}
+
+}  // namespace bifold

@@ -1,0 +1,75 @@
+#include "bifold/cycles/limit.hpp"
+
+#include "bifold/equilibria/polish.hpp"
+#include "bifold/support/text.hpp"
+
+namespace bifold {
+namespace {
+
+/// Where an orbit is slowest, and the range of each of the field's states.
+std::pair<Vector, Vector> slowest_node(Collocation& system) {
+  const Orbit orbit = system.orbit();
+  Field& field = system.motion.field;
+  Matrix nodes(field.unknowns(), orbit.nodes.cols());
+  for (Index k = 0; k < nodes.cols(); ++k)
+    nodes.col(k) = system.motion.whole(orbit.nodes.col(k).data(), system.parameter());
+  const Vector ranges = (nodes.rowwise().maxCoeff() - nodes.rowwise().minCoeff()).cwiseMax(field.floor());
+  Vector slowest, rates;
+  double least = infinity;
+  for (const auto& node : nodes.colwise()) {
+    field.residuals(node, rates);
+    const double speed = scaled_norm(rates, ranges);
+    if (!(speed >= least)) slowest = node;
+    least = std::min(least, speed);
+  }
+  return {slowest, ranges};
+}
+
+}  // namespace
+
+// Towards a homoclinic orbit the parameter converges exponentially in the period, and towards a saddle-node on the
+// cycle as its inverse square.
+std::optional<Limit> find_limit(Collocation& system, const CurvePoint& point, double shortest_period,
+                                const std::vector<SpecialPoint>& points) {
+  const double growth = system.period() / shortest_period, p = system.parameter();
+  const double drift = point.tangent[Orbit::parameter] * system.period() / point.tangent[Orbit::period];
+  const double relative_drift = std::abs(drift) / point.scale[Orbit::parameter];
+  if (!(point.tangent[Orbit::period] > 0.03 * system.period() && growth > 1.2 && relative_drift < 1e-3))
+    return std::nullopt;
+
+  Field& field = system.motion.field;
+  const Index n = field.states();
+  Vector slowest, ranges;
+  std::tie(slowest, ranges) = slowest_node(system);
+  const auto distance_to = [&](const Vector& y) { return scaled_norm((y - slowest).head(n), ranges); };
+  const auto limit = [&](const char* kind, double value, const char* likely) {
+    return Limit{kind, value,
+                 text("the period grows without bound as {} nears {:.7g}{}", field.name(n), value, likely)};
+  };
+  for (const SpecialPoint& fold : points) {
+    const double ahead = fold.y[n] - p;
+    if (fold.kind == PointKind::fold && distance_to(fold.y) < 0.05 &&
+        std::abs(ahead - drift / 2) < 0.15 * std::abs(ahead)) {
+      return limit("saddle_node", fold.y[n], ": likely a saddle-node on the cycle");
+    }
+  }
+  if (std::optional<Equilibrium> saddle = polish(field, slowest); saddle && distance_to(saddle->y) < 1e-2) {
+    add_spectrum(field, *saddle, true);
+    const std::vector<Eigenvalue>& all = saddle->spectrum.eigenvalues;
+    if (saddle->spectrum.unstable() > 0 && saddle->spectrum.unstable() < std::ssize(all)) {
+      const Eigenvalue& leading =
+          *std::ranges::min_element(all, {}, [](const Eigenvalue& e) { return std::abs(e.value.real()); });
+      const double rest = drift / system.period() / std::abs(leading.value.real());
+      if (std::abs(rest) < (distance_to(saddle->y) < 1e-6 ? 1e-4 : 2e-6) * point.scale[Orbit::parameter]) {
+        Limit found = limit("homoclinic", leading.is_real() ? p + rest : p, ": likely a homoclinic orbit");
+        found.winds = !leading.is_real();
+        return found;
+      }
+    }
+  }
+  if (growth > 1e3)
+    return Limit{"unknown", p, text("the period grows without bound near {} = {:.3g}", field.name(n), p)};
+  return std::nullopt;
+}
+
+}  // namespace bifold

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "bifold/model/field.hpp"
+
+namespace bifold {
+
+/// A field in one parameter as a plain system x' = f(x, p), in the states that no conserved total fixes.
+/// A state that the equations keep positive is taken by its logarithm: between epidemics, prevalence may fall to 1e-50,
+/// and the period depends on just how far.
+class Motion {
+ public:
+  /// For the orbits of this equilibrium.
+  Motion(Field& field, const Vector& rest);
+
+  [[nodiscard]] Index size() const { return std::ssize(free); }
+  /// The field's unknowns.
+  [[nodiscard]] const Vector& whole(const double* x, double parameter);
+  /// The inverse, and its derivative by each state.
+  [[nodiscard]] Vector coordinates(const Vector& y) const;
+  [[nodiscard]] Vector stretch(const Vector& y) const;
+  /// False if a value is not finite.
+  bool evaluate(const double* x, double parameter);
+
+  Field& field;
+  std::vector<Index> free;  ///< The places of its states among the field's.
+
+  std::vector<char> is_logarithmic;
+
+  // Of the last evaluate():
+  Vector rate;
+  Matrix slopes;  ///< By the states, and last by the parameter.
+
+ private:
+  void choose_logarithms(const Vector& rest);
+
+  std::vector<Index> fixed_;
+  Vector whole_, excess_;
+  Matrix all_slopes_;
+};
+
+}  // namespace bifold

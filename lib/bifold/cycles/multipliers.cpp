@@ -1,0 +1,117 @@
+#include "bifold/cycles/multipliers.hpp"
+
+#include "bifold/cycles/product.hpp"
+
+namespace bifold {
+namespace {
+
+/// The e-folds of decay that one step renders to a part in a thousand. An interval with more is cut into parts.
+constexpr double most_decay = 4;
+/// Beyond so many parts, a decay is only rendered as strong. That will not do where growth elsewhere might outweigh it.
+constexpr double most_parts = 16, harmless_growth = 20;
+constexpr double largest_trusted_error = 1e-3;
+
+/// Transfer matrices across the flow, each between orthonormal bases whose first vector is the flow's direction.
+class Transversal {
+ public:
+  explicit Transversal(const Vector& flow) : mirror_(mirror_of(flow)), flow_(flow.normalized()) {}
+
+  /// `flow` is the true direction at the step's end; without it, the step carries the last one on.
+  void add(Matrix step, const Vector* flow) {
+    const Index n = step.rows();
+    flow_ = flow != nullptr ? flow->normalized() : Vector(step.lazyProduct(flow_).normalized());
+    work_ = step.lazyProduct(mirror_);
+    step -= work_.lazyProduct(mirror_.transpose());
+    mirror_ = mirror_of(flow_);
+    work_ = step.transpose().lazyProduct(mirror_);
+    step -= mirror_.lazyProduct(work_.transpose());
+    log_trivial += std::log(std::abs(step(0, 0)));
+    leak = std::max(leak, step.col(0).tail(n - 1).norm() / std::abs(step(0, 0)));
+    factors.emplace_back(step.bottomRightCorner(n - 1, n - 1));
+  }
+
+  std::vector<Matrix> factors;
+  double log_trivial = 0;
+  double leak = 0;  ///< The largest angle by which a step misses the flow's direction.
+
+ private:
+  /// I - mirror mirror' takes the direction to the first axis.
+  static Vector mirror_of(const Vector& direction) {
+    Vector mirror = direction.normalized();
+    mirror[0] += std::copysign(1.0, mirror[0]);
+    return mirror / std::sqrt(std::abs(mirror[0]));
+  }
+
+  Vector mirror_, flow_, work_;
+};
+
+/// The variational equation over a part of an interval.
+bool radau_step(Collocation& system, Index interval, double from, double share, RowMatrix& rows, RowMatrix& step) {
+  const Orbit orbit = system.orbit();
+  const Index n = system.motion.size();
+  const double duration = share * orbit.width(interval) * system.period();
+  const Vector& unit = system.units();
+  rows.setZero(Scheme::stages * n, Scheme::nodes * n);
+  Vector x;
+  for (Index g = 0; g < Scheme::stages; ++g) {
+    orbit.combine(interval, Scheme::radau().at(from + share * Scheme::radau().places[g + 1]), x);
+    if (!system.motion.evaluate(x.data(), system.parameter())) return false;
+    for (Index i = 0; i < n; ++i) {
+      for (Index k = 0; k < n; ++k)
+        rows(g * n + i, g * n + k) = duration * system.motion.slopes(i, k) * unit[k] / unit[i];
+    }
+  }
+  return Scheme::radau().respond(n, rows, step) != 0;
+}
+
+}  // namespace
+
+Multipliers floquet_multipliers(Collocation& system, const Resolution& resolution) {
+  const Orbit orbit = system.orbit();
+  // The polynomial's slope, which a stiff f(x) would give with its errors magnified.
+  const auto flow_after = [&](Index interval) {
+    Vector slope;
+    orbit.combine(interval, Scheme::radau().slopes.back(), slope);
+    return Vector(slope.cwiseQuotient(system.units()));
+  };
+  Multipliers result{{.failed = true}, infinity};
+  Transversal transversal(flow_after(orbit.intervals - 1));
+  RowMatrix rows, step;
+  const bool is_planar = system.motion.size() == 2, has_canard = resolution.growth > harmless_growth;
+  bool is_understated = false;
+  for (Index j = 0; j < orbit.intervals; ++j) {
+    const Vector flow = flow_after(j);
+    if (resolution.stiffness[j] <= most_decay || is_planar) {
+      transversal.add(system.transfer(j), &flow);
+      continue;
+    }
+    const double affordable =
+        std::max(most_parts, has_canard ? 10 * resolution.fastest_growth * orbit.width(j) / most_decay : 0);
+    const double parts = std::ceil(std::min(resolution.stiffness[j] / most_decay, affordable));
+    is_understated |= resolution.stiffness[j] > parts * most_decay;
+    for (int part = 1; part <= parts; ++part) {
+      if (!radau_step(system, j, (part - 1) / parts, 1 / parts, rows, step)) return result;
+      transversal.add(step, part == parts ? &flow : nullptr);
+    }
+  }
+  result.trivial_error = std::abs(std::expm1(transversal.log_trivial));
+  const auto logarithms = log_eigenvalues_of_product(transversal.factors);
+  if (!logarithms) return result;
+  const double doubt = std::max(result.trivial_error, 0.1 * transversal.leak);
+  for (const Complex value : *logarithms)
+    result.logarithms.eigenvalues.push_back(
+        {value, 3 * doubt + (has_canard ? 1e-4 : 1e-9) * resolution.growth + 1e-10});
+  result.logarithms.sort();
+  // By Liouville's formula the logarithms add up to the divergence, which gives the last one however small it is.
+  std::vector<Eigenvalue>& all = result.logarithms.eigenvalues;
+  if (is_planar || (is_understated && all.back().value.real() < all.end()[-2].value.real())) {
+    double rest = system.divergence();
+    for (std::size_t k = 0; k + 1 < all.size(); ++k) rest -= all[k].value.real();
+    all.back().value = {is_planar ? rest : std::min(rest, all.back().value.real()),
+                        is_planar ? 0 : all.back().value.imag()};
+  }
+  result.logarithms.failed = !(doubt <= largest_trusted_error);
+  return result;
+}
+
+}  // namespace bifold

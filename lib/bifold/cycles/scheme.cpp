@@ -1,0 +1,97 @@
+#include "bifold/cycles/scheme.hpp"
+
+#include <boost/math/special_functions/legendre.hpp>
+
+#include "bifold/linear/vectorised.hpp"
+
+namespace bifold {
+namespace {
+
+Scheme with_stages(const std::array<double, Scheme::stages>& stages) {
+  Scheme scheme;
+  std::ranges::copy(stages, scheme.places.begin() + 1);
+  const Scheme::Weights& c = scheme.places;
+  for (Index k = 0; k < Scheme::nodes; ++k) {
+    scheme.leading[k] = 1;
+    for (Index l = 0; l < Scheme::nodes; ++l) scheme.leading[k] /= l == k ? 1 : c[k] - c[l];
+  }
+  for (Index g = 1; g < Scheme::nodes; ++g) {
+    Scheme::Weights& row = scheme.slopes[g - 1];
+    for (Index k = 0; k < Scheme::nodes; ++k) {
+      if (k == g) continue;
+      row[k] = scheme.leading[k] / scheme.leading[g] / (c[g] - c[k]);
+      row[g] -= row[k];
+    }
+    scheme.quadrature[g - 1] =
+        c[g] / std::pow(Scheme::stages * boost::math::legendre_p(Scheme::stages - 1, 2 * c[g] - 1), 2);
+  }
+  return scheme;
+}
+
+/// Gaussian elimination with partial pivoting, which leaves the solutions in place of the right-hand sides. Returns
+/// the sign of the determinant.
+BIFOLD_VECTORISED int solve_in_place(double* a, Index size, Index width) {
+  int sign = 1;
+  for (Index k = 0; k < size; ++k) {
+    Index best = k;
+    for (Index i = k + 1; i < size; ++i) best = std::abs(a[i * width + k]) > std::abs(a[best * width + k]) ? i : best;
+    double* const pivot = a + k * width;
+    if (best != k) std::swap_ranges(pivot + k, pivot + width, a + best * width + k);
+    const double reciprocal = 1 / pivot[k];
+    if (!std::isfinite(reciprocal)) return 0;
+    if ((best != k) != (reciprocal < 0)) sign = -sign;
+    for (Index j = k + 1; j < width; ++j) pivot[j] *= reciprocal;
+    for (Index i = k + 1; i < size; ++i) {
+      double* const row = a + i * width;
+      const double multiple = row[k];
+      if (multiple == 0) continue;
+      BIFOLD_NO_OVERLAP
+      for (Index j = k + 1; j < width; ++j) row[j] -= multiple * pivot[j];
+    }
+  }
+  for (Index j = size; j < width; j += 4) {
+    // Four columns at a time stay in a register; the last four may overlap those before, which are then left alone.
+    const Index count = std::min<Index>(4, width - j), first = j + count - 4;
+    for (Index i = size - 2; i >= 0; --i) {
+      std::array<double, 4> sum{};
+      for (Index k = i + 1; k < size; ++k) {
+        for (Index c = 0; c < 4; ++c) sum[c] += a[i * width + k] * a[k * width + first + c];
+      }
+      for (Index c = 4 - count; c < 4; ++c) a[i * width + first + c] -= sum[c];
+    }
+  }
+  return sign;
+}
+
+}  // namespace
+
+const Scheme& Scheme::radau() {
+  // The zeros of P5(2 s - 1) - P4(2 s - 1), in Legendre polynomials.
+  static const Scheme scheme =
+      with_stages({0.05710419611451768, 0.2768430136381238, 0.5835904323689168, 0.8602401356562195, 1});
+  return scheme;
+}
+
+Scheme::Weights Scheme::at(double s) const {
+  Weights weights = leading;
+  for (Index k = 0; k < nodes; ++k) {
+    for (Index l = 0; l < nodes; ++l) weights[k] *= l == k ? 1 : s - places[l];
+  }
+  return weights;
+}
+
+int Scheme::respond(Index n, RowMatrix& rows, RowMatrix& end) const {
+  const Index size = stages * n, given = rows.cols() - size;
+  for (Index g = 0; g < stages; ++g) {
+    for (Index i = 0; i < n; ++i) {
+      double* const row = &rows(g * n + i, 0);
+      row[size + i] = -slopes[g][0];
+      for (Index k = 0; k < stages; ++k) row[k * n + i] -= slopes[g][k + 1];
+    }
+  }
+  const int sign = solve_in_place(rows.data(), size, rows.cols());
+  end = -rows.bottomRightCorner(n, given);
+  return sign;
+}
+
+}  // namespace bifold

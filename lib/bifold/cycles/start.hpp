@@ -1,0 +1,21 @@
+#pragma once
+
+#include "bifold/cycles/collocation.hpp"
+#include "bifold/equilibria/diagram.hpp"
+
+namespace bifold {
+
+/// A Hopf point as an orbit of no size, with the multipliers that its eigenvalues give.
+[[nodiscard]] CycleRow resting_row(const Motion& motion, const std::vector<SpecialPoint>& points, int hopf);
+
+/// The relative amplitude up to which the normal form tells all about the orbits of a Hopf point.
+[[nodiscard]] double small_amplitude(const Motion& motion, const std::vector<SpecialPoint>& points, int hopf);
+
+/// The states, numbered as the motion's, that are 0 at a Hopf point and stay so on its orbits.
+[[nodiscard]] Face resting_face(Motion& motion, const SpecialPoint& hopf);
+
+/// A small orbit of a Hopf point, with its tangent towards the larger ones. The system is left factored there.
+[[nodiscard]] std::optional<CurvePoint> first_orbit(Collocation& system, const std::vector<SpecialPoint>& points,
+                                                    int hopf);
+
+}  // namespace bifold
