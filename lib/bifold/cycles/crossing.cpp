@@ -82,6 +82,8 @@ std::optional<CycleEvent> branch_point(Collocation& system, const Arc& arc, doub
     const Vector direction = arc.direction(inside);
     CurvePoint point{arc.at(inside) + (place - inside) * arc.length() * direction, arc.from.scale};
     if (!corrector.correct(point, direction, 0.2 * (arc.length() + spacing * arc.length()))) return std::nullopt;
+    // The multipliers are of the iterate before the last update, so there must be one more.
+    if (!corrector.correct(point, direction, 1e-3)) return std::nullopt;
     rows[k] = cycle_row(system, point, Resolution(system));
     if (rows[k].spectrum.failed) return std::nullopt;
     levels[k] = nearest_to_one(rows[k].spectrum);
