@@ -58,6 +58,15 @@ TEST_CASE("branches that nearly meet have no branch point") {
   CHECK(kinds(diagram_of("param p = 0\nx' = p*x - x^2", "p=-1:1")) == Texts{"branch"});
 }
 
+TEST_CASE("a line of equilibria at one value of the parameter has no folds") {
+  for (const std::string rate : {"p*x", "(p - 0.3)*x*(1 + x^2)"}) {
+    const Result result = diagram_of("param p = 1\nx' = " + rate, "p=-1:1");
+    CHECK_FALSE(result.partial());
+    CHECK(kinds(result) == Texts{"branch"});
+    CHECK(column_of(result, "intervals", "equilibria").numbers == std::vector{1.0, 1.0});
+  }
+}
+
 TEST_CASE("a marked value is met exactly on every branch") {
   Request request = diagram_request("p=-1:1");
   request.at = {{"p", 0}};

@@ -121,6 +121,9 @@ Verdict HalfCurve::review(const Arc& step, bool forced) {
 }
 
 void HalfCurve::append(SpecialPoint point, CurvePoint place) {
+  for (Index p = field_.states(); p < field_.unknowns(); ++p) {
+    if (std::abs(point.y[p]) <= std::min(point.position_error, 1e-12) * point.scale[p]) point.y[p] = 0;
+  }
   field_.linearise(point.y);
   field_.spectrum(point.spectrum, std::max(point.position_error, 1e-13));
   const bool is_corner = point.kind == PointKind::cusp;

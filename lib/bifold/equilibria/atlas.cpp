@@ -100,7 +100,9 @@ bool Atlas::follow_from(const Vector& y) {
   std::vector<BranchRow>& rows = branch->rows;
   while (branch->ends[1].reason == End::joined && rows.size() > 1 && is_known(rows.end()[-2].y)) rows.pop_back();
   while (branch->ends[0].reason == End::joined && rows.size() > 1 && is_known(rows[1].y)) rows.erase(rows.begin());
-  if (rows.size() == 1 && is_known(rows[0].y)) return false;
+  // From a start beside a branch point, the corrector may have gone over to the other branch.
+  if (std::ranges::all_of(std::array{1, 2, 3}, [&](int k) { return is_known(rows[k * rows.size() / 4].y); }))
+    return false;
   for (const Ending& end : branch->ends) {
     if (!end.is_failure()) continue;
     ++failures_;

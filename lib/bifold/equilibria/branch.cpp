@@ -25,6 +25,19 @@ std::vector<SpecialPoint>::iterator find_same(std::vector<SpecialPoint>& points,
   });
 }
 
+/// Whether the parameter's motion is only rounding, as along the line of equilibria that x' = p x has at p = 0.
+bool stands_still(const CurvePoint& point) {
+  const Index p = point.y.size() - 1;
+  return std::abs(point.tangent[p]) < 1e-14 * point.scale[p];
+}
+
+/// Along such a line one eigenvalue is 0, whatever rounding has made of it.
+void leave_undecided(Spectrum& spectrum) {
+  const auto least =
+      std::ranges::min_element(spectrum.eigenvalues, {}, [](const Eigenvalue& e) { return std::abs(e.value); });
+  if (least != spectrum.eigenvalues.end()) least->noise = std::max(least->noise, std::abs(least->value));
+}
+
 /// The monitor of a branch in one direction from its start.
 class HalfBranch final : public Monitor {
  public:
@@ -104,7 +117,12 @@ Verdict HalfBranch::review(const Arc& step, bool forced) {
                       step.fraction_of(start.y) > 0 && corrector_.passes_through(step, start.y);
   if (closes) row = start;
 
-  std::optional<std::vector<SpecialPoint>> points = detector_.detect(rows_.back(), row, trend_, forced);
+  const bool is_upright = step.length() > 1e-3 && stands_still(step.from) && stands_still(step.to);
+  if (is_upright) {
+    for (BranchRow* end : {&rows_.back(), &row}) leave_undecided(end->spectrum);
+  }
+  std::optional<std::vector<SpecialPoint>> points =
+      is_upright ? std::vector<SpecialPoint>() : detector_.detect(rows_.back(), row, trend_, forced);
   const bool may_have_leapt = row.orientation != rows_.back().orientation && step.length() > 1e-12;
   if (!points && (!forced || may_have_leapt)) return Verdict::refuse();
   if (!points) row.corner = true;
@@ -144,6 +162,7 @@ bool HalfBranch::append(SpecialPoint point, const Arc& arc) {
     const auto between = corrector_.point_at(arc, (arc.fraction_of(rows_.back().y) + fraction) / 2);
     if (between && !append(row_at(*between))) return false;
   }
+  if (double& value = point.y[field_.states()]; std::abs(value) <= point.error) value = 0;
   const auto known = find_same(diagram_.points, point);
   const bool is_new = known == diagram_.points.end();
   const SpecialPoint& kept = is_new ? point : *known;
