@@ -93,6 +93,43 @@ TEST_CASE("Random polynomial systems have exactly their known roots") {
   }
 }
 
+// Small whole numbers make leading coefficients and slopes vanish, which is where elimination must split cases.
+TEST_CASE("A planted root of a sparse system is never lost") {
+  Random random(22);
+  const auto whole = [&](int bound) { return static_cast<int>(random.below(2 * bound + 1)) - bound; };
+  const Texts factors{"x", "y", "z", "x", "y", "z", "1", "1", "(x - y)", "(z - 1)", "1/(1 + y^2)", "1/(x + z + 0.5)", "exp(z)"};
+  int complete = 0;
+  for (int trial = 0; trial < 250; ++trial) {
+    const bool is_octant = trial % 2 == 0;
+    std::vector<double> root(3);
+    for (double& value : root) value = is_octant ? std::abs(whole(2)) : whole(2);
+    std::string source = is_octant ? "domain x, y, z in [0, inf]\n" : "";
+    for (const char* state : {"x", "y", "z"}) {
+      std::string sum = "0";
+      for (std::size_t terms = 2 + random.below(2); terms > 0; --terms) {
+        sum += text(" + ({})", whole(2) + 0.3);
+        for (int k = 0; k < 2; ++k) sum += "*" + factors[random.below(factors.size())];
+      }
+      source += text("f{0}(x, y, z) = {1}\n{0}' = f{0}(x, y, z) - f{0}({2}, {3}, {4})\n", state, sum, root[0], root[1], root[2]);
+    }
+    CAPTURE(source);
+    const Model model = parse_model(source);
+    if (!Equations(model, {}, {}).totals().empty()) continue;
+    const Census census = unaided_census(model, 0.002);
+    const auto holds_root = [&](const Intervals& box) { return std::ranges::equal(box, root, &Interval::contains); };
+    REQUIRE((holds_root(census.remainder) || std::ranges::any_of(census.equilibria, holds_root, &Census::Equilibrium::enclosure)));
+    complete += census.remainder.empty() ? 1 : 0;
+  }
+  CHECK(complete > 50);  // else the test would say little
+}
+
+TEST_CASE("An equilibrium that exists only as a limit is kept, and not proved") {
+  const Result result = proof_of(parse_model("x' = 3/(1 + (1/x)^2) - x\ndomain x in [0, inf]"));
+  const std::vector<double>& proved = column_of(result, "equilibria", "proved").numbers;
+  CHECK(std::ranges::count(proved, 1) == 2);
+  CHECK(is_complete(result) == (proved.size() == 2));
+}
+
 TEST_CASE("Unaided, the proof finds the equilibria that the search finds in the reference models") {
   int models = 0, complete = 0;
   for (const auto& file : std::filesystem::directory_iterator("tests/cases")) {

@@ -10,7 +10,7 @@
 namespace bifold {
 namespace {
 
-constexpr double full_budget = 2.5e8;
+constexpr double full_budget = 1.3e8;
 constexpr std::size_t most_enclosed_states = 400, most_covered_states = 60;
 
 using Place = KnownZeros::Place;
@@ -32,6 +32,7 @@ void exclude_others(RigorousModel& model, ExactAlgebra& algebra, KnownZeros& zer
   const auto is_done = [](const Exclusion& search) { return !search.can_go_on() && !search.has_failed(); };
   // A search that cannot succeed goes on for a while, to say better where the trouble is.
   const auto is_live = [&](const Exclusion& search) {
+    if (&search == &searches[1] && searches[0].is_shallow()) return false;
     return search.can_go_on() &&
            !((is_hopeless || search.has_failed()) && static_cast<double>(search.work()) > budget / 40);
   };

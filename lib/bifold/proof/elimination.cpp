@@ -203,10 +203,17 @@ std::optional<std::vector<Alternative>> Elimination::simplify(Alternative& given
     add_affine_combinations();
     if (const auto pivot = choose_pivot(true)) return eliminate(*pivot);
     if (is_cleared || depth_ == Depth::affine) break;
-    for (Polynomial& row : rows_) row = without_nonzero_factors(algebra_->numerator(row));
+    for (Polynomial& row : rows_) {
+      Polynomial cleared = without_nonzero_factors(algebra_->numerator(row));
+      has_gone_deep_ |= cleared != row.monic();
+      row = std::move(cleared);
+    }
   }
   if (depth_ == Depth::full && given.free.size() > 1) {
-    if (const auto pivot = choose_pivot(false)) return eliminate(*pivot);
+    if (const auto pivot = choose_pivot(false)) {
+      has_gone_deep_ = true;
+      return eliminate(*pivot);
+    }
   }
   given = without_row(rows_.size());
   return std::nullopt;

@@ -44,6 +44,8 @@ class Elimination {
   /// can be made; its equations may then have been rewritten.
   [[nodiscard]] std::optional<std::vector<Alternative>> simplify(Alternative& given);
 
+  /// Whether it has done anything that Depth::affine would not.
+  [[nodiscard]] bool has_gone_deep() const { return has_gone_deep_; }
   [[nodiscard]] std::size_t work() const { return work_; }
 
  private:
@@ -68,6 +70,7 @@ class Elimination {
   ExactAlgebra* algebra_;
   std::vector<Expr> unknowns_;
   Depth depth_;
+  bool has_gone_deep_ = false;
   std::size_t work_ = 0;
 
   // Of the case at hand:

@@ -18,6 +18,8 @@ class Exclusion {
   [[nodiscard]] bool can_go_on() const { return !cases_.empty() || !boxes_.empty(); }
   /// Whether it has given up on some box.
   [[nodiscard]] bool has_failed() const { return !abandoned_.empty(); }
+  /// Whether it has turned out to be the same search as that with Depth::affine.
+  [[nodiscard]] bool is_shallow() const { return cases_.empty() && !elimination_.has_gone_deep(); }
   /// Simplifies one case, or prunes one box.
   void step();
 

@@ -9,8 +9,8 @@ using rounding::endless;
 
 /// Roughly, in arithmetic operations.
 std::size_t cost_of(Op op) {
-  if (op == Op::power || op == Op::atan2 || (op >= Op::sin && op <= Op::tan) || op == Op::erf) return 800;
-  return (op >= Op::exp && op <= Op::log) || (op >= Op::asin && op <= Op::tanh) || op == Op::exprel ? 300 : 1;
+  if (op == Op::power || op == Op::atan2 || (op >= Op::sin && op <= Op::tan) || op == Op::erf) return 200;
+  return (op >= Op::exp && op <= Op::log) || (op >= Op::asin && op <= Op::tanh) || op == Op::exprel ? 70 : 1;
 }
 
 Interval constant_of(const Graph& graph, Expr e) {

@@ -19,7 +19,7 @@ struct Row : Equilibrium {
 
 std::vector<double> numbers_of(const Vector& v) { return {v.data(), v.data() + v.size()}; }
 
-/// The rows that were found, less those that proof has ruled out, and with those that it has added.
+/// The rows that were found, less those outside the domain, and with those that the proof has added.
 std::vector<Row> reconcile(Field& field, const Equilibria& found, const Census& census, Sentences& sentences) {
   std::vector<Row> rows;
   std::vector<bool> is_listed(census.equilibria.size(), false);
@@ -138,13 +138,14 @@ void run_proved_equilibria(Field& field, const Request& request, std::span<const
 
   Sentences sentences;
   std::vector<Row> rows = reconcile(field, found, census, sentences);
-  const bool is_complete = census.remainder.empty();
+  // In floating point 1/(1 + 1/x) is 0 at x = 0, where the proof holds it undefined. Such a row is not overruled.
+  const bool is_complete = census.remainder.empty() && found.families.empty() &&
+                           std::ranges::all_of(rows, [](const Row& row) { return row.proof != nullptr; });
+  if (census.remainder.empty() && !is_complete) {
+    sentences.emplace_back("Proved: apart from the proved rows, there is no equilibrium at which the rates are defined.");
+  }
   if (is_complete) {
-    const std::size_t refuted = std::erase_if(rows, [](const Row& row) { return row.proof == nullptr; });
-    if (refuted > 0 || !found.families.empty()) {
-      sentences.emplace_back("What else the search took for equilibria only comes close to being so, and is left out.");
-    }
-    found = {};
+    found.remarks = {};
     sentences.push_back(rows.empty() ? "Proved: the domain holds no equilibrium."
                                      : text("Proved: the domain holds exactly {} equilibri{}.", rows.size(),
                                             rows.size() == 1 ? "um" : "a"));
