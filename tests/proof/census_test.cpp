@@ -97,7 +97,8 @@ TEST_CASE("Random polynomial systems have exactly their known roots") {
 TEST_CASE("A planted root of a sparse system is never lost") {
   Random random(22);
   const auto whole = [&](int bound) { return static_cast<int>(random.below(2 * bound + 1)) - bound; };
-  const Texts factors{"x", "y", "z", "x", "y", "z", "1", "1", "(x - y)", "(z - 1)", "1/(1 + y^2)", "1/(x + z + 0.5)", "exp(z)"};
+  const Texts factors{
+      "x", "y", "z", "x", "y", "z", "1", "1", "(x - y)", "(z - 1)", "1/(1 + y^2)", "1/(x + z + 0.5)", "exp(z)"};
   int complete = 0;
   for (int trial = 0; trial < 250; ++trial) {
     const bool is_octant = trial % 2 == 0;
@@ -110,14 +111,16 @@ TEST_CASE("A planted root of a sparse system is never lost") {
         sum += text(" + ({})", whole(2) + 0.3);
         for (int k = 0; k < 2; ++k) sum += "*" + factors[random.below(factors.size())];
       }
-      source += text("f{0}(x, y, z) = {1}\n{0}' = f{0}(x, y, z) - f{0}({2}, {3}, {4})\n", state, sum, root[0], root[1], root[2]);
+      source += text("f{0}(x, y, z) = {1}\n{0}' = f{0}(x, y, z) - f{0}({2}, {3}, {4})\n", state, sum, root[0], root[1],
+                     root[2]);
     }
     CAPTURE(source);
     const Model model = parse_model(source);
     if (!Equations(model, {}, {}).totals().empty()) continue;
     const Census census = unaided_census(model, 0.002);
     const auto holds_root = [&](const Intervals& box) { return std::ranges::equal(box, root, &Interval::contains); };
-    REQUIRE((holds_root(census.remainder) || std::ranges::any_of(census.equilibria, holds_root, &Census::Equilibrium::enclosure)));
+    REQUIRE((holds_root(census.remainder) ||
+             std::ranges::any_of(census.equilibria, holds_root, &Census::Equilibrium::enclosure)));
     complete += census.remainder.empty() ? 1 : 0;
   }
   CHECK(complete > 50);  // else the test would say little

@@ -142,7 +142,8 @@ void run_proved_equilibria(Field& field, const Request& request, std::span<const
   const bool is_complete = census.remainder.empty() && found.families.empty() &&
                            std::ranges::all_of(rows, [](const Row& row) { return row.proof != nullptr; });
   if (census.remainder.empty() && !is_complete) {
-    sentences.emplace_back("Proved: apart from the proved rows, there is no equilibrium at which the rates are defined.");
+    sentences.emplace_back(
+        "Proved: apart from the proved rows, there is no equilibrium at which the rates are defined.");
   }
   if (is_complete) {
     found.remarks = {};
