@@ -40,6 +40,10 @@ Status checked(Status status) {
   return status;
 }
 
+inline void require(bool condition) {
+  if (!condition) throw Failure("the layout is broken");
+}
+
 /// Owns an identifier of any kind.
 class Handle {
  public:

@@ -98,6 +98,9 @@ int write_all(int file, std::string_view bytes) {
   return 0;
 }
 
+/// Returns 0 or an errno.
+int synchronise(int file) { return fsync(file) == 0 || errno == EINVAL ? 0 : errno; }
+
 /// `fill` is given the open temporary file and its name, and returns 0 or an errno.
 void replace(const std::string& path, const std::function<int(int, const std::string&)>& fill) {
   const Target target = writable_target(path);
@@ -124,13 +127,19 @@ void replace(const std::string& path, const std::function<int(int, const std::st
 }  // namespace
 
 void write_file(const std::string& path, std::string_view bytes) {
-  replace(path, [&](int file, const std::string&) { return write_all(file, bytes); });
+  // The rename alone is proof against a kill and a full disk. Waiting for the disk, against a power cut, would take
+  // longer than repeating the run that gave a small file.
+  constexpr std::size_t least_synchronised_bytes = std::size_t{1} << 20U;
+  replace(path, [&](int file, const std::string&) {
+    const int error = write_all(file, bytes);
+    return error != 0 || bytes.size() < least_synchronised_bytes ? error : synchronise(file);
+  });
 }
 
 void replace_file(const std::string& path, const std::function<void(const std::string&)>& fill) {
   replace(path, [&](int file, const std::string& temporary) {
     fill(temporary);
-    return fsync(file) == 0 || errno == EINVAL ? 0 : errno;
+    return synchronise(file);
   });
 }
 
