@@ -10,6 +10,48 @@
 namespace bifold::analysis {
 namespace {
 
+/// The place after the string that starts at `at`.
+std::size_t after_string(std::string_view toml, std::size_t at) {
+  const char mark = toml[at];
+  const std::string quotes(toml.substr(at).starts_with(std::string(3, mark)) ? 3 : 1, mark);
+  for (at += quotes.size(); at < toml.size() && !toml.substr(at).starts_with(quotes); ++at) {
+    if (mark == '"' && toml[at] == '\\') ++at;
+  }
+  // A string in triple quotes may end in quotes of its own.
+  return quotes.size() == 1 ? at + 1 : toml.find_first_not_of(mark, at);
+}
+
+/// The file with pasted spaces and minus signs made plain outside its strings, each character staying in its column.
+std::string plain_toml(const Source& source) {
+  // The TOML parser limits brackets, but overflows the stack on a key of very many parts.
+  constexpr int most_parts = 16;
+  constexpr std::u32string_view spaces = U"\u00A0\u2002\u2003\u2007\u2009\u200A\u202F", minus_signs = U"−–",
+                                curly_quotes = U"“”„‘’";
+  const std::string_view toml = source.text;
+  std::string plain;
+  int parts = 1;
+  for (std::size_t at = 0, next = 0; at < toml.size(); at = next) {
+    const Character character = character_at(toml, at);
+    const auto is_among = [&](std::u32string_view set) { return set.find(character.code) != set.npos; };
+    next = is_among(U"\"'") ? after_string(toml, at) : is_among(U"#") ? toml.find('\n', at) : at + character.bytes;
+    if (is_among(curly_quotes)) source.fail(at, "a text needs straight quotation marks, as in \"this\"");
+    if (is_among(U"=,\n")) parts = 1;
+    if (is_among(U".") && ++parts > most_parts)
+      source.fail(at, text("this key is nested more than {} deep", most_parts));
+    plain += is_among(spaces) ? " " : is_among(minus_signs) ? "-" : toml.substr(at, next - at);
+  }
+  return plain;
+}
+
+/// Whether there is a comma between digits just before a place, or at it.
+bool has_decimal_comma(std::string_view toml, std::size_t at) {
+  const auto is_digit = [&](std::size_t place) {
+    return place < toml.size() && toml[place] >= '0' && toml[place] <= '9';
+  };
+  const std::size_t comma = toml.find_last_not_of("0123456789 }", at);
+  return comma != std::string_view::npos && toml[comma] == ',' && is_digit(comma - 1) && is_digit(comma + 1);
+}
+
 class Converter {
  public:
   explicit Converter(const Source& source) : source_(source) {
@@ -101,9 +143,12 @@ void Entry::allow_only(std::span<const std::string> known, std::string_view what
 Entry parse_document(const Source& source) {
   const Converter converter(source);
   try {
-    return converter.convert(toml::parse(std::string_view(source.text)), "", {1, 1});
+    return converter.convert(toml::parse(plain_toml(source)), "", {1, 1});
   } catch (const toml::parse_error& error) {
-    source.fail(converter.offset(error.source().begin), text("this is not valid TOML: {}", error.description()));
+    const std::size_t at = converter.offset(error.source().begin);
+    if (has_decimal_comma(source.text, at))
+      source.fail(at, "this looks like a decimal comma; write a point, as in 0.5");
+    source.fail(at, text("this is not valid TOML: {}", error.description()));
   }
 }
 

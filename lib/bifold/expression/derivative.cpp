@@ -4,6 +4,8 @@
 #include <queue>
 #include <utility>
 
+#include "bifold/support/error.hpp"
+
 namespace bifold {
 namespace {
 
@@ -98,10 +100,16 @@ std::vector<PartialDerivative> sparse_jacobian(Graph& graph, std::span<const Exp
   std::vector<PartialDerivative> entries;
   std::vector<Expr> adjoint(graph.size(), Graph::zero);
   std::priority_queue<Expr> pending;
+  // Rows that share long chains make the work quadratic in the size of the graph.
+  const std::size_t most_steps = 3'000'000 + 8 * graph.size();
+  std::size_t steps = 0;
   for (std::size_t row = 0; row < roots.size(); ++row) {
     adjoint[roots[row]] = Graph::one;
     pending.push(roots[row]);
     while (!pending.empty()) {
+      if (++steps > most_steps) {
+        throw InputError("the model is too large: its Jacobian would take too many operations; use smaller sizes");
+      }
       const Expr e = pending.top();
       pending.pop();
       const Expr weight = std::exchange(adjoint[e], Graph::zero);

@@ -4,11 +4,15 @@
 #include <bit>
 #include <limits>
 
+#include "bifold/support/error.hpp"
+
 namespace bifold {
 namespace {
 
 constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
 constexpr int largest_expanded_power = 16;
+/// The readers stop far sooner; this is for derivatives.
+constexpr std::size_t most_nodes = 32'000'000;
 
 std::size_t hash(const Node& node) {
   std::uint64_t h = (std::uint64_t{node.a} << 32U | node.b) * 0x9E3779B97F4A7C15U;
@@ -146,6 +150,10 @@ Expr Graph::intern(const Node& node, double value) {
   for (; table_[slot] != 0; slot = (slot + 1) & mask) {
     const Node& other = nodes_[table_[slot] - 1];
     if (other.op == node.op && other.a == node.a && other.b == node.b && other.c == node.c) return table_[slot] - 1;
+  }
+  if (nodes_.size() >= most_nodes) {
+    throw InputError(
+        "the model is too large: with its derivatives it has over 32 million operations; use smaller sizes");
   }
   nodes_.push_back(node);
   values_.push_back(value);

@@ -17,9 +17,10 @@ constexpr Expr pending = std::numeric_limits<Expr>::max();
 
 constexpr double largest_index = 1e9;
 constexpr std::size_t most_elements = 4'000'000;
-constexpr std::size_t most_nodes = 16'000'000;
-constexpr std::size_t most_visits = 200'000'000;
-constexpr std::size_t most_calls = 4'000'000;
+constexpr std::size_t most_nodes = 5'000'000, most_nodes_of_call = 1'000'000;
+constexpr std::size_t most_visits = 60'000'000;
+/// A call or a sum that takes fewer visits is quicker to write out again than to look up.
+constexpr std::size_t least_remembered_visits = 64;
 constexpr std::size_t deepest_expansion = 2000;
 
 /// Whether a statement's value may follow the states and time.
@@ -108,7 +109,7 @@ Expr Expander::attempt(const Term& term, Role role, const Index& index) {
 }
 
 Expr Expander::visit(const Term& term) {
-  if (++visits_ > most_visits || graph_.size() > most_nodes || remembered_.size() > most_calls) {
+  if (++visits_ > most_visits || graph_.size() > most_nodes) {
     source_.fail(term.position,
                  "the model is too large once its sums and functions are written out; use smaller sizes");
   }
@@ -210,10 +211,13 @@ Expr Expander::remember(Binding binding, std::span<const Expr> arguments, Comput
   const auto role = static_cast<char32_t>(is_dynamic(role_) ? Role::let : role_);
   std::u32string key{binding.number, role << 8U | static_cast<char32_t>(binding.kind)};
   key.append(arguments.begin(), arguments.end());
-  const auto [entry, is_new] = remembered_.try_emplace(std::move(key));
-  Remembered& remembered = entry->second;
-  if (is_new || (remembered.value == pending && remembered.attempt != attempts_)) remembered = {compute(), attempts_};
-  return remembered.value;
+  if (const auto entry = remembered_.find(key); entry != remembered_.end()) {
+    if (entry->second.value != pending || entry->second.attempt == attempts_) return entry->second.value;
+  }
+  const std::size_t earlier_visits = visits_;
+  const Expr result = compute();
+  if (visits_ - earlier_visits >= least_remembered_visits) remembered_[std::move(key)] = {result, attempts_};
+  return result;
 }
 
 Expr Expander::call(const Term& term) {
@@ -229,10 +233,13 @@ Expr Expander::call(const Term& term) {
     return std::ranges::count(arguments, pending) > 0 ? pending : builtins()[binding.number].build(graph_, arguments);
   }
   return remember(binding, arguments, [&] {
-    const std::size_t outer_frame = std::exchange(frame_, locals_.size());
+    const std::size_t outer_frame = std::exchange(frame_, locals_.size()), earlier_nodes = graph_.size();
     locals_.insert(locals_.end(), arguments.begin(), arguments.end());
     const Expr result = visit(names_.symbols()[binding.number].definitions.front()->values.front());
     locals_.resize(std::exchange(frame_, outer_frame));
+    if (graph_.size() - earlier_nodes > most_nodes_of_call) {
+      source_.fail(term.position, "this call is too large: written out, it has over a million operations");
+    }
     return result;
   });
 }

@@ -33,9 +33,33 @@ std::string trimmed(std::string_view cell) {
   return std::string(cell);
 }
 
+/// "5e-1" for what is pasted from a paper as "5 × 10⁻¹" or "5e−1".
+std::string in_ascii(std::string cell) {
+  const auto replace = [&](std::string_view from, std::string_view to) {
+    const std::size_t at = cell.find(from);
+    if (at != std::string::npos) cell.replace(at, from.size(), to);
+    return at != std::string::npos;
+  };
+  // A raised digit is an exponent only after "× 10".
+  for (const std::string_view times : {"×10", "× 10", "·10", "· 10"}) {
+    const std::size_t at = cell.find(times);
+    if (at == std::string::npos) continue;
+    const std::string_view power = std::string_view(cell).substr(at + times.size());
+    if (power.empty() || (power[0] >= '0' && power[0] <= '9')) break;
+    cell = trimmed(cell.substr(0, at)) + 'e' + std::string(power.substr(power.starts_with('^') ? 1 : 0));
+    for (char digit = '0'; const std::string_view raised : {"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"}) {
+      for (int place = 0; place < 3; ++place) replace(raised, {&digit, 1});
+      ++digit;
+    }
+    replace("⁻", "-");
+  }
+  for (const std::string_view minus : {"−", "−", "–", "–"}) replace(minus, "-");  // Of the number and of its exponent.
+  return cell;
+}
+
 /// With a decimal point or comma.
 std::optional<double> number_in(std::string cell) {
-  if (cell.starts_with("−")) cell.replace(0, std::string_view("−").size(), "-");
+  if (std::ranges::any_of(cell, [](unsigned char byte) { return byte >= 0x80; })) cell = in_ascii(std::move(cell));
   if (cell.starts_with('+') && !cell.starts_with("+-")) cell.erase(0, 1);
   std::ranges::replace(cell, ',', '.');
   double value = 0;

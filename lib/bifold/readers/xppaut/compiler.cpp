@@ -11,7 +11,7 @@
 namespace bifold::xppaut {
 namespace {
 
-constexpr std::size_t most_steps = 30'000'000, most_nodes = 8'000'000;
+constexpr std::size_t most_steps = 12'000'000, most_nodes = 4'000'000;
 constexpr int deepest = 1000;
 constexpr double tiny_divisor = 2.23e-15;
 
