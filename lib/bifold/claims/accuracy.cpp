@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "bifold/study/spectra.hpp"
 #include "bifold/support/text.hpp"
 
 namespace bifold::claims {
@@ -62,10 +63,17 @@ Estimate Row::eigenvalue(std::string_view part, std::size_t index) const {
   const Column *real = table->find("eigenvalues/real"), *imag = table->find("eigenvalues/imag");
   if (real == nullptr || imag == nullptr || index >= real->width()) return {not_a_number};
   double radius = 0;
-  for (std::size_t k = 0; k < real->width(); ++k)
-    radius = std::fmax(radius, std::hypot(real->at(row, k), imag->at(row, k)));
+  std::size_t listed = 0;
+  for (; listed < real->width() && !std::isnan(real->at(row, listed)); ++listed) {
+    radius = std::max(radius, std::hypot(real->at(row, listed), imag->at(row, listed)));
+  }
   const bool is_real_part = part == real->name;
   const double value = (is_real_part ? real : imag)->at(row, index);
+  // Where only some are listed, the stable one with this number may be another, anywhere nearer to the axis.
+  const double on_axis = table->name == "points" ? 1e-9 * radius : 0;
+  if (real->at(row, index) < -on_axis && listed < whole_spectrum_size(*result)) {
+    return {value, is_real_part ? std::abs(value) : std::numeric_limits<double>::infinity(), false};
+  }
   if (!is_real_part && value == 0) return {0, 0, false};
   // At a special point some eigenvalue lies on the axis, whatever sign rounding has given it.
   const double size = table->name == "points" ? radius : std::abs(value);

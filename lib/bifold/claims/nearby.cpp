@@ -1,6 +1,7 @@
 #include "bifold/claims/nearby.hpp"
 
 #include "bifold/linear/bordered.hpp"
+#include "bifold/model/periodic.hpp"
 #include "bifold/study/tabulate.hpp"
 #include "bifold/support/random.hpp"
 
@@ -18,6 +19,11 @@ std::vector<double> parameters_at(const Model& model, const Result& result, cons
   return values;
 }
 
+std::vector<double> with_unknown(std::vector<double> values, std::size_t place) {
+  values[place] = not_a_number;
+  return values;
+}
+
 }  // namespace
 
 struct Nearby::Work {
@@ -27,7 +33,8 @@ struct Nearby::Work {
         states(rows.series("states")),
         parameter(rows.series("parameters", model.parameters[varied].name)),
         set_value(values[varied]),
-        equations(model, values, {.varied = {varied}, .free = {varied}}),
+        unforced(without_forcing(model, with_unknown(values, varied))),
+        equations(unforced ? *unforced : model, values, {.varied = {varied}, .free = {varied}}),
         field(equations, values),
         solver(field.pattern(), 1) {}
 
@@ -50,6 +57,7 @@ struct Nearby::Work {
   std::vector<Series> states;
   std::optional<Series> parameter;
   double set_value;
+  std::optional<Model> unforced;
   Equations equations;
   Field field;
   BorderedSolver<double> solver;

@@ -14,6 +14,10 @@ constexpr auto function_names =
     std::to_array<const char*>({"count", "all", "any", "least", "greatest", "where", "at", "near", "if", "sum", "rate",
                                 "jacobian", "elasticity", "eigenvalue", "coefficient", "parameters", "runs"});
 
+constexpr auto coefficient_names = std::to_array<const char*>(
+    {"parameter", "crossing", "quadratic", "cubic", "quintic", "first_lyapunov", "second_lyapunov", "a", "b",
+     "zero_by_hopf", "hopf_by_zero", "p11", "p12", "p21", "p22"});
+
 /// The same condition or number, taken somewhere else.
 Instruction wrapped(Instruction outer) {
   outer.is_condition = outer.operands.back().is_condition;
@@ -106,7 +110,14 @@ std::optional<Instruction> Compiler::grouped(Path path, const Scope& scope) {
     return Instruction{.action = Action::elasticity, .name = parameter(rest, scope).name};
   }
   if (group.text == "coefficient" && scope.point != nullptr && scope.point->table == "points") {
-    return Instruction{.action = Action::column, .name = "coefficients/" + spelling(rest, scope)};
+    const std::string name = spelling(rest, scope);
+    const std::vector<std::string> known(coefficient_names.begin(), coefficient_names.end());
+    if (std::ranges::count(known, name) == 0) {
+      const std::string remedy = did_you_mean(name, known);
+      scope.source->fail(rest[0].name->position, text("unknown coefficient '{}'{}", name,
+                                                      remedy.empty() ? "; choose from " + join(known, ", ") : remedy));
+    }
+    return Instruction{.action = Action::column, .name = "coefficients/" + name};
   }
   const Extreme* extreme = named(extremes(), group.text);
   if (extreme == nullptr) return std::nullopt;

@@ -2,6 +2,7 @@
 
 #include "bifold/continuation/corrector.hpp"
 #include "bifold/equilibria/equilibrium_system.hpp"
+#include "bifold/model/periodic.hpp"
 #include "bifold/study/options.hpp"
 #include "bifold/study/run.hpp"
 #include "bifold/study/tabulate.hpp"
@@ -37,6 +38,15 @@ Equations::Options equation_options(const Model& model, const Request& request) 
   return options;
 }
 
+Model stored_model(const Result& result, const Request& request) {
+  Model model = parse_model(result.attributes.get<std::string>("model_text"),
+                            result.attributes.get<std::string>("model_path"), request.overrides);
+  if (equation_options(model, request).in_time) return model;
+  std::vector<double> fixed = parameter_values(model);
+  for (const Range& range : request.vary) fixed[parameter_index(model, range.parameter)] = not_a_number;
+  return without_forcing(model, fixed).value_or(std::move(model));
+}
+
 std::vector<Span> first_span(const Request& request) {
   if (request.vary.empty()) return {};
   const Range& range = request.vary.front();
@@ -48,8 +58,7 @@ std::vector<Span> first_span(const Request& request) {
 struct Replay::Work {
   explicit Work(const Result& result)
       : request(stored_request(result)),
-        model(parse_model(result.attributes.get<std::string>("model_text"),
-                          result.attributes.get<std::string>("model_path"), request.overrides)),
+        model(stored_model(result, request)),
         equations(model, parameter_values(model), equation_options(model, request)),
         field(equations, parameter_values(model), first_span(request)) {}
 

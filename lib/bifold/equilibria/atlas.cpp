@@ -6,6 +6,7 @@
 #include "bifold/equilibria/branch.hpp"
 #include "bifold/equilibria/equilibria.hpp"
 #include "bifold/equilibria/family.hpp"
+#include "bifold/equilibria/kink.hpp"
 #include "bifold/equilibria/polish.hpp"
 #include "bifold/equilibria/search.hpp"
 #include "bifold/equilibria/settle.hpp"
@@ -96,8 +97,13 @@ bool Atlas::follow_from(const Vector& y) {
     remarks().fail(text("No branch could be followed from the equilibrium at {}.", field_.describe(y)));
     return false;
   }
-  // What it shares with a branch that it joined is dropped.
+  // What it shares with a branch that it joined is dropped. At a kink it can do so without a special point.
   std::vector<BranchRow>& rows = branch->rows;
+  if (rows.size() > 4 && std::ranges::any_of(rows, &BranchRow::corner)) {
+    const Ending joined{End::joined, "it meets a branch that was followed before"};
+    if (is_known(rows[1].y) && is_known(rows[2].y)) branch->ends[0] = joined;
+    if (is_known(rows.end()[-2].y) && is_known(rows.end()[-3].y)) branch->ends[1] = joined;
+  }
   while (branch->ends[1].reason == End::joined && rows.size() > 1 && is_known(rows.end()[-2].y)) rows.pop_back();
   while (branch->ends[0].reason == End::joined && rows.size() > 1 && is_known(rows[1].y)) rows.erase(rows.begin());
   // From a start beside a branch point, the corrector may have gone over to the other branch.
@@ -197,6 +203,8 @@ void Atlas::search() {
 
 Diagram Atlas::finish() {
   sort_points(diagram_, field_.states());
+  doubt_on_kinks(field_, diagram_);
+  if (diagram_.branches.empty()) doubt_if_undefined(field_, remarks());
   const Index p = field_.states();
   if (!field_.equations().uses(p)) {
     remarks().note(text("The equations do not use {}, so nothing changes along the branches.", field_.name(p)));

@@ -196,10 +196,12 @@ bool HalfBranch::kink_is_ahead(const CurvePoint& point) {
 bool HalfBranch::turn_corner(CurvePoint& point) {
   const Vector beyond = point.y + probe_length * point.tangent;
   Vector direction;
-  if (!system_.linearise(beyond) ||
-      !system_.factor(point.tangent.cwiseQuotient(point.scale.cwiseAbs2()), point.scale)) {
-    return false;
-  }
+  // States that stayed 0 so far need not do so beyond the kink.
+  system_.hold(face_of(field_, beyond));
+  // The border is tilted, since a corner may be a right angle.
+  const Vector tilt = Vector::LinSpaced(point.y.size(), 0.0061, 0.01) / std::sqrt(static_cast<double>(point.y.size()));
+  const Vector normal = (point.tangent.cwiseQuotient(point.scale) + tilt).cwiseQuotient(point.scale);
+  if (!system_.linearise(beyond) || !system_.factor(normal, point.scale)) return false;
   system_.null_direction(direction);
   direction /= scaled_norm(direction, point.scale);
   for (const double sense : {1.0, -1.0}) {
@@ -319,7 +321,8 @@ void round_out(Field& field, EquilibriumSystem& system, std::vector<BranchRow>& 
 }  // namespace
 
 std::optional<Branch> follow_branch(Field& field, EquilibriumSystem& system, const Vector& y, Diagram& diagram) {
-  system.hold(face_of(field, y));
+  const Face face = face_of(field, y);
+  system.hold(face);
   std::optional<BranchRow> start = starting_row(field, system, y);
   std::optional<Branch> branch;
   if (start) {
@@ -334,6 +337,7 @@ std::optional<Branch> follow_branch(Field& field, EquilibriumSystem& system, con
     const Ending last = onward.run();
     branch = {{}, {last, last}};
     if (last.reason != End::closed) {
+      system.hold(face);
       Half backward = aside.valid() ? merged(aside.get(), diagram) : follow_half(field, system, diagram, turned);
       branch->ends[0] = std::move(backward.ending);
       branch->rows = std::move(backward.rows);

@@ -1,6 +1,7 @@
 #include "bifold/equilibria/equilibria.hpp"
 
 #include "bifold/equilibria/family.hpp"
+#include "bifold/equilibria/kink.hpp"
 #include "bifold/equilibria/polish.hpp"
 #include "bifold/equilibria/search.hpp"
 #include "bifold/equilibria/settle.hpp"
@@ -12,6 +13,8 @@ namespace bifold {
 namespace {
 
 constexpr std::size_t most_equilibria = 1000;
+/// Starts times the square of the number of states.
+constexpr double most_work = 1e7;
 /// A root that is less certain than this is a place where the rates level off.
 constexpr double largest_error = 1e-2;
 
@@ -27,6 +30,10 @@ class Collector {
     if (field_.states() <= most_searched_states && families_.absorb(equilibrium->y)) return false;
     if (equilibrium->error > largest_error) return false;
     add_spectrum(field_, *equilibrium, true);
+    Vector scale = equilibrium->y.cwiseAbs().cwiseMax(field_.floor());
+    if (field_.linearise(equilibrium->y)) field_.scale(scale);
+    scales_.push_back(std::move(scale));
+    doubt_on_kink(field_, equilibrium->y, equilibrium->spectrum, remarks_);
     roots_.push_back(equilibrium->y);
     found_.push_back(std::move(*equilibrium));
     return true;
@@ -46,22 +53,28 @@ class Collector {
       }
       return a.y[0] > b.y[0];
     });
-    return {std::move(found_), families_.found(), {}};
+    if (found_.empty() && families_.found().empty()) doubt_if_undefined(field_, remarks_);
+    return {std::move(found_), families_.found(), std::move(remarks_)};
   }
 
  private:
   [[nodiscard]] bool is_known(const Equilibrium& candidate) const {
-    return std::ranges::any_of(found_, [&](const Equilibrium& other) {
+    for (std::size_t k = 0; k < found_.size(); ++k) {
+      const Equilibrium& other = found_[k];
       const auto sizes = other.y.cwiseAbs().cwiseMax(field_.floor()).array();
       const double tolerance = 1e-11 + 10 * (std::min(candidate.error, largest_error) + other.error);
-      return ((other.y - candidate.y).array().abs() <= tolerance * sizes).all();
-    });
+      // A state that is small by cancellation has the rounding error of the terms that cancel.
+      const auto noise = 10 * std::min(other.error, 1e-11) * scales_[k].array();
+      if (((other.y - candidate.y).array().abs() <= tolerance * sizes + noise).all()) return true;
+    }
+    return false;
   }
 
   Field& field_;
   Families families_;
   std::vector<Equilibrium> found_;
-  std::vector<Vector> roots_;
+  std::vector<Vector> roots_, scales_;
+  Remarks remarks_;
 };
 
 }  // namespace
@@ -107,7 +120,11 @@ Equilibria find_equilibria(Field& field, double effort) {
     return effort * search.affordable() *
            static_cast<double>(500 + 20 * search.faces() + 40 * collector.roots().size());
   };
-  while (search.attempts() - last_find < patience() && collector.roots().size() < most_equilibria && !must_stop()) {
+  const auto is_worn_out = [&] {
+    return search.attempts() * std::pow(std::max(static_cast<double>(field.states()), 8.0), 2) > effort * most_work;
+  };
+  const auto is_content = [&] { return search.attempts() - last_find >= patience(); };
+  while (!is_content() && !is_worn_out() && collector.roots().size() < most_equilibria && !must_stop()) {
     report_progress(
         [&] { return text("searching: {} starts, {} found", search.attempts(), collector.roots().size()); });
     const std::optional<Vector> y = search.attempt(field.start(), collector.roots());
@@ -128,6 +145,8 @@ Equilibria find_equilibria(Field& field, double effort) {
         text("The search was stopped at {} equilibria. If a state is an angle, give it a 'domain' of "
              "one turn.",
              most_equilibria));
+  } else if (is_worn_out() && 2 * last_find > search.attempts()) {
+    result.remarks.fail("The search was stopped while it was still finding equilibria; narrow the 'domain'.");
   }
   return result;
 }

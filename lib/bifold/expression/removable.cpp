@@ -15,9 +15,30 @@ struct Factor {
 
 bool is_product(Op op) { return op == Op::multiply || op == Op::divide || op == Op::negate || op == Op::square; }
 
+/// 1 - cos(z), cosh(z) - 1 and their negatives are `sign` times 2 h(z/2)^2.
+struct DoubleZero {
+  Op h;
+  Expr z;
+  double sign;
+};
+
+std::optional<DoubleZero> double_zero(const Graph& graph, Expr e) {
+  const Node& node = graph[e];
+  if (node.op != Op::subtract || node.known || (node.a != Graph::one && node.b != Graph::one)) return std::nullopt;
+  const double sign = node.a == Graph::one ? 1 : -1;
+  const Node& function = graph[sign > 0 ? node.b : node.a];
+  if (function.op == Op::cos) return DoubleZero{Op::sin, function.a, sign};
+  if (function.op == Op::cosh) return DoubleZero{Op::sinh, function.a, -sign};
+  return std::nullopt;
+}
+
 std::vector<Factor> factors_of(Graph& graph, Expr product) {
   std::vector<Factor> factors{{product, false}};
   for (std::size_t i = 0; i < factors.size() && factors.size() < most_parts;) {
+    if (const auto zero = double_zero(graph, factors[i].base)) {
+      const Expr h = graph.apply(zero->h, graph.multiply(graph.constant(0.5), zero->z));
+      factors[i].base = graph.multiply(graph.constant(2 * zero->sign), graph.apply(Op::square, h));
+    }
     const Node node = graph[factors[i].base];
     if (node.known || !is_product(node.op)) {
       ++i;
@@ -74,12 +95,20 @@ std::optional<double> proportion(const Graph& graph, Expr a, Expr b) {
   return same && ratio != 0 ? std::optional(ratio) : std::nullopt;
 }
 
+/// For the logarithm, that is the z of log(1 + z).
 bool vanishes_with_argument(Op op) {
-  return op == Op::expm1 || op == Op::sin || op == Op::tan || op == Op::sinh || op == Op::tanh;
+  return op == Op::log || op == Op::expm1 || op == Op::sin || op == Op::tan || op == Op::sinh || op == Op::tanh;
 }
 
-/// h(z)/z for such a function h.
+Expr vanishing_argument(Graph& graph, const Node& h) {
+  if (h.op != Op::log) return h.a;
+  const Node inner = graph[h.a];
+  return inner.op == Op::add && inner.a == Graph::one ? inner.b : graph.subtract(h.a, Graph::one);
+}
+
+/// Such a function h at z, over its vanishing argument.
 Expr over_argument(Graph& graph, Op h, Expr z) {
+  if (h == Op::log) return graph.divide(Graph::one, graph.apply(Op::exprel, graph.apply(Op::log, z)));
   if (h == Op::sin) return graph.apply(Op::sinc, z);
   if (h == Op::tan) return graph.divide(graph.apply(Op::sinc, z), graph.apply(Op::cos, z));
   if (h == Op::expm1) return graph.apply(Op::exprel, z);
@@ -94,7 +123,7 @@ Expr cancel_common_zero(Graph& graph, Expr quotient) {
   for (Factor& function : factors) {
     const Node h = graph[function.base];
     if (h.known || !vanishes_with_argument(h.op)) continue;
-    std::vector<Factor> argument = factors_of(graph, h.a);
+    std::vector<Factor> argument = factors_of(graph, vanishing_argument(graph, h));
     for (Factor& other : factors) {
       for (Factor& g : argument) {
         if (other.divides == function.divides || g.divides) continue;
@@ -132,6 +161,14 @@ Expr with_expm1(Graph& graph, Expr e) {
   return e;
 }
 
+/// sqrt(x)^2 as x wherever the root is defined: the chain rule would give it the slope 0 times infinity at 0.
+Expr without_root(Graph& graph, Expr e) {
+  const Node node = graph[e];
+  if (node.op != Op::square || graph[node.a].op != Op::sqrt) return e;
+  const Expr radicand = graph[node.a].a;
+  return graph.apply(Op::select, graph.apply(Op::equal, node.a, node.a), radicand, Graph::zero);
+}
+
 }  // namespace
 
 std::vector<Expr> remove_singularities(Graph& graph, std::span<const Expr> roots) {
@@ -144,9 +181,9 @@ std::vector<Expr> remove_singularities(Graph& graph, std::span<const Expr> roots
     const auto mapped = [&](Expr operand) { return graph[operand].known ? operand : image[operand]; };
     const Expr a = mapped(node.a), b = mapped(node.b), c = mapped(node.c);
     if (a != node.a || b != node.b || c != node.c) image[e] = graph.apply(node.op, a, b, c);
-    const Expr plain = image[e];
+    const Expr plain = without_root(graph, image[e]);
     image[e] = with_expm1(graph, plain);
-    suspect[e] = image[e] != plain || vanishes_with_argument(node.op);
+    suspect[e] = image[e] != plain || vanishes_with_argument(node.op) || double_zero(graph, e);
     if (is_product(node.op)) {
       suspect[e] = suspect[node.a] || suspect[node.b];
       if (suspect[e]) image[e] = cancel_common_zeros(graph, image[e]);

@@ -22,7 +22,7 @@ void require_autonomous(const Model& model) {
     if (!uses_time[state.rate]) continue;
     throw InputError(
         text("{}: the rate of '{}' depends on the time t, so the model has no equilibria; simulate it, or "
-             "make the forcing a parameter",
+             "switch the forcing off by a parameter that is 0 and not varied",
              model.path, state.name));
   }
 }
@@ -118,8 +118,9 @@ void Equations::choose_algebra() {
 }
 
 bool Equations::uses(std::size_t unknown) const {
-  return pattern_.starts[unknown] < pattern_.starts[unknown + 1] ||
-         std::ranges::count(pattern_.links, static_cast<int>(unknown), &Pattern::Link::column) > 0;
+  if (pattern_.starts[unknown] < pattern_.starts[unknown + 1]) return true;
+  // The Jacobian does not show a jump, as in sign(a).
+  return std::ranges::binary_search(graph_.reachable(residuals_), unknowns_[unknown]);
 }
 
 const Tape& Equations::tape(Output output) const {

@@ -12,6 +12,29 @@ namespace {
 /// announce.
 constexpr Index many_states = 16;
 
+/// If a kink runs along an edge of the domain on which y lies, as in max(0, I), moves y inwards by a trace: only the
+/// slopes of that side count. Infected states are never negative, whatever their domain.
+bool step_off_kink(const Equations& equations, const Vector& features, const Box& box, Vector& y) {
+  constexpr double trace = 1e-150;
+  bool is_on_kink = false, has_moved = false;
+  for (Index k = 0; k < features.size(); ++k) {
+    is_on_kink |= features[k] == 0 && equations.features()[k].kind == Feature::Kind::side;
+  }
+  for (Index i = 0; is_on_kink && i < equations.pattern().states; ++i) {
+    const bool is_lowest = y[i] == box.lower[i] || (y[i] == 0 && equations.model().states[i].infected);
+    if (!is_lowest && y[i] != box.upper[i]) continue;
+    y[i] += (is_lowest ? 1 : -1) * std::max(trace, epsilon * std::abs(y[i]));
+    has_moved = true;
+  }
+  return has_moved;
+}
+
+/// What a slope tends to as that trace vanishes.
+double limit_of_slope(double slope) {
+  constexpr double extreme = 1e60;
+  return std::abs(slope) < 1 / extreme ? 0 : std::abs(slope) > extreme ? slope * infinity : slope;
+}
+
 }  // namespace
 
 Field::Field(const Equations& equations, std::vector<double> parameters, std::vector<Span> spans)
@@ -127,6 +150,12 @@ bool Field::linearise(const Vector& y) {
   evaluator.run();
   evaluator.read(states() + jacobian_.values.size(), entries(features_));
   const bool is_defined = evaluator.read(0, entries(residuals_));
+  if (is_defined && step_off_kink(*equations_, features_, box_, point_)) {
+    load(Output::linearisation, point_).run_with_strong_zeros();
+    evaluator.read(states(), entries(jacobian_.values));
+    jacobian_.values = jacobian_.values.unaryExpr(&limit_of_slope);
+    return jacobian_.values.allFinite();
+  }
   if (evaluator.read(states(), entries(jacobian_.values)) || !is_defined) return is_defined;
   evaluator.run_with_strong_zeros();
   return evaluator.read(states(), entries(jacobian_.values));

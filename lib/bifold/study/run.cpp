@@ -1,6 +1,7 @@
 #include "bifold/study/run.hpp"
 
 #include "bifold/epidemic/epidemic.hpp"
+#include "bifold/model/periodic.hpp"
 #include "bifold/study/commands.hpp"
 #include "bifold/study/options.hpp"
 #include "bifold/study/tabulate.hpp"
@@ -91,9 +92,21 @@ Attributes describe(const Model& model, const Request& request) {
   return attributes;
 }
 
-bool depends_on_time(const Model& model) {
-  const std::vector<bool> uses_time = model.graph.dependence({&model.time, 1});
-  return std::ranges::any_of(model.states, [&](const State& state) { return uses_time[state.rate]; });
+/// What is found in one turn of an angle repeats without end, so the list is not whole.
+void admit_one_turn(std::vector<std::string> angles, Result& result) {
+  constexpr std::size_t most_named = 4;
+  const auto has_finds = [](const Table& table) {
+    return table.rows > 0 && (table.name == "equilibria" || table.name == "families" || table.name == "branches/1");
+  };
+  if (angles.empty() || std::ranges::none_of(result.tables, has_finds)) return;
+  if (angles.size() > most_named) {
+    angles.resize(most_named);
+    angles.back() = "...";
+  }
+  add_remarks(result, {.notes = {text("The rates are periodic in {}, and only the turn around 'init' was searched. To "
+                                      "choose the turn, give a 'domain'.",
+                                      join(angles, ", "))},
+                       .partial = true});
 }
 
 }  // namespace
@@ -110,16 +123,19 @@ Study::Study(const Model& model, Request request, std::span<const std::size_t> a
   std::vector<Assignment> unknown;
   unknown.reserve(assigned.size());
   for (const std::size_t p : assigned) unknown.push_back({p, not_a_number});
-  const std::vector<double> parameters = parameter_values(model), known = parameter_values(model, unknown);
+  const std::vector<double> parameters = parameter_values(model);
+  std::vector<double> known = parameter_values(model, unknown);
   options.free = options.varied;
   for (std::size_t p = 0; p < known.size(); ++p) {
     if (std::isnan(known[p]) && std::ranges::count(options.varied, p) == 0) options.free.push_back(p);
   }
-  equations_ = std::make_shared<const Equations>(model, parameters, options);
+  for (const std::size_t p : options.varied) known[p] = not_a_number;
+  if (!options.in_time) adapt_model(known);
+  equations_ = std::make_shared<const Equations>(*model_, parameters, options);
   if (is_simulation) piecewise_ = prepare_simulation(model, request_.course);
   if (options.varied.size() == 2) {
     options.varied.pop_back();
-    slice_ = std::make_shared<const Equations>(model, parameters, options);
+    slice_ = std::make_shared<const Equations>(*model_, parameters, options);
   }
 
   const bool has_infected = std::ranges::any_of(model.states, &State::infected),
@@ -132,6 +148,20 @@ Study::Study(const Model& model, Request request, std::span<const std::size_t> a
   if (is_r0 || (has_infected && request_.command == Command::diagram)) {
     epidemic_ = std::make_shared<const Epidemic>(*equations_, parameters, options.free, is_r0);
   }
+}
+
+/// `fixed` holds NaN for each parameter that is varied or assigned.
+void Study::adapt_model(std::span<const double> fixed) {
+  const auto adopt = [&](Model changed) {
+    adapted_ = std::make_shared<const Model>(std::move(changed));
+    model_ = adapted_.get();
+  };
+  if (std::optional<Model> unforced = without_forcing(*model_, fixed)) adopt(std::move(*unforced));
+  if (request_.command == Command::r0 || request_.from_init || std::ssize(model_->states) > most_searched_states)
+    return;
+  const std::vector<Angle> angles = unbounded_angles(*model_, fixed);
+  for (const Angle& angle : angles) angles_.push_back(model_->states[angle.state].name);
+  if (!angles.empty()) adopt(within_one_turn(*model_, angles));
 }
 
 Result Study::run(std::span<const Assignment> assignments, const Omissions& omitted) const {
@@ -165,6 +195,7 @@ Result Study::run(std::span<const Assignment> assignments, const Omissions& omit
     case Command::r0: run_r0(field, *epidemic_, result); break;
     case Command::simulate: run_simulate(field, *piecewise_, request_.course, result); break;
   }
+  admit_one_turn(angles_, result);
   if (must_stop()) {
     add_remarks(result, {.notes = {"The run was interrupted; this is what had been found by then."}, .partial = true});
   }

@@ -29,7 +29,11 @@ class Study {
   [[nodiscard]] Result run(std::span<const Assignment> assignments = {}, const Omissions& omitted = {}) const;
 
  private:
+  void adapt_model(std::span<const double> fixed);
+
   const Model* model_;
+  std::shared_ptr<const Model> adapted_;  ///< What `model_` points to, if the request needs it changed.
+  std::vector<std::string> angles_;       ///< The states that were confined to one turn.
   Request request_;
   std::shared_ptr<const Equations> equations_;
   std::shared_ptr<const Equations> slice_;  ///< In the first of two varied parameters alone.
