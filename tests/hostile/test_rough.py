@@ -92,6 +92,7 @@ class Rough(Program):
             found = self.report(f"x' = v\nv' = -v - sin({angle})\ninit x = {2.2 * turn}", "equilibria", 3)
             self.assertEqual([round(e["state"]["x"] / turn, 12) for e in found["equilibria"]], [2.5, 2])
             self.assertIn("periodic in x", found["notes"][0])
+        self.assertFalse(self.report("x' = sin(x)", "equilibria --prove", 3)["complete"])
         self.assertEqual(len(self.report("x' = sin(x) - x/10", "equilibria")["equilibria"]), 7)
 
     def test_states_that_cancel_to_nearly_nothing_make_no_twins(self):

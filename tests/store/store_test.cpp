@@ -56,7 +56,7 @@ TEST_CASE("Order, odd shapes and long texts survive") {
   result.attributes["empty"] = "";
   result.attributes["real"] = 0.1;
   result.attributes["no numbers"] = std::vector<double>{};
-  for (int k = 12; k > 0; --k) result.tables.push_back({.name = "branches/" + std::to_string(k), .rows = 3});
+  for (int k = 12; k > 0; --k) result.tables.push_back({.name = "group/" + std::to_string(k), .rows = 1});
   Table odd{.name = "odd", .rows = 2};
   odd.add("states/z", {INFINITY, 5e-324});
   odd.add_texts("words", {std::string(10'000, 'y'), "\xFF is not UTF-8"});

@@ -16,7 +16,7 @@ constexpr auto function_names =
 
 constexpr auto coefficient_names = std::to_array<const char*>(
     {"parameter", "crossing", "quadratic", "cubic", "quintic", "first_lyapunov", "second_lyapunov", "a", "b",
-     "zero_by_hopf", "hopf_by_zero", "p11", "p12", "p21", "p22"});
+     "zero_by_hopf", "hopf_by_zero", "p11", "p12", "p21", "p22", "angle"});
 
 /// The same condition or number, taken somewhere else.
 Instruction wrapped(Instruction outer) {

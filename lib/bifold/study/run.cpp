@@ -157,8 +157,9 @@ void Study::adapt_model(std::span<const double> fixed) {
     model_ = adapted_.get();
   };
   if (std::optional<Model> unforced = without_forcing(*model_, fixed)) adopt(std::move(*unforced));
-  if (request_.command == Command::r0 || request_.from_init || std::ssize(model_->states) > most_searched_states)
-    return;
+  // A proof must be about the domain that was given.
+  if (request_.command == Command::r0 || request_.from_init || request_.prove) return;
+  if (std::ssize(model_->states) > most_searched_states) return;
   const std::vector<Angle> angles = unbounded_angles(*model_, fixed);
   for (const Angle& angle : angles) angles_.push_back(model_->states[angle.state].name);
   if (!angles.empty()) adopt(within_one_turn(*model_, angles));
