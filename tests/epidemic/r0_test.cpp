@@ -72,6 +72,19 @@ TEST_CASE("many groups give the spectral radius of their mixing") {
   CHECK(elasticity(result, "b") == near(1));
 }
 
+TEST_CASE("many like groups that mix freely have the R0 of one") {
+  for (const std::string groups : {"30", "77", "300"}) {
+    for (const std::string b : {"1e-20", "2", "17.3", "1e6"}) {
+      CAPTURE(groups, b);
+      const Result result = r0_result("size n = " + groups + "\nparam b = " + b +
+                                      "\nlet force = b*sum(j in 1..n, I[j])/n\n"
+                                      "I[i in 1..n]' = force*(1 - I[i]) - I[i]\ninfected I");
+      CHECK(column_of(result, "r0", "r0").at(0) == near(std::stod(b)));
+      CHECK(elasticity(result, "b") == near(1));
+    }
+  }
+}
+
 TEST_CASE("hosts that grow from themselves need no init") {
   CHECK(r0_of(rates + "S' = S*(1 - S/2) - b*S*I\nI' = b*S*I - g*I\ninfected I\ndomain S, I in [0, inf]") == near(12));
 }

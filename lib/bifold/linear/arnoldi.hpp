@@ -10,14 +10,13 @@ namespace bifold {
 using LinearMap = std::function<void(Vector&)>;
 
 struct Eigenpairs {
-  ComplexVector values;  ///< Those that converged, the most wanted first.
+  ComplexVector values;  ///< The most wanted first; none unless all converged.
   MatrixOf<Complex> vectors;
 };
 
 enum class Wanted { largest_modulus, largest_real_part };
 
-/// Up to `count` eigenpairs of a large map, by the restarted Arnoldi method from `start`. `count` is below its size
-/// - 2.
+/// `count` eigenpairs of a large map, by the restarted Arnoldi method from `start`. `count` + 2 is below its size.
 [[nodiscard]] Eigenpairs arnoldi(const LinearMap& map, const Vector& start, Index count, Wanted wanted,
                                  double tolerance = 1e-12);
 

@@ -3,33 +3,15 @@
 #include <Spectra/LinAlg/Lanczos.h>
 
 #include "bifold/linear/hessenberg.hpp"
+#include "bifold/linear/spectra_support.hpp"
 
 namespace bifold {
-namespace {
 
-/// The map divided by the length of its first image, since Spectra compares with absolute thresholds.
-struct Operator {
-  using Scalar = double;
-  LinearMap map;
-  mutable Vector work;
-  mutable double unit = 0;
-
-  [[nodiscard]] Index rows() const { return work.size(); }
-  void perform_op(const double* in, double* out) const {
-    std::copy_n(in, work.size(), work.data());
-    map(work);
-    if (unit == 0) unit = work.norm();
-    Eigen::Map<Vector>(out, work.size()) = work * (1 / unit);
-  }
-};
-
-using Wrapped = Spectra::ArnoldiOp<double, Operator, Spectra::IdentityBOp>;
-using Arnoldi = Spectra::Arnoldi<double, Wrapped>;
-
-}  // namespace
+using spectra::Arnoldi;
+using spectra::Wrapped;
 
 struct Krylov::Engine {
-  Operator map;
+  spectra::Operator map;
   Index most;
   bool is_symmetric;
   std::optional<Arnoldi> general;
@@ -55,6 +37,7 @@ void Krylov::start(const Vector& vector) {
   const Vector unit = vector.normalized();
   Eigen::Map<const Vector> view(unit.data(), unit.size());
   engine.space().init(view, engine.products);
+  spectra::FirstStep::orthogonalise(engine.space());
 }
 
 Krylov::~Krylov() = default;

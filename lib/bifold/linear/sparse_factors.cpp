@@ -4,6 +4,8 @@ extern "C" {
 #include <ldl.h>
 }
 
+#include <algorithm>
+
 namespace bifold {
 namespace {
 
@@ -68,7 +70,12 @@ bool SparseFactors<Scalar>::factor(const VectorOf<Scalar>& values, const Vector&
   auto* const entries = reinterpret_cast<double*>(weighted_.data());
   klu_symbolic* const plan = structure_.general();
   if (numeric_ != nullptr && !carefully) {
-    return (is_real<Scalar> ? klu_refactor : klu_z_refactor)(starts, rows, entries, plan, numeric_, &common_) != 0;
+    if ((is_real<Scalar> ? klu_refactor : klu_z_refactor)(starts, rows, entries, plan, numeric_, &common_) == 0) {
+      return false;
+    }
+    // Unlike klu_factor, it lets a zero pass in a block of one row.
+    const auto* const pivots = static_cast<const Scalar*>(numeric_->Udiag);
+    return std::count(pivots, pivots + structure_.size, Scalar(0)) == 0;
   }
   (is_real<Scalar> ? klu_free_numeric : klu_z_free_numeric)(&numeric_, &common_);
   common_.tol = carefully ? 0.1 : 1e-3;
