@@ -128,6 +128,44 @@ TEST_CASE("A write that runs out of room leaves the old file") {
   CHECK(folder.files() == 1);
 }
 
+TEST_CASE("A streamed write that runs out of room at any point leaves the old file, and nothing open in HDF5") {
+  Table block{.name = "samples", .rows = block_rows};
+  std::vector<double> roots(block_rows);
+  for (std::size_t k = 0; k < block_rows; ++k) roots[k] = std::sqrt(k);
+  block.add("root", roots);
+  block.add_texts("status", std::vector<std::string>(block_rows, "done"));
+  const Blocks blocks = [&](const auto& take) {
+    for (int k = 0; k < 3; ++k) take(block);
+  };
+  const ScratchFolder folder;
+  const auto write = [&](const std::string& name) {
+    write_result({.tables = {block}}, folder.path(name), blocks, 3 * block_rows);
+  };
+  write("whole.h5");
+  CHECK(read_result(folder.path("whole.h5")).tables.at(0).number("root", 2 * block_rows + 9) == 3);
+  rlimit before{};
+  getrlimit(RLIMIT_FSIZE, &before);
+  std::signal(SIGXFSZ, SIG_IGN);
+  bool is_written = false;
+  for (rlim_t room = 10; !is_written; room += 20'000) {
+    CAPTURE(room);
+    REQUIRE(room < 2'000'000);
+    folder.write("a.h5", "old");
+    const rlimit small{room, before.rlim_max};
+    setrlimit(RLIMIT_FSIZE, &small);
+    try {
+      write("a.h5");
+      is_written = true;
+    } catch (const InputError&) {
+      is_written = false;
+    }
+    setrlimit(RLIMIT_FSIZE, &before);
+    REQUIRE((folder.read("a.h5") == (is_written ? folder.read("whole.h5") : "old")));
+    REQUIRE(H5Fget_obj_count(H5F_OBJ_ALL, H5F_OBJ_ALL) == 0);
+  }
+  CHECK(folder.files() == 2);
+}
+
 TEST_CASE("A link is written through, and a missing folder is named") {
   const ScratchFolder folder;
   folder.write("real.h5", "old");

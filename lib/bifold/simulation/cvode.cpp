@@ -1,6 +1,8 @@
 #include <cvode/cvode.h>
 #include <nvector/nvector_serial.h>
 
+#include <exception>
+
 #include "bifold/linear/bordered.hpp"
 #include "bifold/simulation/stepper.hpp"
 
@@ -92,6 +94,7 @@ class CvodeStepper final : public Stepper {
     CVodeSetStopTime(memory_.get(), stop);
     met_undefined_ = false;
     const int status = CVode(memory_.get(), stop, work_.get(), &end_, CV_ONE_STEP);
+    if (thrown_) std::rethrow_exception(std::exchange(thrown_, nullptr));
     idle_steps_ = end_ - start_ > 4 * epsilon * (origin_ + end_) ? 0 : idle_steps_ + 1;
     x_ = view(work_.get());
     if (status < 0 || idle_steps_ > most_idle_steps || !x_.allFinite()) {
@@ -118,6 +121,17 @@ class CvodeStepper final : public Stepper {
  private:
   static CvodeStepper& self(void* data) { return *static_cast<CvodeStepper*>(data); }
 
+  /// No exception may pass through CVODE, which is C. A negative status makes it return at once.
+  template <auto Member, typename... Arguments>
+  static int call(void* data, Arguments... arguments) noexcept {
+    try {
+      return (self(data).*Member)(arguments...);
+    } catch (...) {
+      self(data).thrown_ = std::current_exception();
+      return -1;
+    }
+  }
+
   void reset_clock() {
     origin_ = time_;
     start_ = end_ = 0;
@@ -136,13 +150,15 @@ class CvodeStepper final : public Stepper {
     linear_->content = this;
     linear_->ops->gettype = [](SUNLinearSolver) { return SUNLINEARSOLVER_DIRECT; };
     linear_->ops->solve = [](SUNLinearSolver solver, SUNMatrix, N_Vector x, N_Vector b, double) {
-      return self(solver->content).solve(x, b);
+      return call<&CvodeStepper::solve>(solver->content, x, b);
     };
 
     memory_ = owned(CVodeCreate(CV_BDF, context_.get()), +[](void* memory) { CVodeFree(&memory); });
     void* memory = memory_.get();
     CVodeSetErrFile(memory, nullptr);
-    const auto rates = [](double t, N_Vector x, N_Vector f, void* data) { return self(data).rates(t, x, f); };
+    const auto rates = [](double t, N_Vector x, N_Vector f, void* data) {
+      return call<&CvodeStepper::rates>(data, t, x, f);
+    };
     if (CVodeInit(memory, rates, 0, work_.get()) != CV_SUCCESS) throw std::bad_alloc();
     CVodeSetUserData(memory, this);
     CVodeWFtolerances(memory, [](N_Vector, N_Vector weights, void* data) {
@@ -153,7 +169,7 @@ class CvodeStepper final : public Stepper {
     CVodeSetLinSysFn(memory, [](double t, N_Vector x, N_Vector, SUNMatrix, int, int* is_fresh, double gamma, void* data,
                                 N_Vector, N_Vector, N_Vector) {
       *is_fresh = 1;
-      return self(data).factor(t, x, gamma);
+      return call<&CvodeStepper::factor>(data, t, x, gamma);
     });
     CVodeSetMaxErrTestFails(memory, most_failures);
     CVodeSetMaxConvFails(memory, most_failures);
@@ -228,6 +244,7 @@ class CvodeStepper final : public Stepper {
   double start_ = 0, end_ = 0;  ///< Of the last step, on CVODE's clock.
   int steps_ = 0, idle_steps_ = 0;
   bool is_running_ = false, met_undefined_ = false;
+  std::exception_ptr thrown_;
 
   std::shared_ptr<std::remove_pointer_t<SUNContext>> context_;
   std::shared_ptr<std::remove_pointer_t<N_Vector>> work_;

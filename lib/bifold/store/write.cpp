@@ -1,7 +1,12 @@
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <algorithm>
+#include <cerrno>
 #include <cmath>
 #include <map>
 #include <span>
+#include <system_error>
 
 #include "bifold/store/encoder.hpp"
 #include "bifold/store/hdf5.hpp"
@@ -244,6 +249,8 @@ class Writer {
       }
       first += count;
     });
+    // Closing writes what is still in a buffer.
+    for (Handle& dataset : datasets) checked(H5Dclose(dataset.release()));
   }
 
   hid_t file_;
@@ -256,7 +263,7 @@ class Writer {
   std::map<std::string, Handle> groups_;
 };
 
-/// The image grows in blocks. The file's own length is at bytes 28 to 35 of its superblock, the lowest byte first.
+/// An image or a reserved file is longer than its contents, whose length is at bytes 28 to 35, the lowest byte first.
 std::size_t recorded_size(const std::string& image) {
   std::size_t size = 0;
   for (std::size_t byte = 35; byte >= 28; --byte) size = (size << 8U) | static_cast<unsigned char>(image.at(byte));
@@ -273,6 +280,85 @@ std::string file_image(const Result& result) {
   return image;
 }
 
+/// More than the headers, heaps and indices of these take in a file.
+std::size_t most_bytes(const Attributes& attributes) {
+  std::size_t bytes = 0;
+  for (const auto& [name, value] : attributes) {
+    bytes += 512 + name.size();
+    if (const auto* one = std::get_if<std::string>(&value)) bytes += 2 * one->size();
+    if (const auto* numbers = std::get_if<std::vector<double>>(&value)) bytes += 16 * numbers->size();
+    if (const auto* texts = std::get_if<std::vector<std::string>>(&value)) {
+      for (const std::string& entry : *texts) bytes += 64 + 2 * entry.size();
+    }
+  }
+  return bytes;
+}
+
+std::size_t most_bytes(const Table& table) {
+  std::size_t bytes = 1024 + most_bytes(table.attributes);
+  for (const Column& column : table.columns) {
+    bytes += 1024 + 4 * column.name.size() + 9 * column.numbers.size();
+    for (const std::string& entry : column.texts) bytes += 64 + 2 * entry.size();
+  }
+  return bytes;
+}
+
+/// Claims disk space before HDF5 writes to it. A file that HDF5 fails to close crashes the program at its exit.
+class Reservation {
+ public:
+  explicit Reservation(const std::string& path) : file_(open(path.c_str(), O_RDWR | O_CLOEXEC)) {
+    if (file_ < 0) fail(errno);
+  }
+  Reservation(const Reservation&) = delete;
+  Reservation& operator=(const Reservation&) = delete;
+  ~Reservation() { close(file_); }
+
+  void extend(std::size_t bytes) {
+    int error = EINTR;
+    while (error == EINTR) error = posix_fallocate(file_, size_, static_cast<off_t>(bytes));
+    // Some file systems reserve nothing.
+    if (error != 0 && error != EOPNOTSUPP && error != EINVAL) fail(error);
+    size_ += static_cast<off_t>(bytes);
+  }
+
+  /// Gives back what the closed file has not used.
+  void trim() const {
+    std::string head(36, '\0');
+    if (pread(file_, head.data(), head.size(), 0) != std::ssize(head)) fail(EIO);
+    if (ftruncate(file_, static_cast<off_t>(recorded_size(head))) != 0) fail(errno);
+  }
+
+ private:
+  [[noreturn]] static void fail(int error) { throw hdf5::Failure(std::generic_category().message(error)); }
+
+  int file_;
+  off_t size_ = 0;
+};
+
+void stream_file(const Result& result, const std::string& path, const Blocks& blocks, std::size_t rows) {
+  constexpr std::size_t spare_bytes = std::size_t{1} << 17U, text_address_bytes = 16, index_bytes = 4096;
+  std::size_t fixed = spare_bytes + most_bytes(result.attributes);
+  for (const Table& table : result.tables) fixed += most_bytes(table);
+  // A column of texts is laid out whole at its first block, and a last chunk is whole however few its rows.
+  for (const Column& column : result.tables.at(0).columns) {
+    fixed += column.is_text ? text_address_bytes * rows : index_bytes + sizeof(double) * std::min(rows, block_rows);
+  }
+  const hdf5::Access access;
+  Reservation(path).extend(fixed);  // Creating the file writes to it, but first empties it.
+  Reservation room(path);
+  Handle file = disk_file(path);
+  room.extend(fixed);
+  const Blocks with_room = [&](const std::function<void(const Table&)>& take) {
+    blocks([&](const Table& block) {
+      room.extend(most_bytes(block));
+      take(block);
+    });
+  };
+  Writer(file).write(result, with_room, rows);
+  checked(H5Fclose(file.release()));
+  room.trim();
+}
+
 }  // namespace
 
 void write_result(const Result& result, const std::string& path) {
@@ -286,12 +372,7 @@ void write_result(const Result& result, const std::string& path) {
 
 void write_result(const Result& result, const std::string& path, const Blocks& blocks, std::size_t rows) {
   try {
-    replace_file(path, [&](const std::string& temporary) {
-      const hdf5::Access access;
-      Handle file = disk_file(temporary);
-      Writer(file).write(result, blocks, rows);
-      checked(H5Fclose(file.release()));
-    });
+    replace_file(path, [&](const std::string& temporary) { stream_file(result, temporary, blocks, rows); });
   } catch (const hdf5::Failure& failure) {
     throw InputError(text("cannot write '{}': {}; is the disk full?", path, failure.what()));
   }
