@@ -4,6 +4,7 @@ project(bifold VERSION 0.1.0 DESCRIPTION "Bifurcation and stability analysis of 
 option(BIFOLD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(BIFOLD_WERROR "Treat warnings as errors" OFF)
 option(BIFOLD_STATIC "Link HDF5 and the C++ runtime statically where possible, for a quick start" ON)
+set(BIFOLD_SANITISE "" CACHE STRING "Sanitisers to build with: address,undefined or thread")
 
 if(PROJECT_IS_TOP_LEVEL)
   if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -35,6 +36,13 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 # Without contraction into fused multiply-adds, terms that cancel on paper cancel exactly on every processor.
 add_compile_options(-Wall -Wextra -Wno-sign-compare -Wno-missing-field-initializers -ffp-contract=off -fno-math-errno
                     $<$<BOOL:${BIFOLD_WERROR}>:-Werror>)
+
+if(BIFOLD_SANITISE)
+  set(BIFOLD_STATIC OFF)
+  add_compile_options(-fsanitize=${BIFOLD_SANITISE} -fno-sanitize-recover=all -O1 -g1 -fno-omit-frame-pointer -UNDEBUG
+                      -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=${BIFOLD_SANITISE})
+endif()
 
 if(PROJECT_IS_TOP_LEVEL)
   set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME program)

@@ -8,19 +8,24 @@ target_include_directories(test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_options(test_main PUBLIC -O0)
 target_compile_definitions(test_main PUBLIC CATCH_CONFIG_FAST_COMPILE)
 
+if(BIFOLD_SANITISE)
+  set(test_filter ~[sparse])
+endif()
+
 file(GLOB test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
 foreach(source IN LISTS test_sources)
   cmake_path(GET source PARENT_PATH folder)
   if(NOT TARGET test_${folder})
     add_executable(test_${folder})
     target_link_libraries(test_${folder} PRIVATE test_main)
-    add_test(NAME ${folder} COMMAND test_${folder} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+    add_test(NAME ${folder} COMMAND test_${folder} ${test_filter} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
   endif()
   target_sources(test_${folder} PRIVATE ${source})
 endforeach()
 
 target_link_libraries(test_api PRIVATE bifold::bifold)
 target_link_libraries(test_store PRIVATE bifold_hdf5)
+target_link_libraries(test_linear PRIVATE bifold_suitesparse)
 target_compile_definitions(test_readers PRIVATE BIFOLD_MODULES="${PROJECT_BINARY_DIR}")
 
 find_package(nlohmann_json 3.9 REQUIRED)
@@ -33,6 +38,10 @@ endforeach()
 
 # The modules lie beside the program, not beside the tests.
 target_compile_definitions(test_sweep PRIVATE BIFOLD_MODULES="${PROJECT_BINARY_DIR}")
+
+if(BIFOLD_SANITISE MATCHES thread AND TARGET bifold_threads)
+  set_property(TARGET bifold_threads PROPERTY SOURCES ${CMAKE_CURRENT_SOURCE_DIR}/sweep/plain_threads.cpp)
+endif()
 
 # The first Python on the path need not be the one that has the system's packages.
 find_program(path_python python3)
@@ -52,4 +61,5 @@ if(NOT TEST h5py)
 endif()
 
 add_subdirectory(bench)
+add_subdirectory(fuzz)
 add_subdirectory(install)

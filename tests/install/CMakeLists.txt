@@ -10,7 +10,7 @@ endfunction()
 
 add_script_test(help_examples help_test.py)
 add_script_test(compatibility compatibility_test.py)
-if(PROJECT_IS_TOP_LEVEL)
+if(PROJECT_IS_TOP_LEVEL AND NOT BIFOLD_SANITISE)
   add_script_test(installed install_test.py Installed)
   if(EXISTS /etc/debian_version)
     add_script_test(debian install_test.py Debian)
