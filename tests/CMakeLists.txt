@@ -37,7 +37,9 @@ foreach(test IN ITEMS test_cli test_cases)
 endforeach()
 
 # The modules lie beside the program, not beside the tests.
-target_compile_definitions(test_sweep PRIVATE BIFOLD_MODULES="${PROJECT_BINARY_DIR}")
+foreach(test IN ITEMS test_sweep test_analysis)
+  target_compile_definitions(${test} PRIVATE BIFOLD_MODULES="${PROJECT_BINARY_DIR}")
+endforeach()
 
 if(BIFOLD_SANITISE MATCHES thread AND TARGET bifold_threads)
   set_property(TARGET bifold_threads PROPERTY SOURCES ${CMAKE_CURRENT_SOURCE_DIR}/sweep/plain_threads.cpp)

@@ -62,7 +62,6 @@ TEST_CASE("a comparison within the error is in doubt, and doubt spreads only whe
   CHECK(in_doubt(ask("fold[1].elasticity(x, b) > 0")));
   CHECK(in_doubt(ask(doubt + " or fold[3].x > 0")));
   CHECK(in_doubt(ask("all(where(diagram, x > 9), x < 0)")));
-  CHECK_FALSE(ask("fold[1].a").proved);
 }
 
 TEST_CASE("undecided stability and families leave counts in doubt") {

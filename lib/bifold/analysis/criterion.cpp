@@ -4,6 +4,7 @@
 #include <charconv>
 #include <limits>
 
+#include "bifold/proof/functions.hpp"
 #include "bifold/readers/expression_parser.hpp"
 #include "bifold/support/text.hpp"
 
@@ -78,7 +79,7 @@ void Criterion::read_printed(const Entry& printed) {
   if (end < decimal.size()) std::from_chars(decimal.data() + end + 1, decimal.data() + decimal.size(), exponent);
   if (point < end) exponent -= static_cast<double>(end - point - 1);
   rtol_ = 0;
-  atol_ = std::pow(10.0, exponent) / 2;
+  atol_ = std::strtod(text("5e{:.0f}", exponent - 1).c_str(), nullptr);
   const double printed_digits = std::log10(std::abs(*printed_)) - exponent + 1;
   digits_ = static_cast<int>(std::clamp(printed_digits + 2, 7.0, 16.0));
 }
@@ -90,12 +91,7 @@ ClaimOutcome Criterion::judge(std::span<const Result* const> results) const {
   if (printed_) target = {{*printed_, std::numeric_limits<double>::epsilon() * std::abs(*printed_)}};
 
   ClaimOutcome outcome;
-  outcome.evidence = answer.proved && target.proved ? Evidence::proved : Evidence::computed;
-  // Arithmetic on parameters alone is no proof about the model.
-  if (std::ranges::count(results[0]->attributes.get<std::vector<std::string>>("options"), "--prove") == 0) {
-    outcome.evidence = Evidence::computed;
-  }
-  if (answer.sampled || target.sampled) outcome.evidence = Evidence::sampled;
+  outcome.evidence = answer.sampled || target.sampled ? Evidence::sampled : Evidence::computed;
 
   if (answer.missing || target.missing) {
     outcome.verdict = Verdict::refuted;
@@ -121,6 +117,36 @@ ClaimOutcome Criterion::judge(std::span<const Result* const> results) const {
     outcome.reason = "the run is partial" + (notes.empty() ? "" : ": " + notes.front());
   }
   return outcome;
+}
+
+void Criterion::prove(std::span<const Result* const> results, ClaimOutcome& outcome) const {
+  for (std::size_t k = 0; k < results.size(); ++k) {
+    if (uses(k) && results[k]->partial()) return;
+  }
+  // A point that the run lacks refutes a claim, whatever else is true of it.
+  if (outcome.verdict == Verdict::refuted && query_.evaluate(results).missing) return;
+  const Certainty value = query_.certify(results);
+  const bool has_target = equals_ || printed_;
+  const Interval truth = has_target ? agreement(value.bounds, results) : value.bounds;
+  if (!truth.is_point()) return;
+  const Verdict verdict = truth == 0.0 ? Verdict::refuted : Verdict::holds;
+  if (verdict != outcome.verdict) {
+    outcome.reason = verdict == Verdict::refuted ? "the enclosures contradict it" : "";
+    outcome.counterexample.clear();
+  }
+  outcome.verdict = verdict;
+  outcome.evidence = Evidence::proved;
+  if (has_target) outcome.enclosure = {value.bounds.lower, value.bounds.upper};
+  if (!has_target) outcome.computed = value.compared;
+}
+
+Interval Criterion::agreement(Interval value, std::span<const Result* const> results) const {
+  const auto as_written = [](double number) { return number == 0 ? Interval() : Interval::around(number); };
+  const Interval target = equals_ ? equals_->certify(results).bounds : Interval::around(printed_.value_or(0));
+  const Interval rtol = as_written(rtol_);
+  Interval allowed = enclose(Op::max, rtol * absolute(target), as_written(atol_.value_or(0)));
+  if (!atol_ && target.contains(0.0)) allowed = target == 0.0 ? rtol : hull(allowed, rtol);
+  return enclose(Op::less_equal, absolute(value - target), allowed);
 }
 
 void Criterion::judge_value(const Answer& value, const Answer& target, ClaimOutcome& outcome) const {

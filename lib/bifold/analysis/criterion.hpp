@@ -18,10 +18,14 @@ class Criterion {
 
   /// The fields of an outcome that depend on the results, one for each subject.
   [[nodiscard]] ClaimOutcome judge(std::span<const Result* const> results) const;
+  /// Replaces that verdict by a proved one, if the enclosures decide it.
+  void prove(std::span<const Result* const> results, ClaimOutcome& outcome) const;
 
  private:
   void read_printed(const Entry& printed);
   void judge_value(const Answer& value, const Answer& target, ClaimOutcome& outcome) const;
+  /// 1 or 0 if it is certain whether the value is within the tolerance of its target.
+  [[nodiscard]] Interval agreement(Interval value, std::span<const Result* const> results) const;
 
   Query query_;
   std::optional<Query> equals_;

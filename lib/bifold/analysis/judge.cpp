@@ -5,6 +5,7 @@
 #include "bifold/analysis/box.hpp"
 #include "bifold/analysis/cases.hpp"
 #include "bifold/analysis/criterion.hpp"
+#include "bifold/claims/lowering.hpp"
 #include "bifold/support/spelling.hpp"
 #include "bifold/support/text.hpp"
 
@@ -23,7 +24,10 @@ bool has_name(const Items& items, std::string_view name) {
 /// Whether a claim's `set` or `for_all` reaches another run: its model has the name, and it does not set that itself.
 bool reaches(const Run& other, std::string_view name) {
   const Model& model = other.model;
-  return !has_name(other.request.overrides.set, name) &&
+  name = claims::own_name(model, name);
+  std::vector<Setting> settings = other.request.overrides.set;
+  for (Setting& setting : settings) setting.name = std::string(claims::own_name(model, setting.name));
+  return !has_name(settings, name) &&
          (has_name(model.parameters, name) || has_name(model.states, name) || has_name(model.sizes, name));
 }
 
@@ -32,12 +36,13 @@ bool reaches(const Run& other, std::string_view name) {
 class SampledRun {
  public:
   SampledRun(const Run& run, std::span<const Range> box, std::vector<std::size_t> sides)
-      : run_(&run), box_(box), sides_(std::move(sides)) {
+      : request_(run.request), box_(box), sides_(std::move(sides)) {
+    request_.prove = false;  // Samples prove nothing of a box.
     for (const std::size_t side : sides_) {
       if (has_name(run.model.states, box[side].parameter)) return;
       parameters_.push_back(parameter_index(run.model, box[side].parameter));
     }
-    study_.emplace(run.model, run.request, parameters_);
+    study_.emplace(run.model, request_, parameters_);
   }
 
   const Result& at(std::span<const double> point) {
@@ -47,14 +52,14 @@ class SampledRun {
       for (std::size_t k = 0; k < sides_.size(); ++k) assignments.push_back({parameters_[k], point[sides_[k]]});
       return result_ = study_->run(assignments);
     }
-    Request request = run_->request;
+    Request request = request_;
     for (const std::size_t side : sides_)
       request.overrides.set.push_back({box_[side].parameter, text("{}", point[side])});
     return result_ = run(request);
   }
 
  private:
-  const Run* run_;
+  Request request_;
   std::span<const Range> box_;
   std::vector<std::size_t> sides_, parameters_;
   std::optional<Study> study_;
@@ -85,7 +90,12 @@ class Trial {
     criterion_.emplace(claim, subjects);
   }
 
-  ClaimOutcome once() const { return criterion_->judge(results()); }
+  ClaimOutcome once() const {
+    const std::vector<const Result*> all = results();
+    ClaimOutcome outcome = criterion_->judge(all);
+    if (involved_[0]->request.prove) criterion_->prove(all, outcome);
+    return outcome;
+  }
 
   ClaimOutcome over(const Entry& for_all) const {
     const std::vector<Range> box = read_box(for_all);

@@ -41,6 +41,7 @@ struct ClaimOutcome {
   std::optional<double> value;   ///< At full precision; with `for_all`, that of the counterexample.
   std::optional<double> error;   ///< Of the value.
   std::optional<double> target;  ///< What `printed` or `equals` comes to.
+  std::optional<std::array<double, 2>> enclosure;  ///< Of the value, if the verdict is proved.
   Verdict verdict = Verdict::inconclusive;
   Verdict expected = Verdict::holds;
   Evidence evidence = Evidence::none;

@@ -157,12 +157,14 @@ Run& Runs::with(const Run& run, const Request& request, const Entry& blamed) {
   const std::string key =
       text("{}\n{}\n{}\n{}", name_of(request.command), run.file, join(written_options(request), "\n"),
            run.sweep ? "sweep " + join(written_options(*run.sweep), "\n") : "");
+  const std::lock_guard lock(adding_);
   if (const auto known = runs_.find(key); known != runs_.end()) return known->second;
   Model model = blaming(blamed, [&] { return read_model(request.model, request.overrides); });
   return runs_.emplace(key, Run{run.file, request, run.sweep, std::move(model)}).first->second;
 }
 
 const Result& Runs::result(Run& run, const Entry& blamed) {
+  const std::lock_guard lock(*run.computing);
   if (!run.result) {
     run.result = blaming(blamed, [&] {
       return run.sweep ? sweep(run.model, run.request, *run.sweep).whole() : bifold::run(run.model, run.request);

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <map>
+#include <memory>
+#include <mutex>
 
 #include "bifold/analysis/document.hpp"
 #include "bifold/claims/query.hpp"
@@ -17,6 +19,7 @@ struct Run {
   std::optional<SweepPlan> sweep;
   Model model;
   std::optional<Result> result;
+  std::unique_ptr<std::mutex> computing = std::make_unique<std::mutex>();
 };
 
 struct NamedRun {
@@ -26,6 +29,7 @@ struct NamedRun {
 };
 
 /// The runs of one analysis, and the variations of them that its claims and figures ask for. Equal ones are shared.
+/// Threads may share it.
 class Runs {
  public:
   /// Reads `[runs]` and each model. The document must outlive this. Throws InputError.
@@ -49,6 +53,7 @@ class Runs {
   std::string folder_;
   std::vector<NamedRun> named_;
   std::map<std::string, Run> runs_;
+  std::mutex adding_;
 };
 
 /// `keys`, and the keys of all options, with hyphens and with underscores.

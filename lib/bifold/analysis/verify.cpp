@@ -4,6 +4,8 @@
 #include "bifold/analysis/cases.hpp"
 #include "bifold/analysis/figures.hpp"
 #include "bifold/analysis/judge.hpp"
+#include "bifold/support/parallel.hpp"
+#include "bifold/support/progress.hpp"
 #include "bifold/support/text.hpp"
 
 namespace bifold {
@@ -11,6 +13,14 @@ namespace {
 
 namespace fs = std::filesystem;
 using namespace analysis;
+
+/// On all cores, attended by the caller's observer.
+void share_out(std::size_t count, const std::function<void(std::size_t)>& work) {
+  parallel_for(count, [&work, observer = current_observer()](std::size_t k) {
+    const Observing observing(observer);
+    work(k);
+  });
+}
 
 /// In a folder, a TOML file of another name counts if it has claims or runs; it may be some other program's.
 bool is_analysis(const fs::path& path) {
@@ -40,13 +50,16 @@ std::vector<fs::path> analysis_files(const std::string& path) try {
 void add_claims(const Entry& claims, Runs& runs, AnalysisOutcome& outcome) {
   if (claims.type != Entry::Type::list) claims.fail("each claim starts with [[claims]], in double brackets");
   std::set<std::string> ids;
+  std::vector<Entry> singles;
   for (std::size_t k = 0; k < claims.items.size(); ++k) {
     for (const Entry& claim : single_claims(claims.items[k], k + 1)) {
       const std::string id = claim.text_of("id");
       if (!ids.insert(id).second) claim.fail(text("the id '{}' is used twice; give each claim its own", id));
-      outcome.claims.push_back(judge(claim, runs));
+      singles.push_back(claim);
     }
   }
+  outcome.claims.resize(singles.size());
+  share_out(singles.size(), [&](std::size_t k) { outcome.claims[k] = judge(singles[k], runs); });
 }
 
 AnalysisOutcome verify_file(const std::string& path) {
@@ -59,6 +72,8 @@ AnalysisOutcome verify_file(const std::string& path) {
                           .source = document.text_of("source"),
                           .about = document.text_of("about")};
   Runs runs(document);
+  share_out(runs.named().size(),
+            [&](std::size_t k) { (void)Runs::result(*runs.named()[k].run, *runs.named()[k].entry); });
   for (const auto& [name, entry, run] : runs.named()) {
     outcome.runs.push_back({name, run->file, Runs::result(*run, *entry)});
     if (std::ranges::count(outcome.models, run->file, &ModelText::file) == 0) {
@@ -84,18 +99,19 @@ std::string analysis_name(const fs::path& file) {
 }  // namespace
 
 std::vector<AnalysisOutcome> verify(const std::vector<std::string>& paths) {
-  std::vector<AnalysisOutcome> outcomes;
+  std::vector<fs::path> files;
   std::set<fs::path> seen;
   for (const std::string& path : paths) {
     for (const fs::path& file : analysis_files(path)) {
-      if (!seen.insert(fs::absolute(file).lexically_normal()).second) continue;
-      AnalysisOutcome outcome = verify_file(file);
-      const std::string name = outcome.name = analysis_name(file);
-      for (int k = 2; std::ranges::count(outcomes, outcome.name, &AnalysisOutcome::name) > 0; ++k) {
-        outcome.name = text("{}-{}", name, k);
-      }
-      outcomes.push_back(std::move(outcome));
+      if (seen.insert(fs::absolute(file).lexically_normal()).second) files.push_back(file);
     }
+  }
+  std::vector<AnalysisOutcome> outcomes(files.size());
+  share_out(files.size(), [&](std::size_t k) { outcomes[k] = verify_file(files[k]); });
+  std::set<std::string> names;
+  for (std::size_t f = 0; f < files.size(); ++f) {
+    const std::string name = outcomes[f].name = analysis_name(files[f]);
+    for (int k = 2; !names.insert(outcomes[f].name).second; ++k) outcomes[f].name = text("{}-{}", name, k);
   }
   return outcomes;
 }

@@ -56,7 +56,7 @@ std::optional<Estimate> Row::parameter(std::string_view name) const {
   if (table->name != "points") return Estimate{value};
   // The recorded error is that of the first parameter.
   if (series->column != table->series("parameters").front().column) return estimate(value);
-  return Estimate{value, std::fmax(table->number("error", row), of_rounding * std::abs(value)), false};
+  return Estimate{value, std::fmax(table->number("error", row), of_rounding * std::abs(value))};
 }
 
 Estimate Row::eigenvalue(std::string_view part, std::size_t index) const {
@@ -72,12 +72,12 @@ Estimate Row::eigenvalue(std::string_view part, std::size_t index) const {
   // Where only some are listed, the stable one with this number may be another, anywhere nearer to the axis.
   const double on_axis = table->name == "points" ? 1e-9 * radius : 0;
   if (real->at(row, index) < -on_axis && listed < whole_spectrum_size(*result)) {
-    return {value, is_real_part ? std::abs(value) : std::numeric_limits<double>::infinity(), false};
+    return {value, is_real_part ? std::abs(value) : std::numeric_limits<double>::infinity()};
   }
-  if (!is_real_part && value == 0) return {0, 0, false};
+  if (!is_real_part && value == 0) return {0, 0};
   // At a special point some eigenvalue lies on the axis, whatever sign rounding has given it.
   const double size = table->name == "points" ? radius : std::abs(value);
-  return {value, relative_error() * size + 2 * of_rounding * radius, false};
+  return {value, relative_error() * size + 2 * of_rounding * radius};
 }
 
 std::string Row::describe() const {

@@ -15,7 +15,7 @@ struct Row {
   bool doubtful = false;  ///< It may not belong to the points that it is listed with.
 
   [[nodiscard]] double relative_error() const;
-  [[nodiscard]] Estimate estimate(double value) const { return {value, relative_error() * std::abs(value), false}; }
+  [[nodiscard]] Estimate estimate(double value) const { return {value, relative_error() * std::abs(value)}; }
   [[nodiscard]] Estimate state(std::string_view name) const;
   /// None unless it is varied.
   [[nodiscard]] std::optional<Estimate> parameter(std::string_view name) const;

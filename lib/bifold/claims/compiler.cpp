@@ -69,7 +69,7 @@ Instruction Compiler::value(const Term& term, const Scope& scope) {
   if (++terms_ > most_terms)
     scope.source->fail(term.position, "the expression is too large; name parts of it with 'let'");
   switch (term.form) {
-    case Form::number: return constant(term.number);
+    case Form::number: return constant(term.number, term.exact);
     case Form::negation: return operation(Op::negate, value(term.operands[0], scope));
     case Form::inverse: return negated(value(term.operands[0], scope));
     case Form::chain: return chain(term, scope);

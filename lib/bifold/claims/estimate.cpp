@@ -56,8 +56,8 @@ double spread(Op op, const Estimate& a, const Estimate& b, double result) {
   return largest;
 }
 
-Estimate decision(bool is_true, bool is_sure, bool proved, double margin) {
-  return {is_true ? 1.0 : 0.0, is_sure ? 0.0 : 1.0, proved, margin};
+Estimate decision(bool is_true, bool is_sure, double margin) {
+  return {is_true ? 1.0 : 0.0, is_sure ? 0.0 : 1.0, margin};
 }
 
 }  // namespace
@@ -71,46 +71,43 @@ Estimate apply(Op op, const Estimate& a, const Estimate& b, const Estimate& c) {
     Estimate chosen = a.value != 0 ? b : c;
     if (!a.is_true() && !a.is_false())
       chosen.error = std::fmin(std::abs(b.value - c.value) + b.error + c.error, infinity);
-    chosen.proved = chosen.proved && a.proved;
     return chosen;
   }
   const double value = compute(op, a.value, b.value, 0);
-  return {value, spread(op, a, b, value) + rounding(op, a.value, b.value, value), a.proved && b.proved};
+  return {value, spread(op, a, b, value) + rounding(op, a.value, b.value, value)};
 }
 
 Estimate compare(Joint relation, const Estimate& a, const Estimate& b) {
   const double gap = a.value == b.value ? 0 : b.value - a.value, error = a.error + b.error;
-  const bool proved = a.proved && b.proved;
-  if (std::isnan(gap)) return {gap, 1, proved};
+  if (std::isnan(gap)) return {gap, 1};
   switch (relation) {
-    case Joint::less: return decision(gap > 0, gap > error || gap <= -error, proved, gap);
-    case Joint::less_equal: return decision(gap >= 0, gap >= error || gap < -error, proved, gap);
+    case Joint::less: return decision(gap > 0, gap > error || gap <= -error, gap);
+    case Joint::less_equal: return decision(gap >= 0, gap >= error || gap < -error, gap);
     case Joint::greater: return compare(Joint::less, b, a);
     case Joint::greater_equal: return compare(Joint::less_equal, b, a);
     case Joint::unequal: return negation(compare(Joint::equal, a, b));
     default: break;
   }
   // Two accurate values that agree in every bit are taken to be equal, though that is no proof.
-  if (gap == 0)
-    return decision(true, error <= 1e-10 * std::max(1.0, std::abs(a.value)), proved && error == 0, infinity);
-  return decision(false, std::abs(gap) > error, proved, -infinity);
+  if (gap == 0) return decision(true, error <= 1e-10 * std::max(1.0, std::abs(a.value)), infinity);
+  return decision(false, std::abs(gap) > error, -infinity);
 }
 
 Estimate truth(const Estimate& a) {
-  if (std::isnan(a.value)) return {a.value, 1, a.proved};
+  if (std::isnan(a.value)) return {a.value, 1};
   const double far = a.value != 0 ? infinity : -infinity;
-  return decision(a.value != 0, a.is_true() || a.is_false(), a.proved, a.margin != 0 ? a.margin : far);
+  return decision(a.value != 0, a.is_true() || a.is_false(), a.margin != 0 ? a.margin : far);
 }
 
 Estimate negation(const Estimate& a) {
   const Estimate x = truth(a);
-  return {1 - x.value, x.error, x.proved, -x.margin};
+  return {1 - x.value, x.error, -x.margin};
 }
 
 Estimate both(const Estimate& a, const Estimate& b) {
   const Estimate x = truth(a), y = truth(b);
   const bool is_sure = x.is_false() || y.is_false() || (x.is_true() && y.is_true());
-  return decision(x.value == 1 && y.value == 1, is_sure, x.proved && y.proved, std::min(x.margin, y.margin));
+  return decision(x.value == 1 && y.value == 1, is_sure, std::min(x.margin, y.margin));
 }
 
 Estimate either(const Estimate& a, const Estimate& b) { return negation(both(negation(a), negation(b))); }

@@ -11,8 +11,7 @@ namespace bifold {
 struct Estimate {
   double value = 0;
   double error = 0;
-  bool proved = true;  ///< The bound is rigorous: nothing that it rests on is a numerical estimate.
-  double margin = 0;   ///< Of a truth value: how far it is from turning, positive if it is true.
+  double margin = 0;  ///< Of a truth value: how far it is from turning, positive if it is true.
 
   [[nodiscard]] bool is_true() const { return std::abs(value) > error; }
   [[nodiscard]] bool is_false() const { return value == 0 && error == 0; }

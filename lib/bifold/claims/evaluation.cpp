@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <array>
 #include <functional>
 #include <limits>
 
@@ -23,11 +22,6 @@ struct Place {
   std::size_t subject = 0;
   const Row* point = nullptr;
 };
-
-const char* sign_of(Joint relation) {
-  constexpr std::array signs{"<", "<=", ">", ">=", "==", "!="};
-  return signs[static_cast<std::size_t>(relation) - static_cast<std::size_t>(Joint::less)];
-}
 
 /// What is the same along a whole curve is an attribute of its table.
 const std::string& text_at(const std::string& name, const Row& point) {
@@ -54,7 +48,7 @@ class Evaluation {
 
   Estimate undefined(std::string remark) {
     if (!answer_.missing) answer_.remark = std::move(remark);
-    return {not_a_number, infinity, false};
+    return {not_a_number, infinity};
   }
 
   Estimate missing(std::string remark) {
@@ -85,7 +79,7 @@ class Evaluation {
       case Action::state: return place.point->state(node.name);
       case Action::formula: return formula(node, place);
       case Action::column: return column(node, *place.point);
-      case Action::text_is: return {text_at(node.name, *place.point) == node.word ? 1.0 : 0.0, 0, false};
+      case Action::text_is: return {text_at(node.name, *place.point) == node.word ? 1.0 : 0.0, 0};
       case Action::eigenvalue: return eigenvalue(node, operand(0), *place.point);
       case Action::elasticity: return elasticity(node, place);
       case Action::response: return response(node, place);
@@ -147,11 +141,11 @@ class Evaluation {
 
   Estimate column(const Instruction& node, const Row& point) {
     const double number = point.table->number(node.name, point.row);
-    if (node.type == Property::Type::truth && std::isnan(number)) return {0, 1, false};
+    if (node.type == Property::Type::truth && std::isnan(number)) return {0, 1};
     if (std::isnan(number)) return undefined(text("the result has no '{}' at {}", node.name, point.describe()));
     const bool is_exact =
         node.type != Property::Type::number || (node.name == "t" && point.table->name == "trajectory");
-    return is_exact ? Estimate{number, 0, false} : point.estimate(number);
+    return is_exact ? Estimate{number, 0} : point.estimate(number);
   }
 
   Estimate eigenvalue(const Instruction& node, const Estimate& index, const Row& point) {
@@ -167,7 +161,7 @@ class Evaluation {
     if (!series || table->rows == 0) return undefined("R0 has no elasticities here");
     const double number = (*series)[0];
     const double relative = Row{subject(place).request, &result(place), table}.relative_error();
-    return {number, number == 0 ? 0 : 8 * relative * std::max(1.0, std::abs(number)), false};
+    return {number, number == 0 ? 0 : 8 * relative * std::max(1.0, std::abs(number))};
   }
 
   Estimate response(const Instruction& node, Place place) {
@@ -210,7 +204,7 @@ class Evaluation {
     if (omits_family(over, place)) return undefined("some equilibria are not isolated; count 'isolated' and 'family'");
     const std::vector<Row> found = points(over, place);
     const double half_doubtful = static_cast<double>(std::ranges::count(found, true, &Row::doubtful)) / 2;
-    return {static_cast<double>(found.size()) - half_doubtful, half_doubtful, false};
+    return {static_cast<double>(found.size()) - half_doubtful, half_doubtful};
   }
 
   std::vector<Row> points(const Instruction& node, Place place) {
@@ -295,7 +289,7 @@ class Evaluation {
     if (found.empty() && !is_all)
       return missing(text("there is no such '{}' to take an extreme over", over.collection->name));
 
-    Estimate total{is_all ? 1 : infinity, 0, false, infinity};
+    Estimate total{is_all ? 1 : infinity, 0, infinity};
     const auto include = [&](const Row& row) {
       Estimate there = inner_value(node.operands[1], {place.subject, &row});
       if (is_all) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "bifold/expression/derivative.hpp"
+#include "bifold/support/error.hpp"
 #include "bifold/support/spelling.hpp"
 
 namespace bifold::claims {
@@ -21,13 +22,21 @@ std::optional<Instruction> model_input(const Model& model, Expr input) {
 }  // namespace
 
 Instruction operation(Op op, Instruction a, Instruction b) {
-  if (a.action == Action::constant && b.action == Action::constant) return {.number = apply(op, a.number, b.number)};
+  if (a.action == Action::constant && b.action == Action::constant) {
+    return {.number = apply(op, a.number, b.number), .bounds = surely(op, a.bounds, b.bounds)};
+  }
   Instruction made = instruction(Action::operation, std::move(a), std::move(b));
   made.op = op;
   return made;
 }
 
-NameIndex::NameIndex(const Model& model, Graph& graph) {
+std::string_view own_name(const Model& model, std::string_view name) try {
+  return name.find('.') == std::string_view::npos ? name : model.parameters[parameter_index(model, name)].name;
+} catch (const InputError&) {
+  return name;
+}
+
+NameIndex::NameIndex(const Model& model, Graph& graph) : model_(&model) {
   const auto add = [&](const std::string& name, Entry entry) { entries_.try_emplace(canonical_name(name), entry); };
   for (const Parameter& parameter : model.parameters) add(parameter.name, {parameter.symbol});
   for (const Size& size : model.sizes) add(size.name, {graph.constant(static_cast<double>(size.value))});
@@ -36,7 +45,8 @@ NameIndex::NameIndex(const Model& model, Graph& graph) {
 }
 
 const NameIndex::Entry* NameIndex::find(std::string_view name) const {
-  const auto found = entries_.find(canonical_name(name));
+  auto found = entries_.find(canonical_name(name));
+  if (found == entries_.end()) found = entries_.find(canonical_name(own_name(*model_, name)));
   return found == entries_.end() ? nullptr : &found->second;
 }
 
@@ -52,6 +62,7 @@ Instruction lower(const Model& model, const Graph& graph, Expr root, std::span<c
     Step step{.op = node.op};
     if (node.op == Op::constant) {
       step.constant = {*graph.value(e)};
+      step.bounds = constant(step.constant.value, node.exact).bounds;
     } else if (node.op == Op::input) {
       step.a = static_cast<std::uint32_t>(formula.operands.size());
       const std::optional<Instruction> input = model_input(model, e);
@@ -62,7 +73,7 @@ Instruction lower(const Model& model, const Graph& graph, Expr root, std::span<c
     formula.steps.push_back(step);
   }
   const Op last = graph[root].op;
-  if (last == Op::constant) return constant(*graph.value(root));
+  if (last == Op::constant) return constant(*graph.value(root), graph[root].exact);
   if (last == Op::input) return std::move(formula.operands.front());
   formula.is_condition = last == Op::less || last == Op::less_equal || last == Op::equal || last == Op::select;
   return formula;

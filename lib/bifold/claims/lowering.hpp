@@ -8,6 +8,9 @@
 
 namespace bifold::claims {
 
+/// "k" for a reaction's parameter "J1.k" that the model knows by its short name; any other name as it is.
+[[nodiscard]] std::string_view own_name(const Model& model, std::string_view name);
+
 /// A model's states, quantities, parameters and sizes by name ("x", "u[3]"). A sum may ask for every one.
 class NameIndex {
  public:
@@ -21,6 +24,7 @@ class NameIndex {
   [[nodiscard]] const Entry* find(std::string_view name) const;
 
  private:
+  const Model* model_;
   std::unordered_map<std::string, Entry> entries_;
 };
 

@@ -91,7 +91,7 @@ std::vector<Estimate> Nearby::response(double relative_error) {
     spread = spread.cwiseMax(change.cwiseAbs());
   }
   std::vector<Estimate> slopes(n);
-  for (Index i = 0; i < n; ++i) slopes[i] = {slope[i], relative_error * spread[i], false};
+  for (Index i = 0; i < n; ++i) slopes[i] = {slope[i], relative_error * spread[i]};
   return slopes;
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "bifold/claims/query.hpp"
 #include "bifold/claims/vocabulary.hpp"
 
@@ -39,6 +41,7 @@ struct Step {
   Op op = Op::constant;
   std::uint32_t a = 0, b = 0, c = 0;
   Estimate constant;
+  Interval bounds;  ///< Of the constant as it was written.
 };
 
 struct Instruction {
@@ -46,6 +49,7 @@ struct Instruction {
   std::vector<Instruction> operands;
   bool is_condition = false;
   Estimate number;
+  Interval bounds;  ///< Of the number as it was written; empty if that may be undefined.
   Op op = Op::constant;
   Joint joint = Joint::add;
   Property::Type type = Property::Type::number;
@@ -66,6 +70,17 @@ struct Program {
 
 [[nodiscard]] Answer evaluate(const Program& program, std::span<const Result* const> results, bool explain);
 
+[[nodiscard]] Certainty certify(const Program& program, std::span<const Result* const> results);
+
+/// Encloses an operation. Empty if an operand that it needs is, or if it may be undefined.
+[[nodiscard]] Interval surely(Op op, Interval a, Interval b = {}, Interval c = {});
+
+/// Of one of the six comparisons.
+[[nodiscard]] inline const char* sign_of(Joint relation) {
+  constexpr std::array signs{"<", "<=", ">", ">=", "==", "!="};
+  return signs[static_cast<std::size_t>(relation) - static_cast<std::size_t>(Joint::less)];
+}
+
 template <typename... Operands>
 [[nodiscard]] Instruction instruction(Action action, Operands... operands) {
   Instruction made{.action = action};
@@ -77,7 +92,11 @@ template <typename... Operands>
 /// Worked out at once if its operands are constants.
 [[nodiscard]] Instruction operation(Op op, Instruction a, Instruction b = {});
 
-[[nodiscard]] inline Instruction constant(double value) { return {.number = {value}}; }
+/// Unless it is exact, `value` is the nearest double to the number meant.
+[[nodiscard]] inline Instruction constant(double value, bool is_exact = true) {
+  if (!std::isfinite(value)) return {.number = {value}, .bounds = Interval::empty()};
+  return {.number = {value}, .bounds = is_exact ? Interval(value) : Interval::around(value)};
+}
 
 [[nodiscard]] inline Instruction condition(Instruction made) {
   made.is_condition = true;

@@ -36,6 +36,8 @@ Answer Query::evaluate(std::span<const Result* const> results, bool explain) con
   return claims::evaluate(*program_, results, explain);
 }
 
+Certainty Query::certify(std::span<const Result* const> results) const { return claims::certify(*program_, results); }
+
 Answer Query::evaluate(const Result& result) const { return evaluate(std::array{&result}); }
 
 }  // namespace bifold

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "bifold/claims/estimate.hpp"
+#include "bifold/proof/interval.hpp"
 #include "bifold/readers/source.hpp"
 #include "bifold/study/request.hpp"
 #include "bifold/study/result.hpp"
@@ -33,6 +34,12 @@ struct Answer : Estimate {
   std::string compared;  ///< If explained: the numbers in its comparisons, as "2 == 2; 0.5 < 1".
 };
 
+/// What follows from the proofs in a result, and from nothing else.
+struct Certainty {
+  Interval bounds = Interval::empty();  ///< Exactly 1 or 0 for a condition. Empty if nothing follows.
+  std::string compared;                 ///< The enclosures in its comparisons, as "[2, inf] == 0".
+};
+
 /// An expression of the claim language (docs/claims.md), checked once and then evaluated on any number of results.
 /// Threads may share it.
 class Query {
@@ -51,6 +58,8 @@ class Query {
   /// caller.
   [[nodiscard]] Answer evaluate(std::span<const Result* const> results, bool explain = false) const;
   [[nodiscard]] Answer evaluate(const Result& result) const;
+  /// The same in interval arithmetic. The results must be those of the subjects' own parameter values.
+  [[nodiscard]] Certainty certify(std::span<const Result* const> results) const;
 
  private:
   std::shared_ptr<const claims::Program> program_;

@@ -192,6 +192,7 @@ Result Study::run(std::span<const Assignment> assignments, const Omissions& omit
     case Command::diagram:
       run_diagram(field, slice_.get(), request_, omitted, result);
       if (epidemic_) add_r0_columns(field, *epidemic_, result);
+      if (request_.prove) add_point_proofs(field, request_, assignments, result);
       break;
     case Command::r0: run_r0(field, *epidemic_, result); break;
     case Command::simulate: run_simulate(field, *piecewise_, request_.course, result); break;

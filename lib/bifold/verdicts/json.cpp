@@ -26,6 +26,7 @@ Json claim_json(const AnalysisOutcome& analysis, const ClaimOutcome& claim) {
   add_text("explanation", claim.explanation);
   if (claim.value) object["value"] = *claim.value;
   if (claim.error) object["error"] = *claim.error;
+  if (claim.enclosure) object["enclosure"] = *claim.enclosure;
   if (claim.target) object["target"] = *claim.target;
   if (claim.samples > 0) object["samples"] = claim.samples;
   if (claim.ours) object["ours"] = true;

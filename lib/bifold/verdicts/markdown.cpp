@@ -43,8 +43,10 @@ std::string statement(const ClaimOutcome& claim) {
 }
 
 std::string finding(const ClaimOutcome& claim) {
-  const std::string more = remark(claim);
-  return literal(computed_words(claim) + (claim.computed.empty() || more.empty() ? "" : "; ") + more);
+  std::vector<std::string> parts{computed_words(claim), remark(claim),
+                                 claim.evidence == Evidence::proved ? evidence_words(claim) : ""};
+  std::erase(parts, "");
+  return literal(join(parts, "; "));
 }
 
 /// Each group with its own paragraphs and table.

@@ -18,10 +18,13 @@ std::string first_comparison(const std::string& computed) {
 
 std::string claims_table(const AnalysisOutcome& analysis) {
   std::vector<Cells> rows{{"verdict", "claim", "stated", "computed"}};
+  const bool has_proofs = std::ranges::count(analysis.claims, Evidence::proved, &ClaimOutcome::evidence) > 0;
+  if (has_proofs) rows[0].emplace_back("evidence");
   for (const ClaimOutcome& claim : analysis.claims) {
     std::string verdict = claim.as_expected() ? verdict_words(claim) : text("{} (!)", name_of(claim.verdict));
     if (standing_of(claim) == Standing::erratum) verdict += " (known)";
     rows.push_back({verdict, claim.id, target_words(claim), first_comparison(computed_words(claim))});
+    if (has_proofs) rows.back().push_back(evidence_words(claim));
   }
   return analysis.claims.empty() ? "" : aligned(std::move(rows));
 }

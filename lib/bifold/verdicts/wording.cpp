@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "bifold/proof/written.hpp"
 #include "bifold/report/figure/lettering.hpp"
 #include "bifold/support/text.hpp"
 
@@ -111,6 +112,7 @@ std::string verdict_words(const ClaimOutcome& claim) {
 }
 
 std::string evidence_words(const ClaimOutcome& claim) {
+  if (claim.enclosure) return "proved: " + written_outwards({(*claim.enclosure)[0], (*claim.enclosure)[1]});
   if (claim.samples > 0) return text("{} sample{}", claim.samples, claim.samples == 1 ? "" : "s");
   return claim.evidence == Evidence::none ? "" : std::string(name_of(claim.evidence));
 }
