@@ -14,8 +14,26 @@ std::vector<AnalysisOutcome> with_words(const std::string& words) {
   AnalysisOutcome analysis{words, words, words, words, words, {{words, "x' = -x  # " + words}}};
   for (const Verdict verdict : {Verdict::holds, Verdict::refuted, Verdict::not_checkable}) {
     for (const Verdict expected : {verdict, Verdict::inconclusive}) {
-      analysis.claims.push_back({words, words, words, words, 7, words, words, words, words, 1.0, 0.0, 2.0, verdict,
-                                 expected, Evidence::computed, 0, words, words, words});
+      analysis.claims.push_back({words,
+                                 words,
+                                 words,
+                                 words,
+                                 7,
+                                 words,
+                                 words,
+                                 words,
+                                 words,
+                                 1.0,
+                                 0.0,
+                                 2.0,
+                                 std::nullopt,
+                                 verdict,
+                                 expected,
+                                 Evidence::computed,
+                                 0,
+                                 words,
+                                 words,
+                                 words});
     }
   }
   return {analysis};

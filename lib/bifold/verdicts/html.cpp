@@ -145,7 +145,8 @@ std::string claim_block(const Group& group) {
     const std::string statement = escaped(target_words(*claim)) + tagged("code", formula_of(*claim));
     block += text("<tr><td>{}{}</td>{}<td{}>{}{}</td><td>{}{}</td></tr>\n", escaped(claim->id),
                   tagged("code", claim->expression), is_stated ? "<td>" + statement + "</td>" : "", span,
-                  escaped(computed_words(*claim)), tagged("small", remark(*claim)), tagged("b", verdict_words(*claim)),
+                  escaped(computed_words(*claim)) + tagged("small", enclosure_words(*claim)),
+                  tagged("small", remark(*claim)), tagged("b", verdict_words(*claim)),
                   tagged("small", evidence_words(*claim)));
   }
   return block + "</table>\n</div>\n";

@@ -44,7 +44,8 @@ std::string statement(const ClaimOutcome& claim) {
 
 std::string finding(const ClaimOutcome& claim) {
   std::vector<std::string> parts{computed_words(claim), remark(claim),
-                                 claim.evidence == Evidence::proved ? evidence_words(claim) : ""};
+                                 claim.evidence == Evidence::proved ? "proved" : ""};
+  if (claim.enclosure) parts.back() += ": " + enclosure_words(claim);
   std::erase(parts, "");
   return literal(join(parts, "; "));
 }

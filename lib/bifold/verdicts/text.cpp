@@ -16,15 +16,18 @@ std::string first_comparison(const std::string& computed) {
   return end == std::string::npos ? computed : computed.substr(0, end) + "; ...";
 }
 
+std::string finding(const ClaimOutcome& claim) {
+  const std::string computed = claim.enclosure ? enclosure_words(claim) : first_comparison(computed_words(claim));
+  if (claim.evidence != Evidence::proved) return computed;
+  return computed.empty() ? "proved" : "proved: " + computed;
+}
+
 std::string claims_table(const AnalysisOutcome& analysis) {
   std::vector<Cells> rows{{"verdict", "claim", "stated", "computed"}};
-  const bool has_proofs = std::ranges::count(analysis.claims, Evidence::proved, &ClaimOutcome::evidence) > 0;
-  if (has_proofs) rows[0].emplace_back("evidence");
   for (const ClaimOutcome& claim : analysis.claims) {
     std::string verdict = claim.as_expected() ? verdict_words(claim) : text("{} (!)", name_of(claim.verdict));
     if (standing_of(claim) == Standing::erratum) verdict += " (known)";
-    rows.push_back({verdict, claim.id, target_words(claim), first_comparison(computed_words(claim))});
-    if (has_proofs) rows.back().push_back(evidence_words(claim));
+    rows.push_back({verdict, claim.id, target_words(claim), finding(claim)});
   }
   return analysis.claims.empty() ? "" : aligned(std::move(rows));
 }

@@ -111,8 +111,11 @@ std::string verdict_words(const ClaimOutcome& claim) {
   return text("{}, but expected: {}", name_of(claim.verdict), name_of(claim.expected));
 }
 
+std::string enclosure_words(const ClaimOutcome& claim) {
+  return claim.enclosure ? written_outwards({(*claim.enclosure)[0], (*claim.enclosure)[1]}) : "";
+}
+
 std::string evidence_words(const ClaimOutcome& claim) {
-  if (claim.enclosure) return "proved: " + written_outwards({(*claim.enclosure)[0], (*claim.enclosure)[1]});
   if (claim.samples > 0) return text("{} sample{}", claim.samples, claim.samples == 1 ? "" : "s");
   return claim.evidence == Evidence::none ? "" : std::string(name_of(claim.evidence));
 }

@@ -47,6 +47,8 @@ struct Section {
 [[nodiscard]] std::string verdict_words(const ClaimOutcome& claim);
 /// "computed", "116 samples"
 [[nodiscard]] std::string evidence_words(const ClaimOutcome& claim);
+/// "[0.333, 0.334]"; empty unless the verdict on a value is proved.
+[[nodiscard]] std::string enclosure_words(const ClaimOutcome& claim);
 /// What the numbers side by side do not tell: a counterexample, or the reason for the verdict.
 [[nodiscard]] std::string remark(const ClaimOutcome& claim);
 
