@@ -105,3 +105,8 @@ TEST_CASE("a senseless request is refused") {
   }
   CHECK_THROWS_AS(equilibria_of("x' = sin(t) - x"), InputError);
 }
+
+TEST_CASE("a steep crossing is no pitchfork") {
+  const Result result = run(read_model("tests/cases/core_virus_scaling.model"), diagram_request("beta=1e-13:1e-7"));
+  CHECK(table_of(result, "points").text("type", 0) == "transcritical");
+}

@@ -4,11 +4,11 @@
 
 namespace bifold {
 
-std::optional<Zero> find_zero(Corrector& corrector, const Arc& arc, Sample low, Sample high, double noise,
-                              const std::function<double(const CurvePoint&)>& test) {
+std::optional<TestZero> find_zero(Corrector& corrector, const Arc& arc, Sample low, Sample high, double noise,
+                                  const std::function<double(const CurvePoint&)>& test) {
   if (!(low.value * high.value < 0) || !(low.fraction < high.fraction)) return std::nullopt;
   const double slope = std::abs(high.value - low.value) / ((high.fraction - low.fraction) * arc.length());
-  std::optional<Zero> best;
+  std::optional<TestZero> best;
   double least = infinity;
   // A value of 0 ends the iteration: at the level of rounding, and where the curve is too singular to be computed.
   const auto value_at = [&](double fraction) {

@@ -12,7 +12,7 @@ struct Sample {
   double value = 0;
 };
 
-struct Zero {
+struct TestZero {
   CurvePoint point;
   double fraction = 0;
   double error = 0;  ///< A length, in the arc's scale.
@@ -20,7 +20,7 @@ struct Zero {
 
 /// Where a test function vanishes on the curve between two samples of opposite sign. `test` is called with the system
 /// linearised at its point, and `noise` is its rounding error. Nothing if the sign changes by a pole or a jump.
-[[nodiscard]] std::optional<Zero> find_zero(Corrector& corrector, const Arc& arc, Sample low, Sample high, double noise,
-                                            const std::function<double(const CurvePoint&)>& test);
+[[nodiscard]] std::optional<TestZero> find_zero(Corrector& corrector, const Arc& arc, Sample low, Sample high,
+                                                double noise, const std::function<double(const CurvePoint&)>& test);
 
 }  // namespace bifold

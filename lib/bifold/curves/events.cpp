@@ -37,7 +37,7 @@ class EventFinder {
 
  private:
   bool add_crossing(const Eigenvalue& start, const Eigenvalue& end);
-  SpecialPoint& add(PointKind kind, Zero zero) {
+  SpecialPoint& add(PointKind kind, TestZero zero) {
     events.push_back(
         {point_of(system_.field, kind, type_, zero.point, zero.error), std::move(zero.point), zero.fraction});
     return events.back().point;
@@ -83,8 +83,8 @@ bool EventFinder::add_crossing(const Eigenvalue& start, const Eigenvalue& end) {
     return spectrum.eigenvalues.empty() ? Complex(not_a_number) : nearest(spectrum, expected).value;
   };
   const double noise = std::min(start.noise, end.noise) * epsilon / system_.tolerance();
-  std::optional<Zero> zero = find_zero(corrector_, arc_, {0, start.value.real()}, {1, end.value.real()}, noise,
-                                       [&](const CurvePoint& point) { return tracked(point).real(); });
+  std::optional<TestZero> zero = find_zero(corrector_, arc_, {0, start.value.real()}, {1, end.value.real()}, noise,
+                                           [&](const CurvePoint& point) { return tracked(point).real(); });
   if (!zero) return false;
   system_.linearise(zero->point.y);
   const double frequency = std::abs(tracked(zero->point).imag());
@@ -97,7 +97,7 @@ bool EventFinder::add_crossing(const Eigenvalue& start, const Eigenvalue& end) {
 
 void EventFinder::add_double_zero(const Test& before, const Test& now) {
   if (!before.has_sign() || !now.has_sign()) return;
-  std::optional<Zero> zero =
+  std::optional<TestZero> zero =
       find_zero(corrector_, arc_, {0, before.value}, {1, now.value}, std::min(before.noise, now.noise),
                 [&](const CurvePoint& point) { return overlap(system_, point).value; });
   if (zero) add(PointKind::bogdanov_takens, std::move(*zero));
@@ -120,7 +120,7 @@ void EventFinder::add_degeneracies(const Test& before, const Test& now) {
                          : system_.kind == PointKind::hopf ? PointKind::generalized_hopf
                                                            : PointKind::degenerate_branch;
   for (std::size_t k = 0; k < samples.size(); k += 2) {
-    std::optional<Zero> zero =
+    std::optional<TestZero> zero =
         find_zero(corrector_, arc_, samples[k], samples[k + 1], std::min(before.noise, now.noise), test);
     if (zero) add(kind, std::move(*zero));
   }
@@ -190,7 +190,8 @@ std::optional<SpecialPoint> degenerate_branch_near(Field& field, const Vector& y
   CurvePoint to{from->y + 2 * reach * from->tangent, scale};
   if (!corrector.correct(to, from->tangent, reach)) return std::nullopt;
   const auto test = [&](const CurvePoint& point) { return degeneracy(system, point, type).value; };
-  std::optional<Zero> zero = find_zero(corrector, Arc(*from, to), {0, before.value}, {1, test(to)}, before.noise, test);
+  std::optional<TestZero> zero =
+      find_zero(corrector, Arc(*from, to), {0, before.value}, {1, test(to)}, before.noise, test);
   if (!zero) return std::nullopt;
   SpecialPoint point = point_of(field, PointKind::degenerate_branch, type, zero->point, zero->error);
   snap_to_edges(field, point.y, 1e-9);

@@ -33,7 +33,7 @@ double level(Collocation& system, int rank) {
 
 /// Finds the zero of a test again on a mesh twice as fine. How far it moves is the estimate of its error.
 template <typename Test>
-CycleEvent sharpen(Collocation& system, PointKind kind, const Zero& zero, double slope, const Test& test) {
+CycleEvent sharpen(Collocation& system, PointKind kind, const TestZero& zero, double slope, const Test& test) {
   Collocation fine(system.motion, halved(system.mesh), system.face, 1e-8);
   CurvePoint point{
       resampled(system.mesh, zero.point.y, fine.mesh), {}, resampled(system.mesh, zero.point.tangent, fine.mesh)};
@@ -157,8 +157,8 @@ Crossing find_crossing(Collocation& system, const Arc& arc, const Spectrum& befo
   // A real multiplier may pass through 0 nearby, where its logarithm is far from straight.
   const auto straightened = [](double logarithm) { return std::asinh(std::expm1(std::min(logarithm, 600.0))); };
   const double noise = std::min(1e-7 * std::abs(slope), 1e-4);
-  std::optional<Zero> zero = find_zero(corrector, arc, {0, straightened(low.value)}, {1, straightened(high.value)},
-                                       noise, [&](const CurvePoint&) { return straightened(level(system, rank)); });
+  std::optional<TestZero> zero = find_zero(corrector, arc, {0, straightened(low.value)}, {1, straightened(high.value)},
+                                           noise, [&](const CurvePoint&) { return straightened(level(system, rank)); });
   if (!zero && !forced) return {false};
   if (!zero) zero = {{arc.at(0.5), arc.from.scale, arc.direction(0.5)}, 0.5, arc.length()};
 

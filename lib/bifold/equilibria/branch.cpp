@@ -131,8 +131,7 @@ Verdict HalfBranch::review(const Arc& step, bool forced) {
   features_.swap(next_features_);
 
   if (points && !points->empty()) {
-    const CurvePoint end = row;
-    const Arc arc(step.from, end);
+    const Arc arc(step.from, row);
     std::ranges::sort(*points, {}, [&](const SpecialPoint& point) { return arc.fraction_of(point.y); });
     for (SpecialPoint& point : *points) {
       if (!append(std::move(point), arc)) return Verdict::finish();

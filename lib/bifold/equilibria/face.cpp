@@ -49,7 +49,7 @@ std::vector<Face> invariant_faces(Field& field, std::size_t limit) {
   }
   std::vector<Face> faces;
   std::set<Face> seen{{}};
-  const auto add = [&](Face states) {
+  const auto add = [&](const Face& states) {
     if (!seen.insert(states).second || faces.size() == limit) return;
     Face face = largest_face(field, states, inside);
     if (face == states || seen.insert(face).second) faces.push_back(std::move(face));
@@ -59,7 +59,7 @@ std::vector<Face> invariant_faces(Field& field, std::size_t limit) {
     for (std::size_t k = 0; k < faces[f].size(); ++k) {
       Face smaller = faces[f];
       smaller.erase(smaller.begin() + static_cast<std::ptrdiff_t>(k));
-      add(std::move(smaller));
+      add(smaller);
     }
   }
   return faces;

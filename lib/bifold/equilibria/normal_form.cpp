@@ -66,7 +66,10 @@ void describe_branch_point(Field& field, Kernel& kernel, SpecialPoint& point) {
       normalised(field, tangents->col(1) - (*tangents)(p, 1) * primary, kernel.left.col(0), point.y, point.scale);
   const Vector bend = field.second(v, v);
   const double crossing = w.dot(field.second(v, primary));
-  if (std::abs((*tangents)(p, 1)) > upright * point.scale[p]) {
+  // A steep crossing still has a quadratic term whose parts do not cancel, and which the point's error cannot explain.
+  const double lean = std::abs((*tangents)(p, 1)) / point.scale[p];
+  const bool has_quadratic = std::abs(w.dot(bend)) > 1e-6 * w.cwiseAbs().dot(bend.cwiseAbs());
+  if (lean > upright || (has_quadratic && lean > 1e3 * point.position_error)) {
     point.type = "transcritical";
     point.coefficients = {{"crossing", crossing}, {"quadratic", w.dot(bend) / 2}};
     return;

@@ -54,7 +54,7 @@ std::vector<std::pair<std::size_t, Equilibrium>> mark_value(Field& field, Diagra
   return marked;
 }
 
-std::vector<Interval> count_equilibria(const Field& field, const Diagram& diagram) {
+std::vector<Stretch> count_equilibria(const Field& field, const Diagram& diagram) {
   const Span& span = field.spans()[0];
   // Each cut with whether it stays even if the counts on its two sides agree. Special points come first among equals.
   std::vector<std::pair<double, bool>> cuts{{span.lower, true}, {span.upper, true}};
@@ -72,9 +72,9 @@ std::vector<Interval> count_equilibria(const Field& field, const Diagram& diagra
   }
   std::ranges::sort(cuts);
 
-  std::vector<Interval> intervals;
+  std::vector<Stretch> intervals;
   for (std::size_t c = 0; c + 1 < cuts.size(); ++c) {
-    Interval interval{cuts[c].first, cuts[c + 1].first};
+    Stretch interval{cuts[c].first, cuts[c + 1].first};
     const double inside = std::lerp(interval.lower, interval.upper, 0.4871);
     for (const Branch& branch : diagram.branches) {
       for (std::size_t k = 0; k + 1 < branch.rows.size(); ++k) {

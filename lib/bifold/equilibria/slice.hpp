@@ -14,12 +14,12 @@ namespace bifold {
 /// Adds a row at exactly this value wherever a branch passes it. Returns the branch and the equilibrium of each.
 std::vector<std::pair<std::size_t, Equilibrium>> mark_value(Field& field, Diagram& diagram, double value);
 
-struct Interval {
+struct Stretch {
   double lower = 0, upper = 0;
   int equilibria = 0, stable = 0;
 };
 
 /// The span, cut at the special points and wherever else the counts change.
-[[nodiscard]] std::vector<Interval> count_equilibria(const Field& field, const Diagram& diagram);
+[[nodiscard]] std::vector<Stretch> count_equilibria(const Field& field, const Diagram& diagram);
 
 }  // namespace bifold

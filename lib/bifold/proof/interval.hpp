@@ -56,9 +56,6 @@ constexpr double tiny = 0x1p-960;
 
 }  // namespace rounding
 
-// The namespace tells this from the Interval of a diagram, for the linker.
-inline namespace rigorous {
-
 /// The real numbers from `lower` to `upper`. An infinite end means that there is no bound. An operation encloses its
 /// values at all the points where it is defined, and is empty if there are none.
 struct Interval {
@@ -88,8 +85,6 @@ struct Interval {
   [[nodiscard]] double mignitude() const { return std::max({lower, -upper, 0.0}); }
   bool operator==(const Interval&) const = default;
 };
-
-}  // namespace rigorous
 
 using Intervals = std::vector<Interval>;
 

@@ -6,16 +6,11 @@
 
 namespace bifold {
 
-// The namespace tells this from the Zero of a test function, for the linker.
-inline namespace rigorous {
-
 /// A zero that is proved to exist, with a regular Jacobian.
 struct Zero {
   Intervals enclosure;
   Intervals isolation;  ///< A box around the enclosure that holds no other zero.
 };
-
-}  // namespace rigorous
 
 /// As many equations f = 0 as unknowns, with Krawczyk's test. It keeps no reference to the graph. One for each thread.
 class SquareSystem {

@@ -84,12 +84,12 @@ Table regions_table(const Field& field, const std::vector<Region>& regions) {
   return table;
 }
 
-Table intervals_table(const std::vector<Interval>& intervals) {
+Table intervals_table(const std::vector<Stretch>& intervals) {
   Table table{.name = "intervals", .rows = intervals.size()};
-  add_each(table, "lower", intervals, &Interval::lower);
-  add_each(table, "upper", intervals, &Interval::upper);
-  add_each(table, "equilibria", intervals, &Interval::equilibria);
-  add_each(table, "stable", intervals, &Interval::stable);
+  add_each(table, "lower", intervals, &Stretch::lower);
+  add_each(table, "upper", intervals, &Stretch::upper);
+  add_each(table, "equilibria", intervals, &Stretch::equilibria);
+  add_each(table, "stable", intervals, &Stretch::stable);
   return table;
 }
 
