@@ -28,6 +28,19 @@ std::optional<Matrix> crossing_tangents(Field& field, const Kernel& kernel, cons
   return tangents;
 }
 
+/// A crossing may look upright only because the scale of an absent state is small. Its quadratic term is then neither
+/// what is left of a cancellation, nor due to the point's error, and other null vectors give the same.
+bool is_quadratic_sure(Field& field, const SpecialPoint& point, const Vector& v, const Vector& w) {
+  const Vector bend = field.second(v, v);
+  const double quadratic = w.dot(bend);
+  const double doubt = 1e-6 * w.cwiseAbs().dot(bend.cwiseAbs()) +
+                       1e3 * point.position_error * w.cwiseAbs().dot(field.third(v, v, point.scale).cwiseAbs());
+  Kernel other(field, 0, 1);
+  if (!(std::abs(quadratic) > doubt) || !other.aim(point.scale)) return false;
+  const auto [right, left] = normalised(field, other.right.col(0), other.left.col(0), point.y, point.scale);
+  return std::abs(left.dot(field.second(right, right)) - quadratic) < 1e-4 * std::abs(quadratic);
+}
+
 const char* criticality(double coefficient, double terms) {
   if (!(std::abs(coefficient) > 1e-10 * terms)) return "degenerate";
   return coefficient < 0 ? "supercritical" : "subcritical";
@@ -66,10 +79,7 @@ void describe_branch_point(Field& field, Kernel& kernel, SpecialPoint& point) {
       normalised(field, tangents->col(1) - (*tangents)(p, 1) * primary, kernel.left.col(0), point.y, point.scale);
   const Vector bend = field.second(v, v);
   const double crossing = w.dot(field.second(v, primary));
-  // A steep crossing still has a quadratic term whose parts do not cancel, and which the point's error cannot explain.
-  const double lean = std::abs((*tangents)(p, 1)) / point.scale[p];
-  const bool has_quadratic = std::abs(w.dot(bend)) > 1e-6 * w.cwiseAbs().dot(bend.cwiseAbs());
-  if (lean > upright || (has_quadratic && lean > 1e3 * point.position_error)) {
+  if (std::abs((*tangents)(p, 1)) > upright * point.scale[p] || is_quadratic_sure(field, point, v, w)) {
     point.type = "transcritical";
     point.coefficients = {{"crossing", crossing}, {"quadratic", w.dot(bend) / 2}};
     return;
