@@ -164,7 +164,7 @@ void define_export(CLI::App& app, Invocation& call) {
   add_stored(app, call);
   add_word(app, "-o,--output", "FILE", call.table_path, "The table: .csv or .json")->required();
   add_word(app, "--table", "NAME", call.table,
-           "points, intervals, at, branches/2, ...; by default all branches, or the equilibria");
+           "points, branches/2, cycles, orbits_at/1, ...; by default all branches, or the equilibria");
 }
 
 void define_verify(CLI::App& app, Invocation& call) {

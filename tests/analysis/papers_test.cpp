@@ -4,9 +4,10 @@
 
 namespace bifold::testing {
 
-TEST_CASE("every claim of the five papers has its expected verdict") {
+TEST_CASE("every claim of the analyses has its expected verdict") {
   const std::vector<AnalysisOutcome> outcomes = verify({"analyses"});
-  CHECK(members(outcomes, &AnalysisOutcome::name) == Texts{"allergy", "antacid", "asthma", "cholera", "rhinitis"});
+  CHECK(members(outcomes, &AnalysisOutcome::name) ==
+        Texts{"allergy", "antacid", "asthma", "cholera", "hodgkin_huxley", "rhinitis"});
   for (const AnalysisOutcome& outcome : outcomes) {
     for (const ClaimOutcome& claim : outcome.claims) {
       INFO(outcome.name << ' ' << claim.id << ": " << claim.reason);
@@ -27,6 +28,7 @@ TEST_CASE("a flipped sign, or a parameter that is 0.1% off, fails verification")
       {"asthma", "rho = 0.00031", "rho = 0.00031031"},
       {"allergy", "+ gamma2*Xi", "- gamma2*Xi"},
       {"allergy", "gamma1 = 0.0116", "gamma1 = 0.0116116"},
+      {"hodgkin_huxley", "gk = 36", "gk = 36.036"},
       {"rhinitis", "R' = gamma*I", "R' = -gamma*I"},
       {"rhinitis", "I0 = 10", "I0 = 10.01"},
   }));

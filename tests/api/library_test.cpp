@@ -211,3 +211,18 @@ TEST_CASE("Threads trace, read SBML, compute, store and load at once, with the r
   for (const auto& thread : threads) thread.wait();
   for (int k = 0; k < 6; ++k) CHECK((threads[k].get() == work(k, "alone.h5")));
 }
+
+TEST_CASE("the library reaches periodic orbits") {
+  // Circles of radius sqrt(mu) and period pi, with the multiplier exp(-2 mu pi).
+  const Model model = Model::from_text("param mu = 0\nx' = (mu - x^2 - y^2)*x - 2*y\ny' = (mu - x^2 - y^2)*y + 2*x");
+  const Result result = model.diagram(Options().vary("mu", -1, 1).at("mu", 0.25).cycles());
+  const double pi = std::acos(-1.0);
+  CHECK_THAT(result.cycles().at(0).numbers("max/x").back(), near(1, 2e-5));
+  const auto orbit = result.marked_cycles().at(0);
+  CHECK_THAT(orbit.number("period"), near(pi, 1e-6));
+  CHECK(orbit.stability() == Stability::stable);
+  CHECK_THAT(orbit.multipliers().at(0).real(), near(std::exp(-pi / 2), 1e-3));
+  const auto course = result.marked_orbits().at(0);
+  CHECK_THAT(std::hypot(course["x"].at(7), course["y"].at(7)), near(0.5, 1e-5));
+  CHECK_THROWS_WITH(model.diagram(Options().vary("mu", -1, 1)).cycles(), Contains("cycles()"));
+}

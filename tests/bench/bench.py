@@ -145,6 +145,7 @@ class Bench:
             bifold = Bifold(self.program, workload / f"{workload.name}.model", case["args"], folder)
             theirs, ours = medians(auto.run, bifold.run)
             for who, found in (("AUTO", auto.points()), ("bifold", bifold.points())):
+                found = [point for point in found if point[0] not in case.get("ignored", [])]
                 require(who, found, points_of(case), case.get("rtol", 1e-8))
             times = [duration(cost.seconds) for cost in (auto.compilation, theirs, ours)]
             return [*times, f"{theirs.seconds / ours.seconds:.3g}"]

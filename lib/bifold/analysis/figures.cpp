@@ -32,6 +32,7 @@ void check_axes(const Entry& figure, const Run& run) {
   add(model.states);
   add(model.quantities);
   add(model.parameters);
+  if (run.request.cycles) known.emplace_back("period");
   if (run.sweep) add(run.sweep->values);
   for (const char* key : {"x", "y"}) {
     if (figure.find(key) == nullptr) continue;

@@ -24,6 +24,7 @@ class Options {
   Options& vary_log(std::string_view parameter, double lower, double upper);
   Options& at(std::string_view parameter, double value);
   Options& until(double time);
+  Options& cycles() { return with("cycles"); }
 
   [[nodiscard]] const std::vector<std::pair<std::string, std::string>>& words() const { return words_; }
 

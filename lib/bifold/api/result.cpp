@@ -64,6 +64,21 @@ std::vector<double> all_rows(const bifold::Table& table, const Series& series) {
   return values;
 }
 
+std::vector<std::complex<double>> complex_row(const bifold::Table& table, const std::string& group, std::size_t row) {
+  const Column &real = column_of(table, group + "/real"), &imag = column_of(table, group + "/imag");
+  std::vector<std::complex<double>> values;
+  for (std::size_t k = 0; k < std::min(real.width(), imag.width()); ++k) {
+    if (!std::isnan(real.at(row, k))) values.emplace_back(real.at(row, k), imag.at(row, k));
+  }
+  return values;
+}
+
+/// A run that did not look for orbits must not seem to have found none.
+void check_cycles(const bifold::Result& result) {
+  if (std::ranges::count(result.attributes.get<Names>("options"), "--cycles") > 0) return;
+  throw InputError("this result has no periodic orbits; ask a diagram for them with the option cycles()");
+}
+
 /// A mistyped kind must not look like one that the diagram lacks.
 void check_kind(std::string_view kind) {
   Names kinds;
@@ -98,14 +113,9 @@ Stability Row::stability() const {
   return stable != 0 ? Stability::stable : Stability::unstable;
 }
 
-std::vector<std::complex<double>> Row::eigenvalues() const {
-  const Column &real = column_of(data_->table, "eigenvalues/real"), &imag = column_of(data_->table, "eigenvalues/imag");
-  std::vector<std::complex<double>> values;
-  for (std::size_t k = 0; k < std::min(real.width(), imag.width()); ++k) {
-    if (!std::isnan(real.at(row_, k))) values.emplace_back(real.at(row_, k), imag.at(row_, k));
-  }
-  return values;
-}
+std::vector<std::complex<double>> Row::eigenvalues() const { return complex_row(data_->table, "eigenvalues", row_); }
+
+std::vector<std::complex<double>> Row::multipliers() const { return complex_row(data_->table, "multipliers", row_); }
 
 std::size_t Table::size() const { return data_->table.rows; }
 
@@ -168,8 +178,22 @@ std::vector<Table> Result::branches() const {
   if (const std::string& command = data_->result.command(); command != "diagram") {
     throw InputError(text("only a diagram has branches; this is a result of {}", command));
   }
+  return group("branches");
+}
+
+std::vector<Table> Result::cycles() const {
+  check_cycles(data_->result);
+  return group("cycles");
+}
+
+std::vector<Table> Result::marked_orbits() const {
+  check_cycles(data_->result);
+  return group("orbits_at");
+}
+
+std::vector<Table> Result::group(std::string_view name) const {
   std::vector<Table> all;
-  for (const bifold::Table* branch : data_->result.group("branches")) all.push_back(table(branch->name));
+  for (const bifold::Table* member : data_->result.group(name)) all.push_back(table(member->name));
   return all;
 }
 

@@ -36,6 +36,8 @@ class Row {
   [[nodiscard]] Stability stability() const;
   /// In descending order of real part; of a large model only some.
   [[nodiscard]] std::vector<std::complex<double>> eigenvalues() const;
+  /// Of a periodic orbit, the largest first and without the trivial one; none where they cannot be trusted.
+  [[nodiscard]] std::vector<std::complex<double>> multipliers() const;
 
  private:
   friend class Table;
@@ -94,6 +96,11 @@ class Result {
   [[nodiscard]] std::vector<Row> points() const { return table("points").rows(); }
   [[nodiscard]] std::vector<Row> points(std::string_view kind) const;
   [[nodiscard]] std::vector<Table> branches() const;
+  /// The families of periodic orbits, with a row for each orbit: number("period"), number("max/x").
+  [[nodiscard]] std::vector<Table> cycles() const;
+  /// The orbits at the marked values, and the time course of each, in the same order.
+  [[nodiscard]] std::vector<Row> marked_cycles() const { return table("cycles_at").rows(); }
+  [[nodiscard]] std::vector<Table> marked_orbits() const;
   [[nodiscard]] double r0() const;
   [[nodiscard]] Table trajectory() const { return table("trajectory"); }
 
@@ -103,6 +110,8 @@ class Result {
  private:
   friend class Model;
   explicit Result(std::shared_ptr<const detail::ResultData> data) : data_(std::move(data)) {}
+
+  [[nodiscard]] std::vector<Table> group(std::string_view name) const;
 
   std::shared_ptr<const detail::ResultData> data_;
 };

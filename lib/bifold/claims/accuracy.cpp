@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <limits>
 
+#include "bifold/claims/orbits.hpp"
+#include "bifold/study/orbit_rows.hpp"
 #include "bifold/study/spectra.hpp"
 #include "bifold/support/text.hpp"
 
@@ -44,6 +46,8 @@ double Row::relative_error() const {
 }
 
 Estimate Row::state(std::string_view name) const {
+  if (is_cycle_point(*table, row)) return {not_a_number};
+  if (table->name.starts_with("cycles")) return orbit_extreme(*this, "max", name);
   const std::optional<Series> series = table->series(table->name == "r0" ? "disease_free" : "states", name);
   return estimate(series ? (*series)[row] : not_a_number);
 }
@@ -53,7 +57,8 @@ std::optional<Estimate> Row::parameter(std::string_view name) const {
   if (!series) return std::nullopt;
   const double value = (*series)[row];
   if (table->name.starts_with("curves")) return estimate(value);
-  if (table->name != "points") return Estimate{value};
+  if (table->name.starts_with("cycles/")) return orbit_parameter(*this);
+  if (table->name != "points" && table->name != "cycle_family") return Estimate{value};
   // The recorded error is that of the first parameter.
   if (series->column != table->series("parameters").front().column) return estimate(value);
   return Estimate{value, std::fmax(table->number("error", row), of_rounding * std::abs(value))};
@@ -88,6 +93,7 @@ std::string Row::describe() const {
       if (parts.size() < most_described) parts.push_back(text("{} = {:.9g}", series.name(), series[row]));
     }
   }
+  if (const double period = table->number("period", row); period > 0) parts.push_back(text("period = {:.7g}", period));
   return join(parts, ", ");
 }
 

@@ -16,6 +16,7 @@ struct Row {
 
   [[nodiscard]] double relative_error() const;
   [[nodiscard]] Estimate estimate(double value) const { return {value, relative_error() * std::abs(value)}; }
+  /// Of a periodic orbit, its greatest value.
   [[nodiscard]] Estimate state(std::string_view name) const;
   /// None unless it is varied.
   [[nodiscard]] std::optional<Estimate> parameter(std::string_view name) const;

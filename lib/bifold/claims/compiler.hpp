@@ -50,6 +50,7 @@ class Compiler {
   [[nodiscard]] Instruction other_run(Path path, const Scope& scope, const Term* word);
   [[nodiscard]] std::optional<Instruction> grouped(Path path, const Scope& scope);
   [[nodiscard]] Instruction eigenvalue(Path path, const Scope& scope);
+  [[nodiscard]] Instruction multiplier(Path path, const Scope& scope);
   [[nodiscard]] Instruction named_value(Path path, const Scope& scope, const Term* word);
   [[nodiscard]] Instruction property(const Property& property, const Term& name, const Scope& scope, const Term* word);
   /// Takes from the front of the path.

@@ -1,9 +1,11 @@
 #include <algorithm>
+#include <deque>
 #include <functional>
 #include <limits>
 
 #include "bifold/claims/accuracy.hpp"
 #include "bifold/claims/nearby.hpp"
+#include "bifold/claims/orbits.hpp"
 #include "bifold/claims/program.hpp"
 #include "bifold/support/text.hpp"
 
@@ -84,6 +86,12 @@ class Evaluation {
       case Action::elasticity: return elasticity(node, place);
       case Action::response: return response(node, place);
       case Action::extreme: return extreme(node, place);
+      case Action::of_orbit: return of_orbit(node, place);
+      case Action::multiplier: {
+        const double index = operand(0).value;
+        const Estimate part = orbit_multiplier(*place.point, node.name, index);
+        return std::isnan(part.value) ? undefined(text("the result lists no multiplier[{}]", index)) : part;
+      }
       case Action::at: return at(node, place);
       case Action::in_run: return value(node.operands[0], {node.subject});
       case Action::count: return count(node.operands[0], place);
@@ -140,7 +148,11 @@ class Evaluation {
   }
 
   Estimate column(const Instruction& node, const Row& point) {
+    if (const std::string& table = point.table->name; node.name == "family" && table.starts_with("cycles/")) {
+      return {std::stod(table.substr(table.find('/') + 1)), 0};
+    }
     const double number = point.table->number(node.name, point.row);
+    if (node.name == "period" && number > 0) return orbit_period(point);
     if (node.type == Property::Type::truth && std::isnan(number)) return {0, 1};
     if (std::isnan(number)) return undefined(text("the result has no '{}' at {}", node.name, point.describe()));
     const bool is_exact =
@@ -182,6 +194,14 @@ class Evaluation {
       }
     }
     return undefined(text("the result has no extremes of '{}'", node.name));
+  }
+
+  /// A quantity may be nearly constant along an orbit, and yet inherits the errors of the states.
+  Estimate of_orbit(const Instruction& node, Place place) {
+    Estimate extreme = orbit_extreme(*place.point, node.word, node.name);
+    const Row orbit = orbit_row(*place.point);
+    extreme.error = std::fmax(extreme.error, value(node.operands[0], {place.subject, &orbit}).error);
+    return extreme;
   }
 
   Estimate at(const Instruction& node, Place place) {
@@ -243,6 +263,11 @@ class Evaluation {
     if (const Table* table = result(place).find(collection.table)) tables = {table};
     std::vector<Row> found;
     for (const Table* table : tables) {
+      if (collection.rows == Rows::ends) {
+        const Row last{subject(place).request, &result(place), table, table->rows - 1};
+        found.push_back({last.request, last.result, &summaries_.emplace_back(family_summary(last))});
+        continue;
+      }
       for (std::size_t row = collection.rows == Rows::last ? table->rows - 1 : 0; row < table->rows; ++row) {
         if (collection.rows == Rows::of_kind && table->text("kind", row) != collection.name) continue;
         if (collection.rows == Rows::named && table->text("name", row) != node.name) continue;
@@ -316,7 +341,20 @@ class Evaluation {
     if (over.collection->table == "branches" && !(is_all && total.is_false())) {
       for (const std::size_t dip : dips(found, heights)) descend(node, place, found[dip], include);
     }
+    if (over.collection->name == "cycles") allow_for_dips(found, heights, is_all, total);
     return total;
+  }
+
+  /// Between computed orbits nothing is searched. With even steps a parabola sinks below its lowest row by an eighth
+  /// of the second difference at most; twice that is allowed for.
+  static void allow_for_dips(const std::vector<Row>& rows, const std::vector<double>& heights, bool is_all,
+                             Estimate& total) {
+    for (const std::size_t k : dips(rows, heights)) {
+      if (rows[k].table->number("point", rows[k].row) > 0) continue;
+      const double lowest = heights[k] - (heights[k - 1] + heights[k + 1] - 2 * heights[k]) / 4;
+      if (!is_all) total.error = std::fmax(total.error, total.value - lowest);
+      if (is_all && total.is_true() && lowest < 0) total.error = 1;
+    }
   }
 
   /// The lowest of the rows that lie below both their neighbours on a branch.
@@ -364,6 +402,7 @@ class Evaluation {
   std::span<const Result* const> results_;
   bool explain_;
   int depth_ = 0;
+  std::deque<Table> summaries_;  ///< Of families of orbits.
   Answer answer_;
 };
 

@@ -10,9 +10,9 @@
 namespace bifold::claims {
 namespace {
 
-constexpr auto function_names =
-    std::to_array<const char*>({"count", "all", "any", "least", "greatest", "where", "at", "near", "if", "sum", "rate",
-                                "jacobian", "elasticity", "eigenvalue", "coefficient", "parameters", "runs"});
+constexpr auto function_names = std::to_array<const char*>(
+    {"count", "all", "any", "least", "greatest", "where", "at", "near", "if", "sum", "rate", "jacobian", "elasticity",
+     "eigenvalue", "multiplier", "coefficient", "parameters", "runs"});
 
 constexpr auto coefficient_names = std::to_array<const char*>(
     {"parameter", "crossing", "quadratic", "cubic", "quintic", "first_lyapunov", "second_lyapunov", "a", "b",
@@ -29,6 +29,16 @@ const Property* property_of(const Collection* point, std::string_view name) {
     if (point != nullptr && property.name == name && property.belongs_to(*point)) return &property;
   }
   return nullptr;
+}
+
+void require_orbit(const Collection* point, const Source& source, const Term& name, std::string_view example) {
+  if (point != nullptr && point->has_orbits()) return;
+  source.fail(name.position, text("say of which periodic orbit, as in cycle_mark[1].{}", example));
+}
+
+/// Where the extremes and multipliers of these orbits are: those of special points are in their families.
+const Collection* orbits_of(const Collection& point) {
+  return point.table == "points" ? named(collections(), "cycles") : &point;
 }
 
 std::string_view typical_point(Command command) {
@@ -66,6 +76,7 @@ Instruction Compiler::path_value(Path path, const Scope& scope, const Term* word
   }
   if (word == nullptr) {
     if (head.word() == "eigenvalue" && !head.brackets.empty()) return eigenvalue(path, scope);
+    if (head.word() == "multiplier" && !head.brackets.empty() && !is_last) return multiplier(path, scope);
     if (std::optional<Instruction> member = grouped(path, scope)) return std::move(*member);
     if (is_last && head.brackets.size() == 1 && head.brackets[0]->form == Form::call) {
       return call(*head.name, head.brackets[0]->arguments(), scope);
@@ -121,7 +132,9 @@ std::optional<Instruction> Compiler::grouped(Path path, const Scope& scope) {
   }
   const Extreme* extreme = named(extremes(), group.text);
   if (extreme == nullptr) return std::nullopt;
-  require(Command::simulate, "simulate");
+  const bool is_of_orbit = request(scope).cycles && lists("min max", extreme->row);
+  if (is_of_orbit) require_orbit(scope.point, *scope.source, group, "maximum.x");
+  if (!is_of_orbit) require(Command::simulate, "simulate");
   const std::string name = canonical_name(spelling(rest, scope));
   std::vector<std::string> known = members(model(scope).states, &State::name);
   for (const Quantity& quantity : model(scope).quantities) known.push_back(quantity.name);
@@ -129,7 +142,26 @@ std::optional<Instruction> Compiler::grouped(Path path, const Scope& scope) {
   if (found == known.end()) {
     scope.source->fail(rest[0].name->position, text("'{}' is no state or 'let'{}", name, did_you_mean(name, known)));
   }
-  return Instruction{.action = Action::extreme, .name = *found, .word = std::string(extreme->row)};
+  Instruction made{.action = Action::extreme, .name = *found, .word = std::string(extreme->row)};
+  if (!is_of_orbit) return made;
+  const bool is_state = found - known.begin() < std::ssize(model(scope).states);
+  made.action = Action::of_orbit;
+  made.operands = {is_state ? constant(0) : lower(model(scope), graph(scope), model_name(rest, scope))};
+  made.collection = orbits_of(*scope.point);
+  return made;
+}
+
+Instruction Compiler::multiplier(Path path, const Scope& scope) {
+  const Segment& head = path.front();
+  require_orbit(scope.point, *scope.source, *head.name, "multiplier[1].abs");
+  if (path.size() != 2 || !lists("re im abs", spelling(path.subspan(1), scope)) || head.brackets.size() != 1 ||
+      head.brackets[0]->arguments().size() != 1) {
+    scope.source->fail(head.name->position, "write multiplier[k].re, multiplier[k].im or multiplier[k].abs");
+  }
+  Instruction made = instruction(Action::multiplier, value(head.brackets[0]->arguments().front(), scope));
+  made.name = path[1].word();
+  made.collection = orbits_of(*scope.point);
+  return made;
 }
 
 Instruction Compiler::eigenvalue(Path path, const Scope& scope) {
@@ -169,6 +201,10 @@ Instruction Compiler::named_value(Path path, const Scope& scope, const Term* wor
   }
   Instruction formula = own->state != nullptr ? Instruction{.action = Action::state, .name = own->state->name}
                                               : lower(model(scope), graph(scope), own->value);
+  if (needs_point(formula) && scope.point != nullptr && scope.point->has_orbits()) {
+    scope.source->fail(name.position,
+                       text("'{0}' varies along a periodic orbit; write minimum.{0} or maximum.{0}", spelled));
+  }
   if (needs_point(formula) && (scope.point == nullptr || !scope.point->has_states())) {
     scope.source->fail(name.position, text("'{0}' differs from point to point; say where, as in {1}.{0}", spelled,
                                            typical_point(request(scope).command)));

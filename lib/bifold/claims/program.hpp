@@ -25,6 +25,8 @@ enum class Action {
   elasticity,  ///< Of R0 to the parameter `name`
   response,    ///< The derivative of the equilibrium's state `name` by the parameter `word`
   extreme,     ///< The state or quantity `name` in the row `word` of the extremes
+  of_orbit,    ///< The `word` ("min", "max") of `name` over an orbit; operands[0] is a quantity's formula
+  multiplier,  ///< The part `name` ("re", "im", "abs") of that with the index operands[0]
   at,          ///< operands[1] at the point operands[0]
   in_run,      ///< operands[0] in the run `subject`
   count,       ///< Of the points operands[0]

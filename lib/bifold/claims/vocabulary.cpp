@@ -40,6 +40,9 @@ constexpr auto collection_table = std::to_array<Collection>({
     {"diagram", diagram, "branches"},
     {"curves", diagram, "curves", Rows::all, Needs::two_parameters},
     {"curve_mark", diagram, "curves_at", Rows::all, Needs::two_parameters},
+    {"cycles", diagram, "cycles", Rows::all, Needs::cycles},
+    {"cycle_mark", diagram, "cycles_at", Rows::all, Needs::cycles},
+    {"cycle_family", diagram, "cycles", Rows::ends, Needs::cycles},
     {"disease_free", r0, "r0", Rows::first},
     {"trajectory", simulate, "trajectory"},
     {"start", simulate, "trajectory", Rows::first},
@@ -48,12 +51,15 @@ constexpr auto collection_table = std::to_array<Collection>({
 });
 
 constexpr auto property_table = std::to_array<Property>({
-    {"stable", "stable", "equilibria points branches at curves curves_at", Type::truth},
-    {"unstable", "unstable", "equilibria points branches at curves curves_at", Type::count},
+    {"stable", "stable", "equilibria points branches at curves curves_at cycles cycles_at", Type::truth},
+    {"unstable", "unstable", "equilibria points branches at curves curves_at cycles cycles_at", Type::count},
     {"R0", "r0", "r0 points branches at curves curves_at"},
     {"frequency", "frequency", "point hopf generalized_hopf zero_hopf double_hopf curves curves_at"},
     {"coefficient", "coefficient", "curves curves_at"},
-    {"period", "period", "point cycle_fold cycle_branch period_doubling torus"},
+    {"period", "period", "point cycle_fold cycle_branch period_doubling torus cycles cycles_at"},
+    {"family", "family", "cycles cycles_at", Type::count},
+    {"limit", "limit", "cycle_family", Type::text, "homoclinic saddle_node unknown none"},
+    {"end", "end", "cycle_family", Type::text, "range domain joined unbounded"},
     {"kind", "kind", "points curves curves_at", Type::text,
      "fold branch hopf cusp bogdanov_takens generalized_hopf zero_hopf double_hopf degenerate_branch cycle_fold "
      "cycle_branch "
@@ -75,7 +81,9 @@ constexpr auto extreme_table = std::to_array<Extreme>(
 
 }  // namespace
 
-bool Collection::has_equilibria() const { return lists("equilibria points branches at curves curves_at", table); }
+bool Collection::has_equilibria() const {
+  return needs != Needs::cycles && lists("equilibria points branches at curves curves_at", table);
+}
 
 std::string Collection::obstacle(const Request& request) const {
   const bool is_shared = request.command == diagram && (table == "families" || table == "totals");
@@ -86,15 +94,16 @@ std::string Collection::obstacle(const Request& request) const {
   if (needs == Needs::two_parameters && request.vary.size() < 2) {
     return text("'{}' is looked for only where two parameters vary; add a second to 'vary'", name);
   }
-  if (needs == Needs::cycles && std::ranges::count(written_options(request), "--cycles") == 0) {
+  if (needs == Needs::cycles && !request.cycles) {
     return text("'{}' is looked for only with 'cycles = true'", name);
   }
-  if (lists("at curves_at", table) && request.at.empty()) return "this run marks no value; give it 'at'";
+  if (lists("at curves_at cycles_at", table) && request.at.empty()) return "this run marks no value; give it 'at'";
   return {};
 }
 
 bool Property::belongs_to(const Collection& collection) const {
-  return lists(owners, collection.table) || lists(owners, collection.name);
+  // A family as a whole has none of the numbers of its orbits.
+  return (collection.rows != Rows::ends && lists(owners, collection.table)) || lists(owners, collection.name);
 }
 
 std::span<const Collection> collections() { return collection_table; }

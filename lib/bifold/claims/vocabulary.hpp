@@ -12,7 +12,7 @@ namespace bifold::claims {
 
 /// Rows of a table.
 struct Collection {
-  enum class Rows { all, of_kind, stable, unstable, first, last, named };
+  enum class Rows { all, of_kind, stable, unstable, first, last, named, ends };
   enum class Needs { nothing, two_parameters, cycles };
 
   std::string_view name;
@@ -25,9 +25,12 @@ struct Collection {
   [[nodiscard]] bool is_single() const { return rows == Rows::first || rows == Rows::last || rows == Rows::named; }
   /// Its rows are samples of a curve.
   [[nodiscard]] bool is_curve() const {
-    return rows == Rows::all && (table == "branches" || table == "curves" || table == "trajectory");
+    return rows == Rows::all &&
+           (table == "branches" || table == "curves" || table == "cycles" || table == "trajectory");
   }
-  [[nodiscard]] bool has_states() const { return table != "intervals" && table != "totals"; }
+  [[nodiscard]] bool has_states() const { return table != "intervals" && table != "totals" && needs != Needs::cycles; }
+  /// Each of its points is a periodic orbit.
+  [[nodiscard]] bool has_orbits() const { return needs == Needs::cycles && rows != Rows::ends; }
   [[nodiscard]] bool has_equilibria() const;
   /// Why this request cannot give it; empty if it can.
   [[nodiscard]] std::string obstacle(const Request& request) const;

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "bifold/compare/yardstick.hpp"
+#include "bifold/study/orbit_rows.hpp"
 #include "bifold/support/text.hpp"
 
 namespace bifold {
@@ -39,17 +40,21 @@ bool are_identical(const Table& a, const Table& b) {
   });
 }
 
-/// The part of a table that does not depend on chance: of extremes not their times, of a family not its member.
+/// The part of a table that does not depend on chance: of extremes not their times, of a family not its member, of
+/// an orbit not the point that stands for it.
 Table reliable_part(Table table, bool is_diagram) {
   if (table.name == "families") {
     std::erase_if(table.columns, [&](const Column& column) {
       return column.name.starts_with("states/") || (is_diagram && column.name == "description");
     });
   }
-  if (table.name != "extremes") return table;
+  if (table.name != "extremes" && table.name != "points") return table;
   for (Column& column : table.columns) {
+    const bool is_place = column.name.starts_with("states/") || column.name.starts_with("quantities/");
     for (std::size_t k = 0; k < column.numbers.size(); ++k) {
-      if (table.text("what", k / column.width()).starts_with("t_")) column.numbers[k] = not_a_number;
+      const std::size_t row = k / column.width();
+      if (table.text("what", row).starts_with("t_") || (is_place && is_cycle_point(table, row)))
+        column.numbers[k] = not_a_number;
     }
   }
   return table;
@@ -94,19 +99,21 @@ class Comparer {
   }
 
   void compare_group(const std::string& name) {
-    const bool is_exact = name == "branches";
+    if (name.starts_with("orbits")) return;  // Their times depend on the mesh and the phase.
+    const bool is_exact = name == "branches" || name == "cycles";
     const CurveSet old{old_.group(name), is_exact ? old_replay_.get() : nullptr};
     const CurveSet fresh{fresh_.group(name), is_exact ? fresh_replay_.get() : nullptr};
     const auto same = [](const Table* a, const Table* b) { return are_identical(*a, *b); };
-    if (!std::ranges::equal(old.curves, fresh.curves, same)) compare_curves(old, fresh, yardstick_, comparison_);
+    if (std::ranges::equal(old.curves, fresh.curves, same)) return;
+    (name == "cycles" ? compare_cycles : compare_curves)(old, fresh, yardstick_, comparison_);
   }
 
   void compare_table(const std::string& name) {
     const Table none{.name = name};
     const Table &old = old_.find(name) != nullptr ? *old_.find(name) : none,
                 &fresh = fresh_.find(name) != nullptr ? *fresh_.find(name) : none;
-    // Marked points are also rows of the branches, and regions are outlined by the curves.
-    if (name == "at" || name == "regions" || are_identical(old, fresh)) return;
+    // Marked points are also rows of the branches or families, and regions are outlined by the curves.
+    if (name == "at" || name == "cycles_at" || name == "regions" || are_identical(old, fresh)) return;
     if (name == "extremes" && !std::ranges::all_of(yardstick_.overlaps(), &Yardstick::Overlap::is_whole)) return;
     if (name == "samples") return compare_samples(old, fresh, yardstick_, comparison_);
     if (name == "summary" || name == "correlations") return;  // They follow from the samples.

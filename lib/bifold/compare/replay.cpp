@@ -128,4 +128,19 @@ std::optional<Table> Replay::at_times(std::span<const double> times) const try {
   return std::nullopt;
 }
 
+std::optional<Table> Replay::orbits_at(std::span<const double> values) const try {
+  Request request = work_->request;
+  if (request.vary.empty()) return std::nullopt;
+  request.prove = false;
+  request.at.clear();
+  for (const double value : values) request.at.push_back({request.vary.front().parameter, value});
+  const Omissions rest{
+      .description = true, .branches = true, .intervals = true, .regions = true, .cycles = true, .orbits = true};
+  const Result result = Study(work_->model, request, {}).run({}, rest);
+  const Table* orbits = result.find("cycles_at");
+  return orbits != nullptr ? std::optional(*orbits) : std::nullopt;
+} catch (const InputError&) {
+  return std::nullopt;
+}
+
 }  // namespace bifold::comparing

@@ -30,6 +30,9 @@ class Replay {
   /// The trajectory, with a row for each of these times.
   [[nodiscard]] std::optional<Table> at_times(std::span<const double> times) const;
 
+  /// The table `cycles_at` for these values of the first parameter.
+  [[nodiscard]] std::optional<Table> orbits_at(std::span<const double> values) const;
+
  private:
   struct Work;
   explicit Replay(const Result& result);

@@ -2,6 +2,7 @@
 #include <tuple>
 
 #include "bifold/compare/yardstick.hpp"
+#include "bifold/study/orbit_rows.hpp"
 #include "bifold/support/text.hpp"
 
 namespace bifold::comparing {
@@ -67,8 +68,9 @@ void compare_pair(Row old, Row fresh, const Yardstick& yardstick, Comparison& co
     report(old.table->name == "extremes" ? Change::changed : Change::moved, written(*shift));
   }
   for_each_number(old, fresh, Use::value, [&](const Series& series, double a, double b) {
-    std::optional<Mismatch> found = yardstick.mismatch(series, a, b);
     const std::string& name = series.column->name;
+    const double error = name == "period" ? 2 * OrbitRow{old.table, old.index}.error(series) : 0;
+    std::optional<Mismatch> found = yardstick.mismatch(series, a, b, error);
     if (found && name.starts_with("elasticities/")) found->name = "elasticity." + found->name;
     if (found && name == "r0" && !parameter && !state) return report(Change::changed, written(*found));
     keep_worst(value, found);

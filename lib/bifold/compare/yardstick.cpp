@@ -48,7 +48,7 @@ std::map<std::string, double> usual_sizes(const Result& old, const Result& fresh
   for (const Result* result : {&old, &fresh}) {
     for (const Table& table : result->tables) {
       // Initial values and times of extremes tell nothing of the size of a state.
-      if (table.name == "values" || table.name == "extremes") continue;
+      if (table.name == "values" || table.name == "extremes" || table.name.starts_with("orbits")) continue;
       for (const Column& column : table.columns) {
         std::vector<double>& all = sizes[column.name];
         for (const double value : column.numbers) {
@@ -100,7 +100,8 @@ std::string Row::place(std::size_t most) const {
   for (const Column& column : table->columns) {
     if (use_of(column) != Use::position) continue;
     for (std::size_t k = 0; k < column.width() && parts.size() < most; ++k) {
-      parts.push_back(text("{} = {:.7g}", column.element_name(k), column.at(index, k)));
+      if (!std::isnan(column.at(index, k)))
+        parts.push_back(text("{} = {:.7g}", column.element_name(k), column.at(index, k)));
     }
   }
   return join(parts, ", ");

@@ -84,11 +84,14 @@ void compare_samples(const Table& old, const Table& fresh, const Yardstick& yard
 
 struct CurveSet {
   Tables curves;
-  Replay* replay = nullptr;  ///< Only for branches of equilibria.
+  Replay* replay = nullptr;  ///< Not for curves in two parameters.
 };
 
 /// Groups of tables whose rows are points along curves.
 void compare_curves(const CurveSet& old, const CurveSet& fresh, const Yardstick& yardstick, Comparison& comparison);
+
+/// Families of periodic orbits.
+void compare_cycles(const CurveSet& old, const CurveSet& fresh, const Yardstick& yardstick, Comparison& comparison);
 
 /// Each holds one table, whose rows are times.
 void compare_courses(const CurveSet& old, const CurveSet& fresh, const Yardstick& yardstick, Comparison& comparison);

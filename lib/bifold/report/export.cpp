@@ -1,6 +1,7 @@
 #include "bifold/report/export.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <unordered_map>
@@ -52,22 +53,27 @@ void append_rows(Table& whole, const Table& part) {
   whole.rows += part.rows;
 }
 
-Table all_branches(const Result& result) {
-  const std::vector<const Table*> branches = result.group("branches");
-  const Table* points = result.find("points");
-  Table whole{.name = "branches", .columns = common_columns(branches)};
-  Column numbers{.name = "branch"};
-  std::vector<std::string> labels;
-  for (std::size_t k = 0; k < branches.size(); ++k) {
-    append_rows(whole, *branches[k]);
+/// The groups of tables, each with the column that numbers its members.
+constexpr auto groups = std::to_array<std::pair<const char*, const char*>>(
+    {{"branches", "branch"}, {"curves", "curve"}, {"cycles", "family"}, {"orbits", "family"}, {"orbits_at", "mark"}});
+
+Table end_to_end(const Result& result, const char* group, const char* counter) {
+  const std::vector<const Table*> parts = result.group(group);
+  Table whole{.name = group, .columns = common_columns(parts)};
+  Column numbers{.name = counter};
+  for (std::size_t k = 0; k < parts.size(); ++k) {
+    append_rows(whole, *parts[k]);
     numbers.numbers.resize(whole.rows, static_cast<double>(k + 1));
-    for (std::size_t row = 0; row < branches[k]->rows; ++row) {
-      const double point = branches[k]->number("point", row);
-      const bool is_special = points != nullptr && point >= 1 && point <= static_cast<double>(points->rows);
-      labels.push_back(is_special ? points->text("label", static_cast<std::size_t>(point) - 1) : "");
-    }
   }
   whole.columns.insert(whole.columns.begin(), std::move(numbers));
+  if (whole.name.starts_with("orbits")) return whole;
+  const Table* points = result.find("points");
+  std::vector<std::string> labels;
+  for (std::size_t row = 0; row < whole.rows; ++row) {
+    const double point = whole.number("point", row);
+    const bool is_special = points != nullptr && point >= 1 && point <= static_cast<double>(points->rows);
+    labels.push_back(is_special ? points->text("label", static_cast<std::size_t>(point) - 1) : "");
+  }
   whole.add_texts("label", std::move(labels));
   return whole;
 }
@@ -108,12 +114,17 @@ Table table_to_export(const Result& result, std::string name) {
   if (name.empty() && result.command() == "sweep") name = "samples";
   if (name.empty() && result.command() == "simulate") name = "trajectory";
   if (name.empty()) name = is_diagram ? "branches" : result.command() == "info" ? "values" : result.command();
-  if (name == "branches" && is_diagram) return all_branches(result);
   if (const Table* table = result.find(name)) return *table;
   std::vector<std::string> names;
-  if (is_diagram) names.emplace_back("branches");
+  for (const auto& [group, counter] : groups) {
+    if (!is_diagram || (result.group(group).empty() && group != groups.front().first)) continue;
+    if (name == group) return end_to_end(result, group, counter);
+    names.emplace_back(group);
+  }
   for (const Table& table : result.tables) names.push_back(table.name);
-  throw InputError(text("there is no table '{}'; this result has {}", name, join(names, ", ")));
+  const bool wants_orbit = name.starts_with("orbit") || name.starts_with("cycle");
+  throw InputError(text("there is no table '{}'; this result has {}{}", name, join(names, ", "),
+                        wants_orbit ? ". Orbits come from diagram --cycles, and orbits_at from its --at" : ""));
 }
 
 std::string csv_table(const Table& table, bool with_header) {

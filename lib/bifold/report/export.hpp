@@ -6,7 +6,7 @@
 
 namespace bifold {
 
-/// The table of that name. "branches" is all branches end to end, with the columns `branch` and `label` added.
+/// The table of that name. A group such as "branches" is its members end to end, numbered and with their labels.
 /// The empty name chooses the command's main table. Throws InputError.
 [[nodiscard]] Table table_to_export(const Result& result, std::string name);
 

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "bifold/study/orbit_rows.hpp"
+
 namespace bifold {
 namespace {
 
@@ -13,8 +15,9 @@ using Texts = std::vector<std::string>;
 
 /// Columns and groups that hold a truth value, or a whole number. Any other number is a real.
 constexpr auto flags = std::to_array<std::string_view>({"stable", "corner", "infected", "proved", "stability_proved"});
-constexpr auto counts = std::to_array<std::string_view>(
-    {"stable", "unstable", "equilibria", "dimension", "branch", "curve", "point", "sizes", "sample", "count"});
+constexpr auto counts =
+    std::to_array<std::string_view>({"stable", "unstable", "equilibria", "dimension", "branch", "curve", "point",
+                                     "sizes", "sample", "count", "family", "orbit", "mark"});
 /// Where NaN is written as null rather than left out, because a reader counts on the key.
 constexpr auto required =
     std::to_array<std::string_view>({"stable", "t", "states", "parameters", "rates", "elasticities"});
@@ -38,8 +41,8 @@ Json number(const Table& table, std::string_view head, double value) {
   return value;
 }
 
-Json eigenvalue_pairs(const Table& table, const Column& real, std::size_t row) {
-  const Column* imag = table.find("eigenvalues/imag");
+Json complex_pairs(const Table& table, const std::string& group, const Column& real, std::size_t row) {
+  const Column* imag = table.find(group + "/imag");
   const bool has_imag = imag != nullptr && imag->numbers.size() == real.numbers.size() && !imag->is_text;
   Json pairs = Json::array();
   for (std::size_t k = 0; k < real.width(); ++k) {
@@ -73,9 +76,13 @@ void add_cell(Json& object, const Table& table, const Column& column, std::size_
     if (!column.texts[row].empty()) put(0, column.texts[row]);
   } else if ((head == "lower" || head == "upper") && slash != std::string::npos && table.name != "values") {
     if (head == "lower") add_enclosure(object, table, column, row);
-  } else if (column.name == "eigenvalues/real") {
-    object[head] = eigenvalue_pairs(table, column, row);
-  } else if (column.name != "eigenvalues/imag") {
+  } else if (head == "eigenvalues" || head == "multipliers") {
+    if (column.name.ends_with("/real")) object[head] = complex_pairs(table, head, column, row);
+  } else if (column.name == "exponents") {
+    Json& exponents = object[head] = Json::array();
+    for (std::size_t k = 0; k < column.width() && !std::isnan(column.at(row, k)); ++k)
+      exponents.push_back(column.at(row, k));
+  } else {
     for (std::size_t element = 0; element < column.width(); ++element) {
       const double value = column.at(row, element);
       if (!std::isnan(value) || is_among(head, required) || table.name == "samples")
@@ -87,6 +94,9 @@ void add_cell(Json& object, const Table& table, const Column& column, std::size_
 Json row_object(const Table& table, std::size_t row) {
   Json object = Json::object();
   for (const Column& column : table.columns) add_cell(object, table, column, row);
+  if (is_cycle_point(table, row)) {
+    for (const char* key : {"stable", "eigenvalues"}) object.erase(key);  // They are those of an equilibrium.
+  }
   return object;
 }
 
@@ -101,6 +111,9 @@ Json summary(const Table& table) {
   Json object = {{"size", table.rows}};
   for (const auto& [name, attribute] : table.attributes) {
     object[name] = std::visit([](const auto& value) { return Json(value); }, attribute);
+  }
+  if (const Column* period = table.find("period"); period != nullptr && !period->numbers.empty()) {
+    object["period"] = {{"min", std::ranges::min(period->numbers)}, {"max", std::ranges::max(period->numbers)}};
   }
   return object;
 }
@@ -141,6 +154,9 @@ Json skeleton(const Result& result) {
     object["varied"] = ranges(result.attributes);
     for (const char* key : {"points", "branches", "intervals", "at", "families"}) object[key] = Json::array();
     if (object["varied"].size() == 2) object["curves"] = Json::array();
+    if (std::ranges::count(result.attributes.get<Texts>("options"), "--cycles") > 0) {
+      for (const char* key : {"cycles", "cycles_at"}) object[key] = Json::array();
+    }
   }
   object["totals"] = Json::array();
   return object;
@@ -167,8 +183,7 @@ void add_trajectory(Json& object, const Table& table, const Table* values) {
 }
 
 void add_table(Json& object, const Table& table, bool is_info) {
-  if (table.name == "regions" || table.name.starts_with("orbits/"))
-    return;  // only outlines for figures; `export` gives them
+  if (table.name == "regions" || table.name.starts_with("orbits")) return;  // Too long; `export` gives them.
   if (const std::size_t slash = table.name.find('/'); slash != std::string::npos) {
     object[table.name.substr(0, slash)].push_back(summary(table));
   } else if ((table.name != "values" && table.name != "r0") || table.rows != 1) {

@@ -26,6 +26,7 @@ enum class Message {
   link = 6,
   layout = 8,
   group_info = 10,
+  filters = 11,
   attribute = 12,
   attribute_info = 21,
 };
@@ -34,6 +35,8 @@ constexpr std::uint64_t no_address = ~std::uint64_t{0};
 constexpr std::size_t superblock_bytes = 48;
 constexpr std::size_t most_message_bytes = 0xFFFF;
 constexpr std::size_t most_links = 256;  ///< A reader searches a header's links one by one.
+/// In columns too long for a header. Beyond it, compression and reading in parts are worth the library's time.
+constexpr std::size_t most_chunked_numbers = 1 << 18;
 
 // Class and version, three bytes of flags, size; then bit offset and precision, and what the class adds.
 constexpr auto integer_type = "\x10\x08\0\0\x08\0\0\0\0\0\x40\0"sv;
@@ -76,6 +79,19 @@ std::uint32_t checksum(std::string_view bytes) {
   return h[2];
 }
 
+/// Fletcher's checksum of a chunk, over 16-bit words with their highest byte first. Each sum is modulo 65535.
+std::uint32_t fletcher32(std::string_view bytes) {
+  std::uint64_t sum = 0, sum_of_sums = 0;
+  for (std::size_t k = 0; k + 1 < bytes.size(); k += 2) {
+    sum += 256U * static_cast<unsigned char>(bytes[k]) + static_cast<unsigned char>(bytes[k + 1]);
+    sum_of_sums += sum;
+  }
+  const auto folded = [](std::uint64_t value) {
+    return static_cast<std::uint32_t>(value == 0 ? 0 : (value - 1) % 65535 + 1);
+  };
+  return folded(sum_of_sums) << 16 | folded(sum);
+}
+
 /// A scalar if the shape is empty.
 Bytes dataspace(const Shape& shape) {
   Bytes space;
@@ -96,6 +112,19 @@ struct Group {
   Bytes messages;
   std::size_t links = 0;
 };
+
+/// Long arrays are left to the library, which chunks them so that a row or an element is read without the rest.
+bool is_small(const Result& result) {
+  std::size_t chunked = 0;
+  for (const Table& table : result.tables) {
+    for (const Column& column : table.columns) {
+      if (column.numbers.size() <= most_compact_numbers) continue;
+      if (!column.extents.empty()) return false;
+      chunked += column.numbers.size();
+    }
+  }
+  return chunked <= most_chunked_numbers;
+}
 
 class Encoder {
  public:
@@ -218,10 +247,23 @@ class Encoder {
                 Bytes().add(hard_link_in_utf8).add(name.size(), 2).add(name).add(address, 8));
   }
 
+  /// Stores a plain column as one chunk with a checksum, under a B-tree of one node, and gives its layout.
+  Bytes add_chunk(std::string_view data) {
+    constexpr std::size_t most_children = 64, key_bytes = 24;
+    constexpr std::size_t node_bytes = 24 + 8 * most_children + key_bytes * (most_children + 1);
+    const std::size_t rows = data.size() / sizeof(double), node = image_.size();
+    image_.add("TREE\x01\0\x01\0"sv).add(no_address, 8).add(no_address, 8);
+    // A key is a chunk's size and skipped filters, then its first row and byte.
+    image_.add(data.size() + 4, 8).add(0, 8).add(0, 8).add(node + node_bytes, 8);
+    image_.add(0, 8).add(rows, 8).add(sizeof(double), 8).resize(node + node_bytes);
+    image_.add(data).add(fletcher32(data), 4);
+    return Bytes().add("\x03\x02\x02"sv).add(node, 8).add(rows, 4).add(sizeof(double), 4);
+  }
+
   void add_column(const Table& table, const Column& column) {
     constexpr auto allocated_early = "\x03\x09"sv, compact = "\x03\0"sv;
-    fits_ = fits_ && column.numbers.size() <= most_compact_numbers;
-    if (!fits_) return;
+    constexpr auto only_fletcher32 = "\x02\x01\x03\0\0\0\0\0"sv;
+    const bool is_long = column.numbers.size() > most_compact_numbers;
     const ColumnShape shape = column_shape(table, column);
     const Bytes references = add_texts(column.texts);
     const std::string_view data = column.is_text ? std::string_view(references) : raw<double>(column.numbers);
@@ -229,7 +271,9 @@ class Encoder {
     add_message(messages, Message::dataspace, dataspace({shape.sides.begin(), shape.sides.end()}));
     add_message(messages, Message::datatype, column.is_text ? utf8_type : real_type);
     add_message(messages, Message::fill_value, allocated_early);
-    add_message(messages, Message::layout, Bytes().add(compact).add(data.size(), 2).add(data));
+    if (is_long) add_message(messages, Message::filters, only_fletcher32);
+    add_message(messages, Message::layout,
+                is_long ? add_chunk(data) : Bytes().add(compact).add(data.size(), 2).add(data));
     if (!shape.first.empty()) {
       add_message(messages, Message::attribute_info, unindexed());
       attach(messages, first_index, shape.first);
@@ -256,6 +300,8 @@ class Encoder {
 
 }  // namespace
 
-std::optional<std::string> encode_small(const Result& result) { return Encoder().encode(result); }
+std::optional<std::string> encode_small(const Result& result) {
+  return is_small(result) ? Encoder().encode(result) : std::nullopt;
+}
 
 }  // namespace bifold::hdf5

@@ -5,6 +5,7 @@
 #include "bifold/cycles/motion.hpp"
 #include "bifold/cycles/orbit.hpp"
 #include "bifold/study/columns.hpp"
+#include "bifold/study/run.hpp"
 #include "bifold/support/text.hpp"
 
 namespace bifold {
@@ -161,7 +162,7 @@ Table course_table(std::string name, Reader& reader, const CycleRow& row) {
 
 }  // namespace
 
-std::vector<Table> cycle_tables(Field& field, const Diagram& diagram, bool has_marks) {
+std::vector<Table> cycle_tables(Field& field, const Diagram& diagram, bool has_marks, const Omissions& omitted) {
   const std::vector<CycleFamily>& families = diagram.cycles;
   Reader reader(field, diagram);
   std::vector<Table> tables;
@@ -175,6 +176,7 @@ std::vector<Table> cycle_tables(Field& field, const Diagram& diagram, bool has_m
       if (row.is_marked) marked.push_back(&row);
     }
     marked_families.resize(marked.size(), static_cast<double>(f + 1));
+    if (omitted.cycles) continue;
     Table& table = tables.emplace_back(summary_table(text("cycles/{}", f + 1), reader, rows));
     add_each(table, "point", rows, [](const CycleRow* row) { return row->special + 1; });
     table.attributes["ends"] = std::vector<std::string>{name_of(family.ends[0].reason), name_of(family.ends[1].reason)};
@@ -183,11 +185,11 @@ std::vector<Table> cycle_tables(Field& field, const Diagram& diagram, bool has_m
       table.attributes["limit"] = family.limit;
       table.attributes["limit_parameter"] = family.limit_parameter;
     }
-    tables.push_back(orbits_table(text("orbits/{}", f + 1), reader, family.rows));
+    if (!omitted.orbits) tables.push_back(orbits_table(text("orbits/{}", f + 1), reader, family.rows));
   }
   if (has_marks)
     tables.emplace_back(summary_table("cycles_at", reader, marked)).add("family", std::move(marked_families));
-  for (std::size_t k = 0; k < marked.size(); ++k)
+  for (std::size_t k = 0; k < marked.size() && !omitted.orbits; ++k)
     tables.push_back(course_table(text("orbits_at/{}", k + 1), reader, *marked[k]));
   return tables;
 }

@@ -179,7 +179,8 @@ void run_diagram(Field& field, const Equations* slice, const Request& request, c
   for (std::size_t c = 0; c < diagram.curves.size(); ++c) {
     result.tables.push_back(curve_table(text("curves/{}", c + 1), field, diagram.curves[c]));
   }
-  if (request.cycles) std::ranges::move(cycle_tables(line, diagram, !marks.empty()), std::back_inserter(result.tables));
+  if (request.cycles)
+    std::ranges::move(cycle_tables(line, diagram, !marks.empty(), omitted), std::back_inserter(result.tables));
   std::ranges::move(further, std::back_inserter(result.tables));
   add_families(result, field, diagram.families);
   add_remarks(result, remarks);

@@ -17,6 +17,8 @@ struct Omissions {
   bool branches = false;
   bool intervals = false;
   bool regions = false;
+  bool cycles = false;  ///< The tables of the families, but not that of the marked orbits.
+  bool orbits = false;  ///< All time courses of periodic orbits.
 };
 
 /// A request compiled against its model, to be run at any number of parameter values. Threads may share it.

@@ -39,8 +39,12 @@ Sampler::Sampler(Model model, Request request, const SweepPlan& plan)
   const auto is_unread = [&](std::string_view table) {
     return std::ranges::none_of(queries_, [&](const Query& query) { return query.reads(table); });
   };
-  omitted_ = {
-      .description = true, .branches = is_unread("branches"), .intervals = is_unread("intervals"), .regions = true};
+  omitted_ = {.description = true,
+              .branches = is_unread("branches"),
+              .intervals = is_unread("intervals"),
+              .regions = true,
+              .cycles = is_unread("cycles"),
+              .orbits = true};
 }
 
 /// Swept initial values become parameters, for which the model is read again.

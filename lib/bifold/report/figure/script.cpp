@@ -156,7 +156,9 @@ class ScriptWriter {
     std::vector<std::string> plots;
     plots.reserve(frame.areas.size() + frame.paths.size());
     for (const Area& area : frame.areas) {
-      plots.push_back(text("{} with filledcurves closed fillstyle solid noborder fillcolor {}", block(area.outline),
+      // Smoothed edges leave a hairline between regions that meet, which a border covers. Cells and bars need none.
+      const std::string border = area.outline.size() == 4 ? "noborder" : "border linewidth 0.6";
+      plots.push_back(text("{} with filledcurves closed fillstyle solid {} fillcolor {}", block(area.outline), border,
                            rgb(area.colour)));
     }
     for (const Dash dash : {Dash::dotted, Dash::dashed, Dash::solid}) {

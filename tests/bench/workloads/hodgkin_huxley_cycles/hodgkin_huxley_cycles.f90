@@ -1,0 +1,1 @@
+../hodgkin_huxley/hodgkin_huxley.f90
