@@ -202,6 +202,7 @@ def main() -> int:
     names = options.names or [*workloads, *parts]
     if unknown := [name for name in names if name not in workloads and name not in parts]:
         parser.error(f"there is no benchmark '{unknown[0]}'; choose from {', '.join([*workloads, *parts])}")
+    os.environ["OMP_NUM_THREADS"] = "1"  # On orbits, AUTO's idle threads would spin and be counted against it.
     bench = Bench(options.build.resolve())
     if raced := [name for name in names if name in workloads]:
         bench.race(raced)

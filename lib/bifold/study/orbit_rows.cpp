@@ -15,6 +15,15 @@ constexpr double of_logarithm = 2e-3, least_of_logarithm = 1e-5;
 /// Of multipliers below 1e-25, only the product may be right.
 constexpr double least_separate_logarithm = -57;
 
+/// That of one orbit may be small by chance, so its neighbours count too.
+double unresolved(const OrbitRow& orbit) {
+  double worst = 0;
+  for (const std::size_t row : {orbit.row - 2, orbit.row - 1, orbit.row, orbit.row + 1, orbit.row + 2}) {
+    if (row < orbit.table->rows) worst = std::fmax(worst, orbit.table->number("multiplier_error", row));
+  }
+  return worst;
+}
+
 }  // namespace
 
 double OrbitRow::parameter() const {
@@ -29,7 +38,7 @@ double OrbitRow::error(const Series& series) const {
   const double size = std::abs(series[row]);
   if (name == "period") {
     if (table->name == "points" || table->number("point", row) > 0) return size * of_special_period;
-    return size * std::fmax(of_period, period_by_trivial * table->number("multiplier_error", row));
+    return size * std::fmax(of_period, period_by_trivial * unresolved(*this));
   }
   if (name == "exponents") {
     const double trivial = std::fmax(10 * table->number("multiplier_error", row), least_of_logarithm);
@@ -41,7 +50,7 @@ double OrbitRow::error(const Series& series) const {
 }
 
 double OrbitRow::drift(double scale) const {
-  return scale * std::fmax(of_parameter, parameter_by_trivial * table->number("multiplier_error", row));
+  return scale * std::fmax(of_parameter, parameter_by_trivial * unresolved(*this));
 }
 
 double OrbitRow::steepness(const Series& series) const {
