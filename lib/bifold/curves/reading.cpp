@@ -32,7 +32,11 @@ double normal_coefficient(CurveSystem& system, const NullVectors& vectors, const
 
 Test degeneracy(CurveSystem& system, const CurvePoint& point, const std::string& type) {
   if (system.multiplicity > 1) return {};
-  if (system.kind != PointKind::hopf) return {normal_coefficient(system, unit_vectors(system, point), type), rounding};
+  if (system.kind != PointKind::hopf) {
+    // Where absent states have a small scale, a transcritical point's coefficient is small all along its curve.
+    const double value = normal_coefficient(system, unit_vectors(system, point), type);
+    return {value, type == "transcritical" ? std::min(rounding, 1e-9 * std::abs(value)) : rounding};
+  }
   const Lyapunov lyapunov =
       first_lyapunov(system.field, system.resonance, point.y[system.field.unknowns()], point.scale);
   const double size =
@@ -89,7 +93,11 @@ Reading take_reading(CurveSystem& system, const CurvePoint& point, const std::st
 std::string type_of(CurveSystem& system, const CurvePoint& point) {
   if (system.multiplicity > 1) return "multiple";
   if (system.kind != PointKind::branch) return "";
-  return std::abs(degeneracy(system, point, "").value) < 1e-11 ? "pitchfork" : "transcritical";
+  const SpecialPoint place{.y = point.y, .scale = point.scale, .position_error = 1e-14};
+  const auto [v, w] = normalised(system.field, system.null.right.col(0), system.null.left.col(0), point.y, point.scale);
+  const bool has_quadratic =
+      std::abs(degeneracy(system, point, "").value) > 1e-11 || is_quadratic_sure(system.field, place, v, w);
+  return has_quadratic ? "transcritical" : "pitchfork";
 }
 
 }  // namespace bifold

@@ -28,19 +28,6 @@ std::optional<Matrix> crossing_tangents(Field& field, const Kernel& kernel, cons
   return tangents;
 }
 
-/// A crossing may look upright only because the scale of an absent state is small. Its quadratic term is then neither
-/// what is left of a cancellation, nor due to the point's error, and other null vectors give the same.
-bool is_quadratic_sure(Field& field, const SpecialPoint& point, const Vector& v, const Vector& w) {
-  const Vector bend = field.second(v, v);
-  const double quadratic = w.dot(bend);
-  const double doubt = 1e-6 * w.cwiseAbs().dot(bend.cwiseAbs()) +
-                       1e3 * point.position_error * w.cwiseAbs().dot(field.third(v, v, point.scale).cwiseAbs());
-  Kernel other(field, 0, 1);
-  if (!(std::abs(quadratic) > doubt) || !other.aim(point.scale)) return false;
-  const auto [right, left] = normalised(field, other.right.col(0), other.left.col(0), point.y, point.scale);
-  return std::abs(left.dot(field.second(right, right)) - quadratic) < 1e-4 * std::abs(quadratic);
-}
-
 const char* criticality(double coefficient, double terms) {
   if (!(std::abs(coefficient) > 1e-10 * terms)) return "degenerate";
   return coefficient < 0 ? "supercritical" : "subcritical";
@@ -57,6 +44,17 @@ NullVectors normalised(Field& field, const Vector& right, const Vector& left, co
   const Vector v =
       right.head(n).normalized() * std::copysign(1.0, std::abs(off_face) > 1e-9 ? off_face : relative[largest]);
   return {v, left / left.cwiseProduct(field.pattern().mass).dot(v)};
+}
+
+bool is_quadratic_sure(Field& field, const SpecialPoint& point, const Vector& v, const Vector& w) {
+  const Vector bend = field.second(v, v);
+  const double quadratic = w.dot(bend);
+  const double doubt = 1e-6 * w.cwiseAbs().dot(bend.cwiseAbs()) +
+                       1e3 * point.position_error * w.cwiseAbs().dot(field.third(v, v, point.scale).cwiseAbs());
+  Kernel other(field, 0, 1);
+  if (!(std::abs(quadratic) > doubt) || !other.aim(point.scale)) return false;
+  const auto [right, left] = normalised(field, other.right.col(0), other.left.col(0), point.y, point.scale);
+  return std::abs(left.dot(field.second(right, right)) - quadratic) < 1e-4 * std::abs(quadratic);
 }
 
 void describe_fold(Field& field, const Vector& right, const Vector& left, SpecialPoint& point) {

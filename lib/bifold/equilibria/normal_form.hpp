@@ -17,6 +17,10 @@ struct NullVectors {
 [[nodiscard]] NullVectors normalised(Field& field, const Vector& right, const Vector& left, const Vector& y,
                                      const Vector& scale);
 
+/// A crossing may look upright only because the scale of an absent state is small. Its quadratic term is then neither
+/// what is left of a cancellation, nor due to the point's error, and other null vectors give the same.
+[[nodiscard]] bool is_quadratic_sure(Field& field, const SpecialPoint& point, const Vector& v, const Vector& w);
+
 /// xi' = parameter (p - p0) + quadratic xi^2
 void describe_fold(Field& field, const Vector& right, const Vector& left, SpecialPoint& point);
 
