@@ -10,7 +10,8 @@ Table one_side(Table orbits, std::string_view side, const Table& points) {
   for (Column& column : orbits.columns) {
     if (!column.name.starts_with(std::string(side) + '/')) continue;
     const std::string name = column.name.substr(side.size());
-    column.name = (points.find("states" + name) != nullptr ? "states" : "quantities") + name;
+    column.name = "states" + name;
+    if (points.find(column.name) == nullptr) column.name = "quantities" + name;
   }
   // Where only the period grows without bound, the extremes stay in view.
   if (orbits.attributes.contains("limit")) orbits.attributes.erase("ends");
