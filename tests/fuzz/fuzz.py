@@ -13,7 +13,6 @@ from pathlib import Path
 
 LONGEST_INPUT = 2048
 LONGEST_WORD = 24
-SANITISER_OPTIONS = {"ASAN_OPTIONS": "allow_addr2line=1", "UBSAN_OPTIONS": "allow_addr2line=1:print_stacktrace=1"}
 STRING = r'"(?:[^"\\\n]|\\.)*"'
 LITERAL = re.compile(rf"""//[^\n]*|'(?:[^'\\\n]|\\.)'|R"\((.*?)\)"|((?:{STRING}\s*)+)""", re.DOTALL)
 CODE_BLOCK = re.compile(r"^```\w*\n(.*?)^```", re.DOTALL | re.MULTILINE)
@@ -71,7 +70,7 @@ def fuzz(name: str, build: Path, seconds: int) -> bool:
                "-timeout=300", "-entropic_scale_per_exec_time=1", "-print_final_stats=1"]
     start = time.monotonic()
     with (folder / "log").open("wb") as log:
-        process = subprocess.Popen(command, stdout=log, stderr=log, env=SANITISER_OPTIONS | os.environ)
+        process = subprocess.Popen(command, stdout=log, stderr=log)
         _, status, usage = os.wait4(process.pid, 0)
     runs = re.search(rb"number_of_executed_units: *(\d+)", (folder / "log").read_bytes())
     print(f"{name}: {int(runs[1]) if runs else 0} inputs in {time.monotonic() - start:.0f} s "
