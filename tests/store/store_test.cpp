@@ -132,6 +132,7 @@ TEST_CASE("A streamed write that runs out of room at any point leaves the old fi
   Table block{.name = "samples", .rows = block_rows};
   std::vector<double> roots(block_rows);
   for (std::size_t k = 0; k < block_rows; ++k) roots[k] = std::sqrt(k);
+  block.add("parameters/a", roots);
   block.add("root", roots);
   block.add_texts("status", std::vector<std::string>(block_rows, "done"));
   const Blocks blocks = [&](const auto& take) {

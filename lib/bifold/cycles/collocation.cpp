@@ -96,7 +96,7 @@ bool Collocation::condense(Index interval, const Vector& normal) {
     return sum;
   };
   RowMatrix& rows = responses_[interval];
-  rows.setZero(size, size + n + 3);
+  Scheme::clear(n, n + 3, rows);
   for (Index g = 0; g < Scheme::stages; ++g) {
     const Index stage = interval * Scheme::stages + g;
     for (Index i = 0; i < n; ++i) {
@@ -109,7 +109,7 @@ bool Collocation::condense(Index interval, const Vector& normal) {
     }
   }
   RowMatrix& link = cycle_.links[interval];
-  sign_ *= scheme.respond(n, rows, link);
+  sign_ *= scheme.respond(n, n + 3, rows, link);
   if (sign_ == 0) return false;
 
   for (Index i = 0; i < n; ++i) {

@@ -156,7 +156,7 @@ Crossing find_crossing(Collocation& system, const Arc& arc, const Spectrum& befo
   }
   // A real multiplier may pass through 0 nearby, where its logarithm is far from straight.
   const auto straightened = [](double logarithm) { return std::asinh(std::expm1(std::min(logarithm, 600.0))); };
-  const double noise = std::min(1e-7 * std::abs(slope), 1e-4);
+  const double noise = std::min(1e-6 * std::abs(slope), 1e-3);
   std::optional<TestZero> zero = find_zero(corrector, arc, {0, straightened(low.value)}, {1, straightened(high.value)},
                                            noise, [&](const CurvePoint&) { return straightened(level(system, rank)); });
   if (!zero && !forced) return {false};

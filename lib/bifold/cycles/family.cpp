@@ -13,11 +13,24 @@
 namespace bifold {
 namespace {
 
-/// Newton's method then leaves an error of about its square.
-constexpr double newton_tolerance = 1e-6;
+/// Of Newton's last update. The orbit errs by about its square, but the multipliers are those from before it.
+constexpr double newton_tolerance = 1e-5;
 constexpr int most_leaps = 6;
 /// Intervals condensed, for one family.
 constexpr Index most_work = 1'500'000;
+
+/// An orbit that was asked for, computed again on a mesh four times as fine: where the period is steep in the
+/// parameter, the family's mesh leaves it few digits.
+CycleRow marked_row(Collocation& system, CycleRow row) {
+  Collocation fine(system.motion, halved(halved(row.mesh)), system.face, 1e-9);
+  CurvePoint point{resampled(row.mesh, row.y, fine.mesh)};
+  if (fine.linearise(point.y)) {
+    fine.scale(point.scale);
+    if (Corrector(fine).correct_holding(point, Orbit::parameter, 0.05)) row = cycle_row(fine, point, Resolution(fine));
+  }
+  row.is_marked = true;
+  return row;
+}
 
 /// The monitor of a family from its Hopf point on.
 class FamilyMonitor final : public Monitor {
@@ -73,6 +86,7 @@ CycleFamily FamilyMonitor::run() {
     ending = {End::no_convergence, "no orbit was found beside " + field_.describe(diagram_.points[hopf_].y)};
     return std::move(family_);
   }
+  corrector_.correct(*point, Vector(point->tangent), 1e-3);
   CycleRow first = cycle_row(system_, *point, Resolution(system_));
   last_ = first.spectrum;
   amplitude_ = system_.amplitude();
@@ -86,7 +100,7 @@ CycleFamily FamilyMonitor::run() {
   }
   family_.rows.push_back(std::move(first));
   StepLimits limits{
-      .initial = 0.1, .longest = 0.5, .forced = 1e-6, .shortest = 1e-8, .turn_radians = 0.5, .points = 3000};
+      .initial = 0.1, .longest = 0.7, .forced = 1e-6, .shortest = 1e-8, .turn_radians = 0.6, .points = 3000};
   Stop stop = follow(system_, *point, *this, limits);
   // Steps that end too near a branch point of cycles stall there, and a longer one from further back passes it.
   for (int leap = 1; stop == Stop::stalled && leap <= most_leaps && foothold_; ++leap) {
@@ -130,6 +144,8 @@ Verdict FamilyMonitor::review(const Arc& step, bool forced) {
     return arc.length() < 1e-3 ? Verdict::finish() : Verdict::refuse();
   }
   CycleRow row = cycle_row(system_, end, resolution);
+  if (!is_decided(row.spectrum) && corrector_.correct(end, Vector(end.tangent), 1e-3))
+    row = cycle_row(system_, end, resolution);
   if (is_decided(last_) && !is_decided(row.spectrum) && !std::exchange(stepped_aside_, true)) return Verdict::refuse();
   const double amplitude = system_.amplitude();
   const std::optional<int> hopf = amplitude < amplitude_ ? hopf_within_reach() : std::nullopt;
@@ -231,9 +247,9 @@ std::optional<int> FamilyMonitor::hopf_within_reach() {
 int FamilyMonitor::place_of(CycleEvent& event) {
   SpecialPoint& point = event.point;
   const Orbit orbit(event.row.mesh, event.row.y);
-  Index highest = 0;
-  orbit.nodes.row(0).maxCoeff(&highest);
-  point.y = motion_.whole(orbit.nodes.col(highest).data(), event.row.y[Orbit::parameter]);
+  Vector peak;
+  orbit.at(orbit.time_of_peak(0), peak);
+  point.y = motion_.whole(peak.data(), event.row.y[Orbit::parameter]);
   field_.linearise(point.y);
   field_.scale(point.scale);
   point.spectrum.failed = true;
@@ -261,7 +277,7 @@ void FamilyMonitor::add_rows(const Arc& arc, std::optional<CycleEvent> event, Cy
       if (!point)
         diagram_.remarks.fail(
             text("The orbit at {} = {:.9g} could not be computed.", field_.name(field_.states()), value));
-      if (point) family_.rows.emplace_back(cycle_row(system_, *point, Resolution(system_))).is_marked = true;
+      if (point) family_.rows.push_back(marked_row(system_, cycle_row(system_, *point, Resolution(system_))));
     }
   };
   if (event) {
@@ -274,7 +290,7 @@ void FamilyMonitor::add_rows(const Arc& arc, std::optional<CycleEvent> event, Cy
   } else {
     mark_between(arc.from, arc.to);
   }
-  last.is_marked = std::ranges::count(marks_, last.y[Orbit::parameter]) > 0;
+  if (std::ranges::count(marks_, last.y[Orbit::parameter]) > 0) last = marked_row(system_, std::move(last));
   last.scale = last.tangent = {};
   family_.rows.push_back(std::move(last));
 }
@@ -289,7 +305,7 @@ void FamilyMonitor::add_marks_near_rest(const CycleRow& rest, const CycleRow& sm
     point.y[Orbit::parameter] = value;
     if (system_.linearise(point.y)) system_.scale(point.scale);
     if (point.scale.size() > 0 && corrector_.correct_holding(point, Orbit::parameter, 0.2)) {
-      rows.emplace_back(cycle_row(system_, point, Resolution(system_))).is_marked = true;
+      rows.push_back(marked_row(system_, cycle_row(system_, point, Resolution(system_))));
     } else {
       diagram_.remarks.fail(
           text("The orbit at {} = {:.9g} could not be computed.", field_.name(field_.states()), value));

@@ -27,6 +27,7 @@ Resolution::Resolution(const Collocation& system) : mesh_(system.mesh) {
   }
   needs_.resize(count);
   stiffness.resize(count);
+  lesser_stiffness.resize(count);
   for (Index j = 0; j < count; ++j) {
     const double h = orbit.width(j);
     x.setZero();
@@ -36,8 +37,12 @@ Resolution::Resolution(const Collocation& system) : mesh_(system.mesh) {
     }
     needs_[j] = std::pow(error_constant / tolerance * x.cwiseQuotient(system.units()).maxCoeff(), 1.0 / Scheme::nodes);
     const std::optional<ComplexVector> rates = eigenvalues_of(h * system.period() * system.middle_slopes(j));
-    stiffness[j] = rates ? std::sqrt(rates->cwiseAbs2().maxCoeff()) : infinity;
+    stiffness[j] = lesser_stiffness[j] = infinity;
     if (!rates) continue;
+    x = rates->cwiseAbs2();
+    std::sort(x.begin(), x.end(), std::greater());
+    stiffness[j] = std::sqrt(x[0]);
+    lesser_stiffness[j] = std::sqrt(x[1]);
     const double expansion = std::max(rates->real().maxCoeff(), 0.0);
     needs_[j] = std::max({needs_[j], expansion / most_growth, rates->imag().maxCoeff() / most_turn});
     fastest_growth = std::max(fastest_growth, expansion / h);

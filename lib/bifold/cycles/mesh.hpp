@@ -20,6 +20,7 @@ class Resolution {
 
   /// For each interval, its duration times the largest eigenvalue of df/dx in modulus.
   Vector stiffness;
+  Vector lesser_stiffness;    ///< The same of the next largest.
   double fastest_growth = 0;  ///< The largest real part of an eigenvalue anywhere, times the period.
   double growth = 0;          ///< The integral of the largest real part, where it is positive.
 

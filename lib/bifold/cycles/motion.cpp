@@ -21,7 +21,7 @@ void Motion::choose_logarithms(const Vector& rest) {
   for (int quiet = 0; quiet < probes; ++quiet) {
     for (Index i = 0; i < field.states(); ++i) {
       const auto place = std::ranges::find(free, i);
-      const bool keeps_sign = place == free.end() || is_logarithmic[place - free.begin()] != 0 || rest[i] == 0;
+      const bool keeps_sign = place == free.end() || is_logarithmic[place - free.begin()] != 0;
       const double reach = 4 * std::max(std::abs(rest[i]), field.sizes().typical[i]);
       probe[i] = keeps_sign ? rest[i] * std::exp(random.uniform(-8, 4)) : rest[i] + reach * random.uniform(-1, 1);
     }

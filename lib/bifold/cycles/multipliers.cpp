@@ -51,7 +51,7 @@ bool radau_step(Collocation& system, Index interval, double from, double share, 
   const Index n = system.motion.size();
   const double duration = share * orbit.width(interval) * system.period();
   const Vector& unit = system.units();
-  rows.setZero(Scheme::stages * n, Scheme::nodes * n);
+  Scheme::clear(n, n, rows);
   Vector x;
   for (Index g = 0; g < Scheme::stages; ++g) {
     orbit.combine(interval, Scheme::radau().at(from + share * Scheme::radau().places[g + 1]), x);
@@ -61,7 +61,7 @@ bool radau_step(Collocation& system, Index interval, double from, double share, 
         rows(g * n + i, g * n + k) = duration * system.motion.slopes(i, k) * unit[k] / unit[i];
     }
   }
-  return Scheme::radau().respond(n, rows, step) != 0;
+  return Scheme::radau().respond(n, n, rows, step) != 0;
 }
 
 }  // namespace
@@ -81,14 +81,17 @@ Multipliers floquet_multipliers(Collocation& system, const Resolution& resolutio
   bool is_understated = false;
   for (Index j = 0; j < orbit.intervals; ++j) {
     const Vector flow = flow_after(j);
-    if (resolution.stiffness[j] <= most_decay || is_planar) {
+    // The fastest decay need only stay the fastest, since Liouville's formula gives its multiplier.
+    const double decay =
+        has_canard ? resolution.stiffness[j] : std::max(resolution.lesser_stiffness[j], resolution.stiffness[j] / 3);
+    is_understated |= resolution.stiffness[j] > most_decay;
+    if (decay <= most_decay || is_planar) {
       transversal.add(system.transfer(j), &flow);
       continue;
     }
     const double affordable =
         std::max(most_parts, has_canard ? 10 * resolution.fastest_growth * orbit.width(j) / most_decay : 0);
-    const double parts = std::ceil(std::min(resolution.stiffness[j] / most_decay, affordable));
-    is_understated |= resolution.stiffness[j] > parts * most_decay;
+    const double parts = std::ceil(std::min(decay / most_decay, affordable));
     for (int part = 1; part <= parts; ++part) {
       if (!radau_step(system, j, (part - 1) / parts, 1 / parts, rows, step)) return result;
       transversal.add(step, part == parts ? &flow : nullptr);
@@ -104,11 +107,12 @@ Multipliers floquet_multipliers(Collocation& system, const Resolution& resolutio
   result.logarithms.sort();
   // By Liouville's formula the logarithms add up to the divergence, which gives the last one however small it is.
   std::vector<Eigenvalue>& all = result.logarithms.eigenvalues;
-  if (is_planar || (is_understated && all.back().value.real() < all.end()[-2].value.real())) {
+  if (is_planar ||
+      (is_understated && all.back().value.real() < std::min(all.end()[-2].value.real(), 0.0) - most_decay)) {
     double rest = system.divergence();
     for (std::size_t k = 0; k + 1 < all.size(); ++k) rest -= all[k].value.real();
-    all.back().value = {is_planar ? rest : std::min(rest, all.back().value.real()),
-                        is_planar ? 0 : all.back().value.imag()};
+    all.back().value = {rest, is_planar ? 0 : all.back().value.imag()};
+    result.logarithms.sort();
   }
   result.logarithms.failed = !(doubt <= largest_trusted_error);
   return result;

@@ -1,5 +1,7 @@
 #include "bifold/cycles/orbit.hpp"
 
+#include <boost/math/tools/minima.hpp>
+
 namespace bifold {
 
 Orbit::Orbit(const Mesh& mesh, const Vector& y)
@@ -25,6 +27,18 @@ void Orbit::at(double time, Vector& x) const {
   time -= std::floor(time);
   const Index interval = std::clamp<Index>(std::ranges::upper_bound(mesh, time) - mesh.begin() - 1, 0, intervals - 1);
   combine(interval, Scheme::radau().at((time - mesh[interval]) / width(interval)), x);
+}
+
+double Orbit::time_of_peak(Index state) const {
+  Index node = 0;
+  nodes.row(state).maxCoeff(&node);
+  const double reach = 0.3 * width(node / Scheme::nodes);
+  Vector x;
+  const auto depth = [&](double time) {
+    at(time, x);
+    return -x[state];
+  };
+  return boost::math::tools::brent_find_minima(depth, time_of(node) - reach, time_of(node) + reach, 26).first;
 }
 
 Vector resampled(const Mesh& from, const Vector& y, const Mesh& to) {

@@ -27,6 +27,8 @@ class Orbit {
   void combine(Index interval, const Scheme::Weights& weights, Vector& x) const;
   /// At any fraction of the period.
   void at(double time, Vector& x) const;
+  /// When a state is greatest.
+  [[nodiscard]] double time_of_peak(Index state) const;
 };
 
 /// The same unknowns, or a direction among them, on another mesh.

@@ -31,33 +31,40 @@ Scheme with_stages(const std::array<double, Scheme::stages>& stages) {
 /// Gaussian elimination with partial pivoting, which leaves the solutions in place of the right-hand sides. Returns
 /// the sign of the determinant.
 BIFOLD_VECTORISED int solve_in_place(double* a, Index size, Index width) {
+  // Rows are worked on four entries at a time. What that does to the columns already eliminated is never read.
+  using Four [[gnu::vector_size(32), gnu::aligned(8), gnu::may_alias]] = double;
+  const Index fours = width / 4;
+  const auto row_of = [&](Index i) { return reinterpret_cast<Four*>(a + i * width); };
   int sign = 1;
   for (Index k = 0; k < size; ++k) {
     Index best = k;
-    for (Index i = k + 1; i < size; ++i) best = std::abs(a[i * width + k]) > std::abs(a[best * width + k]) ? i : best;
-    double* const pivot = a + k * width;
-    if (best != k) std::swap_ranges(pivot + k, pivot + width, a + best * width + k);
-    const double reciprocal = 1 / pivot[k];
+    double largest = 4 * std::abs(a[k * width + k]);  // the diagonal is preferred, as it leaves more zeros
+    for (Index i = k + 1; i < size; ++i) {
+      if (!(std::abs(a[i * width + k]) > largest)) continue;
+      largest = std::abs(a[i * width + k]);
+      best = i;
+    }
+    if (best != k) std::swap_ranges(a + k * width, a + (k + 1) * width, a + best * width);
+    const double reciprocal = 1 / a[k * width + k];
     if (!std::isfinite(reciprocal)) return 0;
     if ((best != k) != (reciprocal < 0)) sign = -sign;
-    for (Index j = k + 1; j < width; ++j) pivot[j] *= reciprocal;
+    Four* const pivot = row_of(k);
+    const Index first = (k + 1) / 4;
+    for (Index j = first; j < fours; ++j) pivot[j] *= reciprocal;
     for (Index i = k + 1; i < size; ++i) {
-      double* const row = a + i * width;
-      const double multiple = row[k];
+      Four* const row = row_of(i);
+      const double multiple = a[i * width + k];
       if (multiple == 0) continue;
-      BIFOLD_NO_OVERLAP
-      for (Index j = k + 1; j < width; ++j) row[j] -= multiple * pivot[j];
+      for (Index j = first; j < fours; ++j) row[j] -= multiple * pivot[j];
     }
   }
   for (Index j = size; j < width; j += 4) {
-    // Four columns at a time stay in a register; the last four may overlap those before, which are then left alone.
-    const Index count = std::min<Index>(4, width - j), first = j + count - 4;
+    const Index first = std::min(j, width - 4);  // the last four may overlap those before, which are left alone
     for (Index i = size - 2; i >= 0; --i) {
-      std::array<double, 4> sum{};
-      for (Index k = i + 1; k < size; ++k) {
-        for (Index c = 0; c < 4; ++c) sum[c] += a[i * width + k] * a[k * width + first + c];
-      }
-      for (Index c = 4 - count; c < 4; ++c) a[i * width + first + c] -= sum[c];
+      Four sum{};
+      for (Index k = i + 1; k < size; ++k) sum += a[i * width + k] * *reinterpret_cast<Four*>(a + k * width + first);
+      if (first == j) *reinterpret_cast<Four*>(a + i * width + j) -= sum;
+      for (Index c = j - first; first < j && c < 4; ++c) a[i * width + first + c] -= sum[c];
     }
   }
   return sign;
@@ -80,8 +87,8 @@ Scheme::Weights Scheme::at(double s) const {
   return weights;
 }
 
-int Scheme::respond(Index n, RowMatrix& rows, RowMatrix& end) const {
-  const Index size = stages * n, given = rows.cols() - size;
+int Scheme::respond(Index n, Index given, RowMatrix& rows, RowMatrix& end) const {
+  const Index size = stages * n;
   for (Index g = 0; g < stages; ++g) {
     for (Index i = 0; i < n; ++i) {
       double* const row = &rows(g * n + i, 0);
@@ -90,7 +97,7 @@ int Scheme::respond(Index n, RowMatrix& rows, RowMatrix& end) const {
     }
   }
   const int sign = solve_in_place(rows.data(), size, rows.cols());
-  end = -rows.bottomRightCorner(n, given);
+  end = -rows.block(size - n, size, n, given);
   return sign;
 }
 

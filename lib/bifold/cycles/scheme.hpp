@@ -24,7 +24,11 @@ struct Scheme {
   /// Solves the collocation equations of z' = J z + forcing from each unit start. `rows` comes with h J on the diagonal
   /// blocks of its first stages*n columns, then n columns of 0, then h forcing, and leaves with minus the stages'
   /// response in all but those first columns. `end` gets the response at 1. Returns the sign of their determinant.
-  int respond(Index n, RowMatrix& rows, RowMatrix& end) const;
+  int respond(Index n, Index given, RowMatrix& rows, RowMatrix& end) const;
+  /// Makes `rows` all 0, with room for so many `given` columns after the stages'.
+  static void clear(Index n, Index given, RowMatrix& rows) {
+    rows.setZero(stages * n, (stages * n + given + 3) / 4 * 4);
+  }
 
   Weights places{};
   Weights leading{};                     ///< Give the leading coefficient.

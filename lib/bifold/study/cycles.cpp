@@ -28,7 +28,11 @@ class Reader {
 
   const Vector& at(const CycleRow& row, double time, bool with_quantities = true) {
     Orbit(row.mesh, row.y).at(time, x_);
-    const Vector& whole = motion_of_[&row]->whole(x_.data(), row.y[Orbit::parameter]);
+    return read(row, x_.data(), with_quantities);
+  }
+
+  const Vector& read(const CycleRow& row, const double* x, bool with_quantities = true) {
+    const Vector& whole = motion_of_[&row]->whole(x, row.y[Orbit::parameter]);
     values_.head(states_.size()) = whole.head(states_.size());
     if (with_quantities) field_.quantities(whole, entries(values_).subspan(states_.size()));
     return values_;
@@ -38,7 +42,7 @@ class Reader {
   Vector extremes(const CycleRow& row) {
     const Orbit orbit(row.mesh, row.y);
     Matrix samples(values_.size(), orbit.nodes.cols());
-    for (Index node = 0; node < samples.cols(); ++node) samples.col(node) = at(row, orbit.time_of(node));
+    for (Index node = 0; node < samples.cols(); ++node) samples.col(node) = read(row, orbit.nodes.col(node).data());
     Vector found(2 * values_.size());
     for (Index k = 0; k < found.size(); ++k) {
       const Index i = k % values_.size();
@@ -47,7 +51,7 @@ class Reader {
       double best = (sign * samples.row(i)).maxCoeff(&node), time = orbit.time_of(node);
       // The vertex of a parabola through ever closer points.
       double reach = 0.15 * orbit.width(node / Scheme::nodes);
-      for (int round = 0; round < 3; ++round, reach /= 8) {
+      for (int round = 0; round < 2; ++round, reach /= 8) {
         const auto value = [&](double when) { return sign * at(row, when, i >= std::ssize(states_))[i]; };
         const double before = value(time - reach), after = value(time + reach), bend = 2 * best - before - after;
         const double vertex = time + reach * std::clamp(bend > 0 ? (after - before) / (2 * bend) : 0, -2.0, 2.0);
@@ -121,20 +125,18 @@ Table summary_table(std::string name, Reader& reader, std::span<const CycleRow* 
 
 /// Each orbit at time 0 and at its collocation points.
 Table orbits_table(std::string name, Reader& reader, const std::vector<CycleRow>& rows) {
-  std::vector<double> numbers, times;
+  std::vector<double> numbers, times, states;
   for (std::size_t r = 0; r < rows.size(); ++r) {
     const Orbit orbit(rows[r].mesh, rows[r].y);
     for (Index node = 0; node < orbit.nodes.cols(); ++node) {
-      if (node == 0 || node % Scheme::nodes != 0) times.push_back(orbit.time_of(node));
+      if (node > 0 && node % Scheme::nodes == 0) continue;
+      times.push_back(orbit.time_of(node) * rows[r].y[Orbit::period]);
+      std::copy_n(reader.read(rows[r], orbit.nodes.col(node).data(), false).data(), reader.states(),
+                  std::back_inserter(states));
     }
     numbers.resize(times.size(), static_cast<double>(r + 1));
   }
-  Matrix values(reader.states(), times.size());
-  for (std::size_t k = 0; k < times.size(); ++k) {
-    const CycleRow& row = rows[static_cast<std::size_t>(numbers[k]) - 1];
-    values.col(k) = reader.at(row, times[k], false).head(reader.states());
-    times[k] *= row.y[Orbit::period];
-  }
+  const Eigen::Map<const Matrix> values(states.data(), reader.states(), std::ssize(times));
   Table table{.name = std::move(name), .rows = times.size()};
   table.add("orbit", std::move(numbers));
   table.add("t", std::move(times));

@@ -17,6 +17,7 @@ constexpr double least_separate_logarithm = -57;
 
 /// That of one orbit may be small by chance, so its neighbours count too.
 double unresolved(const OrbitRow& orbit) {
+  if (orbit.table->name == "cycles_at") return orbit.table->number("multiplier_error", orbit.row);  // on a finer mesh
   double worst = 0;
   for (const std::size_t row : {orbit.row - 2, orbit.row - 1, orbit.row, orbit.row + 1, orbit.row + 2}) {
     if (row < orbit.table->rows) worst = std::fmax(worst, orbit.table->number("multiplier_error", row));
