@@ -71,6 +71,13 @@ TEST_CASE("each way of losing stability is named and located") {
              "period_doubling", 0.36);
 }
 
+TEST_CASE("a weakly supercritical Hopf point has no fold beside it") {
+  for (const std::string cubic : {"0.01", "0.001"}) {
+    const Result result = cycles_of("param p = 0\nx' = v\nv' = -x + p*v - " + cubic + "*v^3 - v^5", "p=-1:1");
+    CHECK(column_of(result, "points", "kind").texts == Texts{"hopf"});
+  }
+}
+
 TEST_CASE("a family between two Hopf points is followed once, in any units") {
   for (const std::string unit : {"1", "1e-7", "1e7"}) {
     const Result result = cycles_of(circles("(p*(1 - p) - r2/" + unit + "^2)*" + unit, unit), "p=-1:2");

@@ -10,6 +10,8 @@ constexpr double most_decay = 4;
 /// Beyond so many parts, a decay is only rendered as strong. That will not do where growth elsewhere might outweigh it.
 constexpr double most_parts = 16, harmless_growth = 20;
 constexpr double largest_trusted_error = 1e-3;
+/// The scheme itself damps an oscillation by up to a tenth of this in each period, unseen by the trivial multiplier.
+constexpr double least_noise = 3e-7;
 
 /// Transfer matrices across the flow, each between orthonormal bases whose first vector is the flow's direction.
 class Transversal {
@@ -103,7 +105,7 @@ Multipliers floquet_multipliers(Collocation& system, const Resolution& resolutio
   const double doubt = std::max(result.trivial_error, 0.1 * transversal.leak);
   for (const Complex value : *logarithms)
     result.logarithms.eigenvalues.push_back(
-        {value, 3 * doubt + (has_canard ? 1e-4 : 1e-9) * resolution.growth + 1e-10});
+        {value, 3 * doubt + (has_canard ? 1e-4 : 1e-9) * resolution.growth + least_noise});
   result.logarithms.sort();
   // By Liouville's formula the logarithms add up to the divergence, which gives the last one however small it is.
   std::vector<Eigenvalue>& all = result.logarithms.eigenvalues;

@@ -14,7 +14,8 @@ using Json = nlohmann::ordered_json;
 using Texts = std::vector<std::string>;
 
 /// Columns and groups that hold a truth value, or a whole number. Any other number is a real.
-constexpr auto flags = std::to_array<std::string_view>({"stable", "corner", "infected", "proved", "stability_proved"});
+constexpr auto flags =
+    std::to_array<std::string_view>({"stable", "corner", "marked", "infected", "proved", "stability_proved"});
 constexpr auto counts =
     std::to_array<std::string_view>({"stable", "unstable", "equilibria", "dimension", "branch", "curve", "point",
                                      "sizes", "sample", "count", "family", "orbit", "mark"});

@@ -181,6 +181,7 @@ std::vector<Table> cycle_tables(Field& field, const Diagram& diagram, bool has_m
     if (omitted.cycles) continue;
     Table& table = tables.emplace_back(summary_table(text("cycles/{}", f + 1), reader, rows));
     add_each(table, "point", rows, [](const CycleRow* row) { return row->special + 1; });
+    add_each(table, "marked", rows, [](const CycleRow* row) { return row->is_marked; });
     table.attributes["ends"] = std::vector<std::string>{name_of(family.ends[0].reason), name_of(family.ends[1].reason)};
     table.attributes["end_notes"] = std::vector{family.ends[0].note, family.ends[1].note};
     if (!family.limit.empty()) {

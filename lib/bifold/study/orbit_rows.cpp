@@ -15,9 +15,9 @@ constexpr double of_logarithm = 2e-3, least_of_logarithm = 1e-5;
 /// Of multipliers below 1e-25, only the product may be right.
 constexpr double least_separate_logarithm = -57;
 
-/// That of one orbit may be small by chance, so its neighbours count too.
+/// That of one orbit may be small by chance, so its neighbours count too, unless it is marked and has a finer mesh.
 double unresolved(const OrbitRow& orbit) {
-  if (orbit.table->name == "cycles_at") return orbit.table->number("multiplier_error", orbit.row);  // on a finer mesh
+  if (orbit.table->number("marked", orbit.row) == 1) return orbit.table->number("multiplier_error", orbit.row);
   double worst = 0;
   for (const std::size_t row : {orbit.row - 2, orbit.row - 1, orbit.row, orbit.row + 1, orbit.row + 2}) {
     if (row < orbit.table->rows) worst = std::fmax(worst, orbit.table->number("multiplier_error", row));
