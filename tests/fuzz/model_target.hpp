@@ -16,6 +16,7 @@ inline void read_and_check(const std::string& bytes, const std::string& path) {
   };
   add(model.states);
   add(model.parameters);
+  if (path.ends_with(".ode")) names.clear();  // An `aux` may have the name of a state or a parameter.
   add(model.quantities);
   require(parameter_values(model).size() == model.parameters.size(), "each parameter has a value");
 }
