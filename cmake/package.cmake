@@ -2,7 +2,7 @@
 
 # The files that libbifold.a is linked with, in order.
 set(linked_libraries)
-foreach(target bifold_suitesparse bifold_sundials bifold_hdf5)
+foreach(target bifold_suitesparse bifold_sundials bifold_mpfi bifold_hdf5)
   get_target_property(libraries ${target} INTERFACE_LINK_LIBRARIES)
   list(APPEND linked_libraries ${libraries})
 endforeach()

@@ -138,7 +138,10 @@ TEST_CASE("totals are found on a long ring, on a grid and with uneven cells") {
   };
   const std::string ring = "size n = 3000\nlet u[0] = u[n]\nlet u[n+1] = u[1]\n";
   CHECK(totals(ring + "u[i in 1..n]' = 0.3*(u[i-1] - 2*u[i] + u[i+1])") == 1);
-  CHECK(totals(ring + "u[i in 1..n]' = 0.3*(u[i-1] - 2*u[i] + u[i+1]) - 1e-9*u[i]") == 0);
+  for (const std::string leak : {"1e-9", "1"}) {
+    CHECK(totals(ring + "u[i in 1..n]' = 0.3*(u[i-1] - 2*u[i] + u[i+1]) - " + leak + "*u[i]") == 0);
+    CHECK(totals("size n = 20000\n" + ends + "u[i in 1..n]' = u[i-1] - 2*u[i] + u[i+1] - " + leak + "*u[i]") == 0);
+  }
   CHECK(totals(ring + "u[i in 1..n]' = 0.3*(u[i-1] - 2*u[i] + u[i+1])/(2 + sin(i))") == 1);
   CHECK(totals("size n = 100\nlet u[0, j in 1..n] = u[1,j]\nlet u[n+1, j in 1..n] = u[n,j]\n"
                "let u[i in 1..n, 0] = u[i,1]\nlet u[i in 1..n, n+1] = u[i,n]\n"

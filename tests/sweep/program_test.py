@@ -147,7 +147,9 @@ class Sweeps(unittest.TestCase):
         self.assertNotIn("cannot be loaded", self.bifold(f"{CUBE} --trials 9", program=program).stderr)
         shutil.copy(self.folder / "bifold_threads.so", self.folder / "lib/bifold")
         self.assertIn("runs on one thread", self.bifold(f"{CUBE} --trials 9", program=program).stderr)
-        shutil.copy(PROGRAM.with_name("bifold_threads.so"), self.folder / "lib/bifold")
+        for name in ("bifold_threads.so", "bifold_dynamic"):
+            if PROGRAM.with_name(name).exists():
+                shutil.copy(PROGRAM.with_name(name), self.folder / "lib/bifold")
         self.assertEqual(self.bifold(f"{CUBE} --trials 9", program=program).stderr, "")
 
     def test_rows_cross_a_grid(self):

@@ -119,6 +119,18 @@ void add_multiple(Combination& target, const Coefficient& factor, const Combinat
   }
 }
 
+/// Along a long chain that leaks, any other pivot would make the coefficients grow until they overflow.
+constexpr int most_rows_for_any_pivot = 100;
+
+/// The entry that outweighs all the others together, if there is one.
+Combination::iterator dominant_entry(Combination& equation) {
+  const auto size = [](const auto& entry) { return std::abs(entry.second.value); };
+  const auto largest = std::ranges::max_element(equation, {}, size);
+  double sum = 0;
+  for (const auto& entry : equation) sum += size(entry);
+  return 2 * size(*largest) > (1 + 1e-10) * sum ? largest : equation.end();
+}
+
 /// Each unknown as a combination of the free ones, which are those of the highest `rank` that can be.
 std::vector<Combination> solve(const Expansion& expansion, std::span<const double> rank, CoefficientAlgebra algebra) {
   std::vector<bool> determined(expansion.rows, false);
@@ -142,7 +154,9 @@ std::vector<Combination> solve(const Expansion& expansion, std::span<const doubl
     shortest.pop();
     if (size == 0 || size != std::ssize(equations[e])) continue;
     Combination value = std::exchange(equations[e], {});
-    const auto pivot = value.extract(std::ranges::min_element(value, {}, reluctance));
+    const auto dominant = expansion.rows > most_rows_for_any_pivot ? dominant_entry(value) : value.end();
+    const auto pivot =
+        value.extract(dominant != value.end() ? dominant : std::ranges::min_element(value, {}, reluctance));
     for (auto& entry : value) entry.second = algebra.negate(algebra.divide(entry.second, pivot.mapped()));
     for (const int other : std::exchange(occurrences[pivot.key()], {})) {
       const auto entry = equations[other].extract(pivot.key());
@@ -207,7 +221,8 @@ std::vector<Total> conserved_totals(Graph& graph, const Model& model, std::span<
     bool complete = true;
     for (std::size_t state = 0; state < solution.size(); ++state) {
       for (const auto& [pivot, coefficient] : solution[state]) {
-        if (!std::isfinite(coefficient.value)) return {};
+        // Near overflow or underflow, a coefficient may have been taken for 0 that is not.
+        if (!(std::abs(std::log10(std::abs(coefficient.value))) < 200)) return {};
         const std::optional<Expr> fraction = as_fraction(graph, coefficient);
         complete &= fraction.has_value() || algebra.graph != nullptr;
         by_pivot[pivot].pivot = pivot;
