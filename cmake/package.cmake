@@ -33,5 +33,5 @@ set(CPACK_DEBIAN_LIBRARY_PACKAGE_NAME libbifold-dev)
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_SECTION libdevel)
 set(CPACK_DEBIAN_LIBRARY_DESCRIPTION "The static C++ library, its headers and its CMake package.")
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_DEPENDS
-    "bifold (= ${PROJECT_VERSION}), libhdf5-dev, libaec-dev, zlib1g-dev, libsuitesparse-dev, libsundials-dev")
+    "bifold (= ${PROJECT_VERSION}), libhdf5-dev, libaec-dev, zlib1g-dev, libsuitesparse-dev, libsundials-dev, libmpfi-dev, libmpfr-dev, libgmp-dev")
 include(CPack)
