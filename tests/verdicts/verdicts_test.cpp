@@ -44,7 +44,7 @@ std::vector<AnalysisOutcome> with_words(const std::string& words) {
 TEST_CASE("results/ is what the analyses give") {
   const ScratchFolder folder;
   const std::vector<AnalysisOutcome> analyses = verify({"analyses"});
-  CHECK(write_report_folder(analyses, folder.path()) == Texts{});
+  CHECK(write_report_folder(analyses, folder.path()).empty());
   std::vector<Comparison> comparisons = compare_paths("results", folder.path());
   // ./run adds this diagram, which belongs to no analysis.
   std::erase_if(comparisons, [](const Comparison& one) { return one.file == "antacid/antacid.h5"; });

@@ -44,8 +44,8 @@ Table points_table(Field& field, const std::vector<SpecialPoint>& points) {
 
 /// Of a branch or a curve.
 template <typename Path>
-Table path_table(std::string name, Field& field, const Path& path) {
-  Table table = equilibrium_table(std::move(name), field, path.rows);
+Table path_table(const std::string& name, Field& field, const Path& path) {
+  Table table = equilibrium_table(name, field, path.rows);
   add_each(table, "point", path.rows, [](const BranchRow& row) { return row.special + 1; });
   add_each(table, "corner", path.rows, &BranchRow::corner);
   const auto& [first, last] = path.ends;

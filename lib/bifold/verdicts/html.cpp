@@ -50,7 +50,7 @@ b, .overview td[class] { color: var(--tone); font-weight: 600 }
 math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", "DejaVu Math TeX Gyre", math; font-size: 1.1rem }
 .system { display: flex; flex-wrap: wrap; gap: 1rem 4rem; align-items: start }
 .equations { display: grid; grid-template-columns: auto 1fr; gap: .6rem 0; align-items: baseline;
-             overflow: auto hidden; padding: .2em 0;
+             overflow: auto hidden;
              padding: .3rem 0 }
 .equations > :nth-child(odd) { text-align: right }
 .values { display: flex; flex-wrap: wrap; align-items: baseline; gap: .3rem 1.75rem; padding: 0; list-style: none }

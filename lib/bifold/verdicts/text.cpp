@@ -17,7 +17,7 @@ std::string first_comparison(const std::string& computed) {
 }
 
 std::string finding(const ClaimOutcome& claim) {
-  const std::string computed = claim.enclosure ? enclosure_words(claim) : first_comparison(computed_words(claim));
+  std::string computed = claim.enclosure ? enclosure_words(claim) : first_comparison(computed_words(claim));
   if (claim.evidence != Evidence::proved) return computed;
   return computed.empty() ? "proved" : "proved: " + computed;
 }
