@@ -60,8 +60,8 @@ void add_curve_columns(Table& table, const Field& field, const std::vector<Curve
   add_each(table, "coefficient", rows, &CurveRow::coefficient);
 }
 
-Table curve_table(std::string name, Field& field, const Curve& curve) {
-  Table table = path_table(std::move(name), field, curve);
+Table curve_table(const std::string& name, Field& field, const Curve& curve) {
+  Table table = path_table(name, field, curve);
   add_curve_columns(table, field, curve.rows);
   table.attributes["kind"] = name_of(curve.kind);
   if (!curve.type.empty()) table.attributes["type"] = curve.type;
