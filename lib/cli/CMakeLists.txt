@@ -1,7 +1,9 @@
 find_package(CLI11 2.1 REQUIRED)
 
-add_library(bifold_cli OBJECT main.cpp arguments.cpp console.cpp)
+add_library(bifold_cli OBJECT main.cpp arguments.cpp console.cpp heap.cpp)
 target_link_libraries(bifold_cli PUBLIC bifold_library PRIVATE CLI11::CLI11)
+# Code that runs once costs by its size, not by its instructions.
+target_compile_options(bifold_cli PRIVATE $<$<CONFIG:Release>:-Os>)
 
 # Start-up is most of a small run: load no C++ runtime and relocate nothing.
 set(quick_start -static-libstdc++ -static-libgcc -no-pie LINKER:--gc-sections LINKER:--as-needed)
@@ -37,7 +39,10 @@ if(BIFOLD_STATIC AND BIFOLD_WHOLLY_STATIC_LINKS AND has_archives AND NOT CMAKE_C
   add_dependencies(bifold bifold_dynamic)
   target_compile_definitions(bifold PRIVATE BIFOLD_HAS_TWIN)
   target_link_options(bifold PRIVATE -static LINKER:--wrap=dlopen LINKER:--wrap=dlerror)
-  # A linker writes piecemeal. A copy lies in the page cache in large pieces, and maps with fewer faults.
+  # A linker writes piecemeal. Written again in large blocks, and with the code from its first byte on, the program lies in
+  # the page cache in huge pages, where the file system has them, and maps with a few faults instead of a hundred.
+  target_link_options(bifold PRIVATE LINKER:-z,noseparate-code)
   add_custom_command(TARGET bifold POST_BUILD COMMAND cp $<TARGET_FILE:bifold> $<TARGET_FILE:bifold>.copy
+                     COMMAND dd if=$<TARGET_FILE:bifold> of=$<TARGET_FILE:bifold>.copy bs=4M status=none
                      COMMAND mv $<TARGET_FILE:bifold>.copy $<TARGET_FILE:bifold>)
 endif()

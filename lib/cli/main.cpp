@@ -7,9 +7,6 @@
 #include <cstring>
 #include <filesystem>
 #include <new>
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
 #include <set>
 
 #include "bifold/report/export.hpp"
@@ -25,6 +22,7 @@
 #include "bifold/verdicts/verdicts.hpp"
 #include "cli/arguments.hpp"
 #include "cli/console.hpp"
+#include "cli/heap.hpp"
 #include "cli/twin.hpp"
 
 namespace bifold::cli {
@@ -213,16 +211,11 @@ Status perform(Invocation call) {
 
 int main(int count, char** words) {
   using namespace bifold::cli;
+  prepare_heap();
   // A closed pipe or a limit on file sizes then fails one write, rather than ending the program.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   bifold::skip_store_shutdown();
-#ifdef __GLIBC__
-  // Memory that is given back to the system is dear to get again.
-  mallopt(M_TOP_PAD, 1 << 20);
-  mallopt(M_TRIM_THRESHOLD, 1 << 26);
-  mallopt(M_MMAP_THRESHOLD, 1 << 22);
-#endif
   try {
     Invocation call = parse_arguments(count, words);
     hand_over_if_needed(call, words);
