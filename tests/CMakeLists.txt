@@ -51,6 +51,7 @@ foreach(python IN ITEMS ${path_python} /usr/bin/python3)
   execute_process(COMMAND ${python} -c "import h5py, scipy" RESULT_VARIABLE import_status OUTPUT_QUIET ERROR_QUIET)
   if(import_status EQUAL 0)
     add_test(NAME h5py COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/cli/h5py_test.py $<TARGET_FILE:bifold>)
+    add_test(NAME layout COMMAND ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/layout_test.py)
     add_test(NAME interrupts COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/cli/interrupt_test.py $<TARGET_FILE:bifold>)
     add_test(NAME sweep_program COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/sweep/program_test.py $<TARGET_FILE:bifold>)
     add_test(NAME hostile COMMAND ${CMAKE_COMMAND} -E env BIFOLD_PROGRAM=$<TARGET_FILE:bifold>

@@ -58,11 +58,11 @@ class PlaneCurve final : public System {
 
 class Watcher final : public Monitor {
  public:
-  explicit Watcher(std::function<Verdict(const Arc&)> function) : function_(std::move(function)) {}
-  Verdict review(const Arc& step, bool /*forced*/) override { return function_(step); }
+  explicit Watcher(std::function<StepVerdict(const Arc&)> function) : function_(std::move(function)) {}
+  StepVerdict review(const Arc& step, bool /*forced*/) override { return function_(step); }
 
  private:
-  std::function<Verdict(const Arc&)> function_;
+  std::function<StepVerdict(const Arc&)> function_;
 };
 
 Linearisation unit_circle(double x, double y) { return {x * x + y * y - 1, 2 * x, 2 * y}; }
@@ -78,7 +78,7 @@ TEST_CASE("a circle is followed once round, back through its start") {
     CHECK(turn > 0);
     CHECK(std::abs(std::hypot(b[0], b[1]) - 1) < 1e-14);
     angle += turn;
-    return ++steps > 1 && Corrector(circle).passes_through(arc, pair(1, 0)) ? Verdict::finish() : Verdict{};
+    return ++steps > 1 && Corrector(circle).passes_through(arc, pair(1, 0)) ? StepVerdict::finish() : StepVerdict{};
   });
   CHECK(follow(circle, point, watcher) == Stop::finished);
   CHECK(angle == Approx(2 * std::numbers::pi).margin(StepLimits{}.turn_radians));
@@ -95,10 +95,10 @@ TEST_CASE("a hairpin is followed round its tip by a monitor that keeps the orien
     double tip = 0;
     Watcher watcher([&](const Arc& arc) {
       // The sides are nearly parallel, so a jump between them shows in the orientation alone.
-      if (arc.to.orientation != arc.from.orientation) return Verdict::refuse();
+      if (arc.to.orientation != arc.from.orientation) return StepVerdict::refuse();
       CHECK(arc.to.tangent[0] * arc.to.y[1] >= 0);
       tip = std::max(tip, arc.to.y[0]);
-      return arc.to.y[0] < 0 ? Verdict::finish() : Verdict{};
+      return arc.to.y[0] < 0 ? StepVerdict::finish() : StepVerdict{};
     });
     CHECK(follow(ellipse, point, watcher) == Stop::finished);
     CHECK(point.y[1] < 0);
@@ -117,7 +117,8 @@ TEST_CASE("steps that close in on a test function's zeros find two close folds")
     Watcher watcher([&](const Arc& arc) {
       const double before = slope(arc.from.y[0]), now = slope(arc.to.y[0]);
       if (before * now < 0) ++folds;
-      return arc.to.y[0] > 1 ? Verdict::finish() : Verdict{.next_step = step_past_zero(before, now, arc.length())};
+      return arc.to.y[0] > 1 ? StepVerdict::finish()
+                             : StepVerdict{.next_step = step_past_zero(before, now, arc.length())};
     });
     CHECK(follow(cubic, point, watcher) == Stop::finished);
     CHECK(folds == 2);
@@ -125,7 +126,7 @@ TEST_CASE("steps that close in on a test function's zeros find two close folds")
 }
 
 TEST_CASE("the driver says why it stops") {
-  Watcher content([](const Arc&) { return Verdict{}; });
+  Watcher content([](const Arc&) { return StepVerdict{}; });
   PlaneCurve circle(unit_circle);
   CurvePoint point = circle.start(1, 0, pair(0, 1));
   CHECK(follow(circle, point, content, {.points = 10}) == Stop::point_limit);

@@ -33,15 +33,15 @@ Stop follow(System& system, CurvePoint& point, Monitor& monitor, const StepLimit
     next.scale = point.scale;
     direction = point.tangent + step * curvature;
 
-    Verdict verdict = Verdict::refuse();
+    StepVerdict verdict = StepVerdict::refuse();
     double turn = 0, speed = 1;
     if (corrector.correct(next, direction, 0.4 * step)) {
       speed = scaled_norm(next.tangent, point.scale);
       turn = scaled_norm(next.tangent / speed - point.tangent, point.scale);
       if (turn <= limits.turn_radians) verdict = monitor.review(Arc(point, next), step <= limits.forced);
     }
-    if (verdict.action == Verdict::Action::finish) return Stop::finished;
-    if (verdict.action == Verdict::Action::refuse) {
+    if (verdict.action == StepVerdict::Action::finish) return Stop::finished;
+    if (verdict.action == StepVerdict::Action::refuse) {
       step = std::min(0.45 * step, verdict.next_step);
       growth = 1;
       continue;

@@ -14,13 +14,13 @@ struct StepLimits {
   int points = 20'000;
 };
 
-struct Verdict {
+struct StepVerdict {
   enum class Action { accept, refuse, finish };
   Action action = Action::accept;
   double next_step = infinity;  ///< The longest step that the monitor wants next.
 
-  [[nodiscard]] static Verdict refuse(double next_step = infinity) { return {Action::refuse, next_step}; }
-  [[nodiscard]] static Verdict finish() { return {Action::finish}; }
+  [[nodiscard]] static StepVerdict refuse(double next_step = infinity) { return {Action::refuse, next_step}; }
+  [[nodiscard]] static StepVerdict finish() { return {Action::finish}; }
 };
 
 /// Watches a curve for events, keeps its points, and says where it ends. Refusing a step is how it subdivides one.
@@ -28,7 +28,7 @@ class Monitor {
  public:
   virtual ~Monitor() = default;
   /// The system is linearised at the end of the step. A `forced` step is too short to be worth refusing.
-  virtual Verdict review(const Arc& step, bool forced) = 0;
+  virtual StepVerdict review(const Arc& step, bool forced) = 0;
 };
 
 enum class Stop { finished, stalled, point_limit };

@@ -9,7 +9,7 @@
 namespace bifold {
 namespace {
 
-CurveRow row_of(const CurvePoint& point, const Reading& reading) {
+CurveRow row_of(const CurvePoint& point, const CurveReading& reading) {
   return {{point, reading.spectrum}, reading.coefficient};
 }
 
@@ -20,7 +20,7 @@ class HalfCurve final : public Monitor {
       : system_(system), field_(system.field), type_(type), diagram_(diagram), corrector_(system) {}
 
   Ending run(CurvePoint point);
-  Verdict review(const Arc& step, bool forced) override;
+  StepVerdict review(const Arc& step, bool forced) override;
 
   std::vector<CurveRow> rows;
 
@@ -34,7 +34,7 @@ class HalfCurve final : public Monitor {
   const std::string& type_;
   Diagram& diagram_;
   Corrector corrector_;
-  Reading last_;
+  CurveReading last_;
   Vector features_;
   Ending ending_;
   bool has_met_kink_ = false;
@@ -60,29 +60,29 @@ Ending HalfCurve::run(CurvePoint point) {
   return edge_ahead(field_, point, 1e-4).value_or(explain_stall(field_, point));
 }
 
-Verdict HalfCurve::review(const Arc& step, bool forced) {
+StepVerdict HalfCurve::review(const Arc& step, bool forced) {
   report_progress([&] {
     return text("curve {}: {} points, {}", diagram_.curves.size() + 1, rows.size(), field_.describe(step.to.y));
   });
   const auto& features = field_.equations().features();
   Vector next_features = field_.features();
   has_met_kink_ = crosses_kink(features, features_.data(), next_features.data());
-  if (has_met_kink_) return Verdict::refuse();
+  if (has_met_kink_) return StepVerdict::refuse();
   const double change = feature_change(features, features_.data(), next_features.data());
-  if (change > 2 && !forced) return Verdict::refuse(std::max(1 / change, 0.1) * step.length());
+  if (change > 2 && !forced) return StepVerdict::refuse(std::max(1 / change, 0.1) * step.length());
   if (system_.kind == PointKind::branch && !(system_.linearise(step.to.y) && system_.at_rounding_level()))
-    return Verdict::refuse();
+    return StepVerdict::refuse();
 
   CurvePoint end = step.to;
   std::optional<Ending> ending;
   const CurveRow& start = rows.front();
   if (const auto exit = find_exit(step, field_.box(end.y))) {
     ending_ = edge_ending(field_, exit->coordinate, exit->value);
-    if (exit->fraction == 0) return Verdict::finish();
+    if (exit->fraction == 0) return StepVerdict::finish();
     // On an edge the system may be singular, as where a curve of endemic states meets the disease-free ones.
     const auto edge = corrector_.point_where(step, exit->coordinate, exit->value);
     if (!edge || scaled_dot(edge->tangent, step.from.tangent, edge->scale) < 0.5) {
-      return step.length() < 1e-4 ? Verdict::finish() : Verdict::refuse(0.9 * exit->fraction * step.length());
+      return step.length() < 1e-4 ? StepVerdict::finish() : StepVerdict::refuse(0.9 * exit->fraction * step.length());
     }
     end = *edge;
     ending = ending_;
@@ -91,20 +91,20 @@ Verdict HalfCurve::review(const Arc& step, bool forced) {
     if (corrector_.passes_through(step, start.y)) ending = {End::closed, "it is a closed curve"};
     if (ending) end = start;
     const Vector tangent = end.tangent;
-    if (!corrector_.correct(end, tangent, 1e-6)) return Verdict::refuse();
+    if (!corrector_.correct(end, tangent, 1e-6)) return StepVerdict::refuse();
   }
   const Arc arc(step.from, end);
-  Reading reading = take_reading(system_, end, type_);
+  CurveReading reading = take_reading(system_, end, type_);
   if (reading.spectrum.failed)
     diagram_.remarks.fail("Some eigenvalues could not be computed, so special points may be missing.");
   std::optional<std::vector<Event>> events =
       find_events(system_, type_, arc, last_, reading, forced || arc.length() < 1e-5);
-  if (!events) return Verdict::refuse();
+  if (!events) return StepVerdict::refuse();
   for (Event& event : *events) append(std::move(event.point), std::move(event.place));
   rows.push_back(row_of(end, reading));
   if (!ending) ending = has_escaped(field_, end);
   if (ending) ending_ = *ending;
-  if (ending || (system_.kind == PointKind::hopf && ends_at_zero_frequency(arc))) return Verdict::finish();
+  if (ending || (system_.kind == PointKind::hopf && ends_at_zero_frequency(arc))) return StepVerdict::finish();
 
   // A fold curve is singular where it meets a curve of branch points, so it stops short and that point is located.
   double next = std::min(step_to_event(last_, reading, arc.length()), arc.length() / change);
@@ -112,12 +112,12 @@ Verdict HalfCurve::review(const Arc& step, bool forced) {
       reading.pull < last_.pull ? arc.length() * reading.pull / (last_.pull - reading.pull) : infinity;
   if (to_meeting < 2e-3 && reading.pull < 0.1 * tried_pull_) {
     tried_pull_ = reading.pull;
-    if (ends_at_branch_point(end, to_meeting)) return Verdict::finish();
+    if (ends_at_branch_point(end, to_meeting)) return StepVerdict::finish();
   }
   next = std::min(next, std::max(0.6 * to_meeting, 2e-4));
   last_ = std::move(reading);
   features_.swap(next_features);
-  return {Verdict::Action::accept, next};
+  return {StepVerdict::Action::accept, next};
 }
 
 void HalfCurve::append(SpecialPoint point, CurvePoint place) {

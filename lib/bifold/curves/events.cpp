@@ -129,7 +129,7 @@ void EventFinder::add_degeneracies(const Test& before, const Test& now) {
 }  // namespace
 
 std::optional<std::vector<Event>> find_events(CurveSystem& system, const std::string& type, const Arc& arc,
-                                              const Reading& before, const Reading& now, bool forced) {
+                                              const CurveReading& before, const CurveReading& now, bool forced) {
   EventFinder finder(system, type, arc);
   if (!finder.add_crossings(before.others, now.others) && !forced) return std::nullopt;
   const auto sort = [&] { std::ranges::sort(finder.events, {}, &Event::fraction); };
@@ -140,11 +140,11 @@ std::optional<std::vector<Event>> find_events(CurveSystem& system, const std::st
   return std::move(finder.events);
 }
 
-double step_to_event(const Reading& before, const Reading& now, double length) {
+double step_to_event(const CurveReading& before, const CurveReading& now, double length) {
   // What only touches 0, as an eigenvalue does through a pitchfork, must not bring the steps to a halt.
   constexpr double shortest = 1e-4, shortest_for_reals = 1e-2;
   double step = infinity;
-  for (const auto test : {&Reading::degeneracy, &Reading::overlap}) {
+  for (const auto test : {&CurveReading::degeneracy, &CurveReading::overlap}) {
     if ((now.*test).has_sign()) step = std::min(step, step_past_zero((before.*test).value, (now.*test).value, length));
   }
   for (std::size_t k = 0; k < std::min(before.others.eigenvalues.size(), now.others.eigenvalues.size()); ++k) {

@@ -14,11 +14,11 @@ struct Event {
 
 /// Those within a step, in order. Nothing if they cannot be told apart or located, unless the step is `forced`.
 [[nodiscard]] std::optional<std::vector<Event>> find_events(CurveSystem& system, const std::string& type,
-                                                            const Arc& arc, const Reading& before, const Reading& now,
-                                                            bool forced);
+                                                            const Arc& arc, const CurveReading& before,
+                                                            const CurveReading& now, bool forced);
 
 /// The step that ends a little past the nearest zero for which a test or an eigenvalue is heading.
-[[nodiscard]] double step_to_event(const Reading& before, const Reading& now, double length);
+[[nodiscard]] double step_to_event(const CurveReading& before, const CurveReading& now, double length);
 
 /// The degenerate branch point near y, if there is one.
 [[nodiscard]] std::optional<SpecialPoint> degenerate_branch_near(Field& field, const Vector& y, const Vector& scale,

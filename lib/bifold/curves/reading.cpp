@@ -66,9 +66,9 @@ Spectrum other_eigenvalues(CurveSystem& system, const CurvePoint& point, Spectru
   return spectrum;
 }
 
-Reading take_reading(CurveSystem& system, const CurvePoint& point, const std::string& type) {
+CurveReading take_reading(CurveSystem& system, const CurvePoint& point, const std::string& type) {
   Field& field = system.field;
-  Reading reading{.degeneracy = degeneracy(system, point, type), .overlap = overlap(system, point)};
+  CurveReading reading{.degeneracy = degeneracy(system, point, type), .overlap = overlap(system, point)};
   field.spectrum(reading.spectrum, system.tolerance());
   reading.others = other_eigenvalues(system, point, reading.spectrum);
   if (system.multiplicity > 1) return reading;

@@ -13,7 +13,7 @@ struct Test {
 };
 
 /// What is watched along a curve. In each function the system must be factored at the point.
-struct Reading {
+struct CurveReading {
   Spectrum spectrum;
   Spectrum others;  ///< Without the eigenvalues that are on the axis all along the curve.
   /// The curve's normal-form coefficient: 0 at a cusp, a generalised Hopf point or a degenerate branch point.
@@ -23,7 +23,7 @@ struct Reading {
   double coefficient = not_a_number;  ///< `degeneracy`, as the normal form has it.
 };
 
-[[nodiscard]] Reading take_reading(CurveSystem& system, const CurvePoint& point, const std::string& type);
+[[nodiscard]] CurveReading take_reading(CurveSystem& system, const CurvePoint& point, const std::string& type);
 
 [[nodiscard]] Test degeneracy(CurveSystem& system, const CurvePoint& point, const std::string& type);
 [[nodiscard]] Test overlap(CurveSystem& system, const CurvePoint& point);

@@ -45,7 +45,7 @@ class FamilyMonitor final : public Monitor {
         corrector_(system_) {}
 
   CycleFamily run();
-  Verdict review(const Arc& step, bool forced) override;
+  StepVerdict review(const Arc& step, bool forced) override;
 
  private:
   [[nodiscard]] std::optional<Ending> leaves_domain(const Vector& y);
@@ -122,7 +122,7 @@ CycleFamily FamilyMonitor::run() {
   return std::move(family_);
 }
 
-Verdict FamilyMonitor::review(const Arc& step, bool forced) {
+StepVerdict FamilyMonitor::review(const Arc& step, bool forced) {
   report_progress([&] {
     return text("cycles {}: {} orbits, {} = {:.7g}", diagram_.cycles.size() + 1, family_.rows.size(),
                 field_.name(field_.states()), step.to.y[Orbit::parameter]);
@@ -131,22 +131,23 @@ Verdict FamilyMonitor::review(const Arc& step, bool forced) {
   std::optional<Ending> ending;
   if (const auto exit = find_exit(step, system_.box(end.y))) {
     ending = family_.ends[1] = edge_ending(field_, field_.states(), exit->value);
-    if (exit->fraction == 0) return Verdict::finish();
+    if (exit->fraction == 0) return StepVerdict::finish();
     std::optional<CurvePoint> edge = corrector_.point_where(step, Orbit::parameter, exit->value);
-    if (!edge) return forced ? Verdict::finish() : Verdict::refuse();
+    if (!edge) return forced ? StepVerdict::finish() : StepVerdict::refuse();
     end = std::move(*edge);
   }
   const Arc arc(step.from, end);
   const Resolution resolution(system_);
-  if (resolution.worst() > 1.8 && arc.length() > 1e-3) return Verdict::refuse(arc.length() / resolution.worst());
+  if (resolution.worst() > 1.8 && arc.length() > 1e-3) return StepVerdict::refuse(arc.length() / resolution.worst());
   if (const auto outside = leaves_domain(end.y)) {
     family_.ends[1] = *outside;
-    return arc.length() < 1e-3 ? Verdict::finish() : Verdict::refuse();
+    return arc.length() < 1e-3 ? StepVerdict::finish() : StepVerdict::refuse();
   }
   CycleRow row = cycle_row(system_, end, resolution);
   if (!is_decided(row.spectrum) && corrector_.correct(end, Vector(end.tangent), 1e-3))
     row = cycle_row(system_, end, resolution);
-  if (is_decided(last_) && !is_decided(row.spectrum) && !std::exchange(stepped_aside_, true)) return Verdict::refuse();
+  if (is_decided(last_) && !is_decided(row.spectrum) && !std::exchange(stepped_aside_, true))
+    return StepVerdict::refuse();
   const double amplitude = system_.amplitude();
   const std::optional<int> hopf = amplitude < amplitude_ ? hopf_within_reach() : std::nullopt;
   if (!ending) ending = find_end(end);
@@ -154,7 +155,7 @@ Verdict FamilyMonitor::review(const Arc& step, bool forced) {
   Crossing crossing;
   if (is_decided(last_) && is_decided(row.spectrum))
     crossing = find_crossing(system_, arc, last_, row.spectrum, forced);
-  if (!crossing.is_clear && !forced) return Verdict::refuse();
+  if (!crossing.is_clear && !forced) return StepVerdict::refuse();
   double next = step_to_crossing(arc, last_, row.spectrum);
   // Through amplitude 0 lies the same family again.
   if (amplitude < amplitude_) next = std::min(next, 0.6 * arc.length() * amplitude / (amplitude_ - amplitude));
@@ -181,10 +182,10 @@ Verdict FamilyMonitor::review(const Arc& step, bool forced) {
   }
   if (ending) {
     family_.ends[1] = *ending;
-    return Verdict::finish();
+    return StepVerdict::finish();
   }
   if (resolution.wants_change()) system_.next_mesh = resolution.better();
-  return {Verdict::Action::accept, next};
+  return {StepVerdict::Action::accept, next};
 }
 
 std::optional<Ending> FamilyMonitor::leaves_domain(const Vector& y) {

@@ -45,7 +45,7 @@ class HalfBranch final : public Monitor {
       : field_(field), system_(system), diagram_(diagram), corrector_(system), detector_(field, system), rows_{start} {}
 
   Ending run();
-  Verdict review(const Arc& step, bool forced) override;
+  StepVerdict review(const Arc& step, bool forced) override;
   [[nodiscard]] std::vector<BranchRow>& rows() { return rows_; }
 
  private:
@@ -96,21 +96,21 @@ BranchRow HalfBranch::row_at(const CurvePoint& point) {
   return row;
 }
 
-Verdict HalfBranch::review(const Arc& step, bool forced) {
+StepVerdict HalfBranch::review(const Arc& step, bool forced) {
   report_progress([&] {
     return text("branch {}: {} points, {} = {:.7g}", diagram_.branches.size() + 1, rows_.size(),
                 field_.name(field_.states()), step.to.y[field_.states()]);
   });
   const auto& features = field_.equations().features();
   next_features_ = field_.features();
-  if (crosses_kink(features, features_.data(), next_features_.data())) return Verdict::refuse();
+  if (crosses_kink(features, features_.data(), next_features_.data())) return StepVerdict::refuse();
   const double change = feature_change(features, features_.data(), next_features_.data());
-  if (change > 2 && !forced) return Verdict::refuse(std::max(1 / change, 0.1) * step.length());
+  if (change > 2 && !forced) return StepVerdict::refuse(std::max(1 / change, 0.1) * step.length());
 
   BranchRow row = row_at(step.to);
   // A step that lands on a special point shows no change of sign; a second try tells that from a neutral stretch.
   if (row.spectrum.neutral() > rows_.back().spectrum.neutral() && !std::exchange(stepped_aside_, true)) {
-    return Verdict::refuse();
+    return StepVerdict::refuse();
   }
   const BranchRow& start = rows_.front();
   const bool closes = rows_.size() > 3 && scaled_dot(start.tangent, row.tangent, row.scale) > 0 &&
@@ -124,7 +124,7 @@ Verdict HalfBranch::review(const Arc& step, bool forced) {
   std::optional<std::vector<SpecialPoint>> points =
       is_upright ? std::vector<SpecialPoint>() : detector_.detect(rows_.back(), row, trend_, forced);
   const bool may_have_leapt = row.orientation != rows_.back().orientation && step.length() > 1e-12;
-  if (!points && (!forced || may_have_leapt)) return Verdict::refuse();
+  if (!points && (!forced || may_have_leapt)) return StepVerdict::refuse();
   if (!points) row.corner = true;
   stepped_aside_ = false;
   trend_ = find_trend(rows_.back(), row, step.length());
@@ -134,15 +134,15 @@ Verdict HalfBranch::review(const Arc& step, bool forced) {
     const Arc arc(step.from, row);
     std::ranges::sort(*points, {}, [&](const SpecialPoint& point) { return arc.fraction_of(point.y); });
     for (SpecialPoint& point : *points) {
-      if (!append(std::move(point), arc)) return Verdict::finish();
+      if (!append(std::move(point), arc)) return StepVerdict::finish();
     }
   }
-  if (!append(std::move(row))) return Verdict::finish();
+  if (!append(std::move(row))) return StepVerdict::finish();
   if (const auto far = closes ? Ending{End::closed, "it is a closed curve"} : has_escaped(field_, step.to)) {
     ending_ = *far;
-    return Verdict::finish();
+    return StepVerdict::finish();
   }
-  return {Verdict::Action::accept, std::min(trend_.step, step.length() / change)};
+  return {StepVerdict::Action::accept, std::min(trend_.step, step.length() / change)};
 }
 
 /// False if the row is outside the box, in which case the branch has been ended at the edge.

@@ -76,9 +76,9 @@ class Trail final : public System, public Monitor {
   const Box& box(const Vector& /*y*/) override { return box_; }
   [[nodiscard]] double tolerance() const override { return 1e-5; }
 
-  Verdict review(const Arc& step, bool forced) override {
+  StepVerdict review(const Arc& step, bool forced) override {
     const double change = feature_change(field_.equations().features(), features_.data(), field_.features().data());
-    if (change > 3 && !forced) return Verdict::refuse(std::max(1 / change, 0.1) * step.length());
+    if (change > 3 && !forced) return StepVerdict::refuse(std::max(1 / change, 0.1) * step.length());
     features_ = field_.features();
     const double before = step.from.y[n_], now = step.to.y[n_];
     if (before * now < 0) {
@@ -86,7 +86,7 @@ class Trail final : public System, public Monitor {
       root.y[n_] = 0;
       if (Corrector(*this).correct_holding(root, n_, step.length())) {
         is_closed_ = scaled_norm(root.y - start_.y, start_.scale) < 1e-5;
-        if (is_closed_) return Verdict::finish();
+        if (is_closed_) return StepVerdict::finish();
         point_.head(n_) = root.y.head(n_);
         found_.equilibria.push_back(point_);
       }
@@ -94,8 +94,8 @@ class Trail final : public System, public Monitor {
       found_.near_misses.push_back(point_);
     }
     const bool is_far = (step.to.y.head(n_).array().abs() > 100 * field_.sizes().greatest.head(n_).array()).any();
-    if (is_far || find_exit(step, box_)) return Verdict::finish();
-    return {Verdict::Action::accept,
+    if (is_far || find_exit(step, box_)) return StepVerdict::finish();
+    return {StepVerdict::Action::accept,
             std::min(step_past_zero(before, now, step.length()), 1.5 * step.length() / change)};
   }
 

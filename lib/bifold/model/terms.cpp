@@ -12,16 +12,16 @@ constexpr std::size_t longest_shared_sum = 64;
 constexpr std::size_t longest_product = 256;
 constexpr Coefficient unit{1, 1, Graph::one};
 
-using Sum = std::vector<Term>;
+using Sum = std::vector<Summand>;
 
 Sum factor(std::uint64_t name) { return {{scramble(name + 1), unit}}; }
 
 /// Sorts, adds like terms, and drops those that cancel.
 void collect(Sum& sum, CoefficientAlgebra algebra) {
-  std::ranges::sort(sum, {}, &Term::product);
+  std::ranges::sort(sum, {}, &Summand::product);
   std::size_t kept = 0;
   for (std::size_t i = 0; i < sum.size();) {
-    Term term = sum[i];
+    Summand term = sum[i];
     for (++i; i < sum.size() && sum[i].product == term.product; ++i) {
       term.coefficient = algebra.add(term.coefficient, sum[i].coefficient);
     }
@@ -33,7 +33,7 @@ void collect(Sum& sum, CoefficientAlgebra algebra) {
 /// The same for equal sums, in whatever order they were written.
 std::uint64_t name_of(const Sum& sum) {
   std::uint64_t name = 0;
-  for (const Term& term : sum) name += scramble(term.product ^ std::bit_cast<std::uint64_t>(term.coefficient.value));
+  for (const Summand& term : sum) name += scramble(term.product ^ std::bit_cast<std::uint64_t>(term.coefficient.value));
   return name;
 }
 
@@ -42,19 +42,20 @@ Sum combine(Expr e, Op op, const Sum& a, const Sum& b, CoefficientAlgebra algebr
   if (op == Op::add || op == Op::subtract || op == Op::negate) {
     result.reserve(a.size() + b.size());
     if (op != Op::negate) result = a;
-    for (const Term& term : op == Op::negate ? a : b) {
+    for (const Summand& term : op == Op::negate ? a : b) {
       result.push_back({term.product, op == Op::add ? term.coefficient : algebra.negate(term.coefficient)});
     }
   } else if (op == Op::divide && !b.empty()) {
-    const Term divisor = b.size() == 1 ? b[0] : factor(name_of(b))[0];
+    const Summand divisor = b.size() == 1 ? b[0] : factor(name_of(b))[0];
     result.reserve(a.size());
-    for (const Term& term : a) {
+    for (const Summand& term : a) {
       result.push_back({term.product - divisor.product, algebra.divide(term.coefficient, divisor.coefficient)});
     }
   } else if (op == Op::multiply && (std::min(a.size(), b.size()) <= 2 || a.size() * b.size() <= longest_product)) {
     result.reserve(a.size() * b.size());
-    for (const Term& x : a) {
-      for (const Term& y : b) result.push_back({x.product + y.product, algebra.multiply(x.coefficient, y.coefficient)});
+    for (const Summand& x : a) {
+      for (const Summand& y : b)
+        result.push_back({x.product + y.product, algebra.multiply(x.coefficient, y.coefficient)});
     }
   } else {
     return factor(e);
@@ -74,7 +75,7 @@ Expansion expand(const Graph& graph, std::span<const Expr> roots, const std::vec
 
   Expansion expansion{.rows = static_cast<int>(roots.size())};
   const auto add_row = [&](const Sum& sum, int row) {
-    for (const Term& term : sum) expansion.terms.push_back({term.product, term.coefficient, row});
+    for (const Summand& term : sum) expansion.terms.push_back({term.product, term.coefficient, row});
   };
   std::vector<Sum> sums(variable.size());
   for (const Expr e : nodes) {
@@ -97,7 +98,7 @@ Expansion expand(const Graph& graph, std::span<const Expr> roots, const std::vec
     });
   }
   for (std::size_t row = 0; row < roots.size(); ++row) add_row(sums[roots[row]], static_cast<int>(row));
-  std::ranges::stable_sort(expansion.terms, {}, &Term::product);
+  std::ranges::stable_sort(expansion.terms, {}, &Summand::product);
   return expansion;
 }
 

@@ -55,14 +55,14 @@ struct CoefficientAlgebra {
 };
 
 /// In a row, a coefficient times a product of powers of states and of functions of them.
-struct Term {
+struct Summand {
   std::uint64_t product = 0;  ///< The sum of its factors' hashes times their powers; 0 for a constant.
   Coefficient coefficient;
   int row = 0;
 };
 
 struct Expansion {
-  std::vector<Term> terms;  ///< Sorted by product.
+  std::vector<Summand> terms;  ///< Sorted by product.
   /// The roots, and after them one row 0 = sum - z for each long sum that is used often and so got a name z.
   int rows = 0;
 };

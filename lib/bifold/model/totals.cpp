@@ -21,7 +21,7 @@ using Combination = std::map<int, Coefficient>;
 
 /// The equations that are left once every c_i that stands alone in one has been set to 0. That settles most models.
 std::vector<Combination> peel(const Expansion& expansion, std::vector<bool>& vanishes) {
-  const std::vector<Term>& terms = expansion.terms;
+  const std::vector<Summand>& terms = expansion.terms;
   std::vector<std::size_t> starts;
   std::vector<int> equation_of(terms.size()), alive;
   std::vector<int> first_of_row(expansion.rows, -1), next_of_row(terms.size());

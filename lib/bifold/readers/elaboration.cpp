@@ -31,18 +31,18 @@ class Elaboration {
   }
 
   Model run(const Overrides& overrides) {
-    std::vector<Change> changes;
+    std::vector<ResolvedSetting> changes;
     changes.reserve(overrides.set.size());
     std::vector<Parameter> free_starts;
     for (const Setting& setting : overrides.set) {
-      Change& change = changes.emplace_back(interpret(setting, names_, model_));
+      ResolvedSetting& change = changes.emplace_back(interpret(setting, names_, model_));
       if (!setting.is_free) continue;
       free_starts.push_back({setting.name + "(0)", model_.graph.input(), change.value});
       change.value = free_starts.back().symbol;
     }
     lay_out(changes);
     attach_initial_values();
-    for (const Change& change : changes) apply_change(change, elements_);
+    for (const ResolvedSetting& change : changes) apply_change(change, elements_);
 
     add_definitions();
     std::ranges::copy(free_starts, std::back_inserter(model_.parameters));
@@ -60,14 +60,14 @@ class Elaboration {
   [[nodiscard]] const Symbol& symbol(std::uint32_t number) const { return names_.symbols()[number]; }
 
   /// Sizes and scalar `let`s come first, as the ranges of the rest may use them.
-  void lay_out(const std::vector<Change>& changes) {
+  void lay_out(const std::vector<ResolvedSetting>& changes) {
     const auto is_early = [](const Symbol& one) {
       return one.rank == 0 && (one.role == Role::size || one.role == Role::let);
     };
     for (std::uint32_t number = 0; number < names_.symbols().size(); ++number) {
       if (is_early(symbol(number))) define(number);
     }
-    for (const Change& change : changes) {
+    for (const ResolvedSetting& change : changes) {
       if (symbol(change.symbol).role == Role::size) apply_change(change, elements_);
     }
     std::vector<bool> defined(names_.symbols().size(), false);

@@ -8,7 +8,7 @@
 namespace bifold {
 namespace {
 
-[[noreturn]] void refuse(const Change& change, std::string_view cause) {
+[[noreturn]] void refuse(const ResolvedSetting& change, std::string_view cause) {
   throw InputError(text("{}: {}", change.label, cause));
 }
 
@@ -25,7 +25,7 @@ Expr formula_value(Term term, const Source& source, Model& model) {
 
 bool is_whole(double number) { return number == std::floor(number) && std::abs(number) <= 1e9; }
 
-std::uint32_t settable_symbol(const std::string& name, const Names& names, const Change& change) {
+std::uint32_t settable_symbol(const std::string& name, const Names& names, const ResolvedSetting& change) {
   const auto is_settable = [](const Symbol& symbol) {
     return symbol.role != Role::let && symbol.role != Role::function;
   };
@@ -44,7 +44,7 @@ std::uint32_t settable_symbol(const std::string& name, const Names& names, const
   refuse(change, text("unknown name '{}'{}", name, remedy));
 }
 
-void interpret_target(const std::string& typed, const Names& names, Model& model, Change& change) {
+void interpret_target(const std::string& typed, const Names& names, Model& model, ResolvedSetting& change) {
   const Source source{change.label, decode_text(typed, change.label), false};
   const Term target = parse_expression(source);
   const Term& name = target.form == Form::index ? target.operands.front() : target;
@@ -65,8 +65,8 @@ void interpret_target(const std::string& typed, const Names& names, Model& model
 
 }  // namespace
 
-Change interpret(const Setting& setting, const Names& names, Model& model) {
-  Change change{.label = text("{}: --set {}={}", model.path, setting.name, setting.value)};
+ResolvedSetting interpret(const Setting& setting, const Names& names, Model& model) {
+  ResolvedSetting change{.label = text("{}: --set {}={}", model.path, setting.name, setting.value)};
   interpret_target(setting.name, names, model, change);
   const Source source{change.label, decode_text(setting.value, change.label), false};
   change.value = formula_value(parse_expression(source), source, model);
@@ -78,7 +78,7 @@ Change interpret(const Setting& setting, const Names& names, Model& model) {
   return change;
 }
 
-void apply_change(const Change& change, Elements& elements) {
+void apply_change(const ResolvedSetting& change, Elements& elements) {
   const auto set = [&](std::uint32_t number) {
     const Role role = elements[number].statement->role;
     if (role != Role::let) elements[role == Role::equation ? elements[number].initial : number].value = change.value;

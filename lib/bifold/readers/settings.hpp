@@ -8,7 +8,7 @@
 namespace bifold {
 
 /// A Setting with its name looked up and its value worked out.
-struct Change {
+struct ResolvedSetting {
   std::string label;  ///< For messages: "file: --set a=1".
   std::uint32_t symbol = 0;
   std::optional<Index> index;  ///< None for a scalar or a whole array.
@@ -16,9 +16,9 @@ struct Change {
 };
 
 /// Throws InputError unless the setting gives a size, a parameter or a state a value that it can have.
-[[nodiscard]] Change interpret(const Setting& setting, const Names& names, Model& model);
+[[nodiscard]] ResolvedSetting interpret(const Setting& setting, const Names& names, Model& model);
 
 /// Replaces the definitions, or for states the initial values, of the elements named. Throws InputError.
-void apply_change(const Change& change, Elements& elements);
+void apply_change(const ResolvedSetting& change, Elements& elements);
 
 }  // namespace bifold

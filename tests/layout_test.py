@@ -1,0 +1,43 @@
+"""What no compiler checks of the code's layout."""
+import collections
+import re
+import unittest
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+LIBRARY = ROOT / "lib" / "bifold"
+
+
+def types_with_linkage(path):
+    scopes = []
+    for line in path.read_text(encoding="utf-8").splitlines():
+        if opened := re.fullmatch(r"(?:inline )?namespace ?([\w:]*) \{", line):
+            scopes.append(opened[1])
+        elif line.startswith("}  // namespace"):
+            scopes.pop()
+        elif "" not in scopes and (kind := re.match(r"(?:struct|class|enum class|enum) ([\w:]+)( final)?( : .*)? \{", line)):
+            yield "::".join([*scopes, kind[1]])
+
+
+class Layout(unittest.TestCase):
+    def test_no_two_types_share_a_name(self):
+        """The linker would keep one copy of their members, and of std::vector's, for both."""
+        homes = collections.defaultdict(list)
+        for path in (ROOT / "lib").rglob("*.[ch]pp"):
+            for name in types_with_linkage(path):
+                homes[name].append(str(path.relative_to(ROOT)))
+        self.assertIn("bifold::Field", homes)
+        self.assertEqual({name: paths for name, paths in homes.items() if len(paths) > 1}, {})
+
+    def test_includes_point_up_the_documented_table(self):
+        manual = (ROOT / "docs" / "development.md").read_text(encoding="utf-8")
+        order = [name for cell in re.findall(r"^\| (`bifold/.*?) \|", manual, re.M) for name in re.findall(r"/(\w+)`", cell)]
+        self.assertCountEqual(order, [folder.name for folder in LIBRARY.iterdir() if folder.is_dir()])
+        for place, folder in enumerate(order):
+            for path in (LIBRARY / folder).rglob("*.[ch]pp"):
+                used = re.findall(r'#include ["<]bifold/(\w+)/', path.read_text(encoding="utf-8"))
+                self.assertLessEqual(set(used), set(order[:place + 1]), path)
+
+
+if __name__ == "__main__":
+    unittest.main()
