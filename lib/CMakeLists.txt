@@ -23,7 +23,7 @@ include(bifold/linear/suitesparse.cmake)
 target_link_libraries(bifold_library PRIVATE bifold_suitesparse)
 # Their short loops are worth vectorising, and their complex numbers are finite.
 file(GLOB kernel_sources bifold/linear/dense_lu.cpp bifold/linear/hessenberg.cpp bifold/linear/sparse_bordered.cpp
-     bifold/cycles/scheme.cpp bifold/cycles/cyclic.cpp)
+     bifold/cycles/scheme.cpp bifold/cycles/cyclic.cpp bifold/expression/batch.cpp)
 set_source_files_properties(${kernel_sources} PROPERTIES COMPILE_OPTIONS
                             "$<$<CONFIG:Release>:-O3>;$<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>")
 

@@ -51,7 +51,7 @@ Stop follow(System& system, CurvePoint& point, Monitor& monitor, const StepLimit
     curvature = (next.tangent / speed - point.tangent) * (speed * speed / step);
     curvature -= scaled_dot(curvature, next.tangent, next.scale) * next.tangent;
     std::swap(point, next);
-    if (system.adapt(point)) curvature.setZero(point.y.size());
+    system.adapt(point, curvature);
     ++accepted;
     const double wanted = std::max(verdict.next_step, 0.99 * limits.forced);
     step = std::min(step * std::min(growth, 0.7 * limits.turn_radians / turn), wanted);

@@ -39,9 +39,9 @@ class System {
   virtual int orientation() { return 1; }
   /// Newton's method stops at an update of this length.
   [[nodiscard]] virtual double tolerance() const { return 1e-11; }
-  /// A chance to renew borders or meshes at an accepted point, which may be expressed anew.
-  /// Returns true if its unknowns no longer compare with those of earlier points.
-  virtual bool adapt(CurvePoint& /*point*/) { return false; }
+  /// A chance to renew borders or meshes at an accepted point, which may be expressed anew, together with the
+  /// curve's second derivative there.
+  virtual void adapt(CurvePoint& /*point*/, Vector& /*curvature*/) {}
 };
 
 }  // namespace bifold

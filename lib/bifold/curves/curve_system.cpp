@@ -29,12 +29,11 @@ void CurveSystem::scale(Vector& scale) {
   scale[field.unknowns()] = frequency_;
 }
 
-bool CurveSystem::adapt(CurvePoint& point) {
-  if (!linearise(point.y)) return false;
+void CurveSystem::adapt(CurvePoint& point, Vector& /*curvature*/) {
+  if (!linearise(point.y)) return;
   surface_.renew_borders(point.scale);
   if (has_null()) null.renew_borders(point.scale);
   if (kind == PointKind::hopf) resonance.renew_borders(point.scale);
-  return false;
 }
 
 bool CurveSystem::factor(const Vector& normal, const Vector& scale) {

@@ -28,7 +28,7 @@ class CurveSystem final : public System {
   void scale(Vector& scale) override;
   bool at_rounding_level() override { return field.at_rounding_level(); }
   const Box& box(const Vector& y) override { return field.box(y); }
-  bool adapt(CurvePoint& point) override;
+  void adapt(CurvePoint& point, Vector& curvature) override;
 
   Field& field;
   const PointKind kind;

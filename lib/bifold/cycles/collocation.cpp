@@ -15,14 +15,11 @@ bool Collocation::linearise(const Vector& y) {
   y_ = y;
   if (!(period() > 0)) return false;
   const Orbit here = orbit();
-  const Index n = motion.size();
-  rates_.resize(n, here.intervals * Scheme::stages);
-  slopes_.resize(n, rates_.cols() * (n + 1));
-  for (Index stage = 0; stage < rates_.cols(); ++stage) {
-    if (!motion.evaluate(here.nodes.col(stage + stage / Scheme::stages + 1).data(), parameter())) return false;
-    std::copy_n(motion.rate.data(), n, &rates_(0, stage));
-    std::copy_n(motion.slopes.data(), n * (n + 1), &slopes_(0, stage * (n + 1)));
-  }
+  stages_.resize(motion.size(), here.intervals * Scheme::stages);
+  for (Index j = 0; j < here.intervals; ++j)
+    std::copy_n(here.nodes.col(j * Scheme::nodes + 1).data(), Scheme::stages * motion.size(),
+                &stages_(0, j * Scheme::stages));
+  if (!motion.evaluate(stages_, parameter(), rates_, slopes_)) return false;
   measure();
   return true;
 }
@@ -154,8 +151,8 @@ void Collocation::solve(double constant, double gap, Vector& step) {
   for (const Index i : face) nodes.row(i).setZero();
 }
 
-bool Collocation::adapt(CurvePoint& point) {
-  if (next_mesh.empty()) return false;
+void Collocation::adapt(CurvePoint& point, Vector& curvature) {
+  if (next_mesh.empty()) return;
   Mesh old = std::exchange(mesh, std::exchange(next_mesh, {}));
   CurvePoint moved{resampled(old, point.y, mesh)};
   y_ = moved.y;
@@ -163,10 +160,10 @@ bool Collocation::adapt(CurvePoint& point) {
   scale(moved.scale);
   if (Corrector(*this).correct(moved, resampled(old, point.tangent, mesh), 0.05)) {
     point = std::move(moved);
-    return true;
+    curvature = resampled(old, curvature, mesh);
+    return;
   }
   mesh = std::move(old);
-  return false;
 }
 
 }  // namespace bifold

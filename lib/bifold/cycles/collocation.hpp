@@ -26,7 +26,7 @@ class Collocation final : public System {
   int orientation() override { return sign_ * cycle_.sign(); }
   [[nodiscard]] double tolerance() const override { return tolerance_; }
   /// Moves the point to `next_mesh`, if one was asked for and the orbit can be found on it.
-  bool adapt(CurvePoint& point) override;
+  void adapt(CurvePoint& point, Vector& curvature) override;
 
   // Of the last point that was factored:
   [[nodiscard]] Orbit orbit() const { return {mesh, y_}; }
@@ -62,7 +62,7 @@ class Collocation final : public System {
   Box box_;
   Vector y_, spreads_, units_, field_scale_, solution_;
   double amplitude_ = 0, parameter_unit_ = 1;
-  Matrix rates_, slopes_;  ///< A column, or n + 1 of them, for each stage.
+  Matrix stages_, rates_, slopes_;  ///< A column, or n + 1 of them, for each stage.
   std::vector<RowMatrix> responses_;
   CyclicSolver cycle_;
 };

@@ -1,6 +1,6 @@
 #include "bifold/cycles/cyclic.hpp"
 
-#include "bifold/linear/vectorised.hpp"
+#include "bifold/support/vectorised.hpp"
 
 namespace bifold {
 namespace {

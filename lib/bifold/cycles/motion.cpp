@@ -6,8 +6,6 @@ namespace bifold {
 
 Motion::Motion(Field& field, const Vector& rest) : field(field), whole_(Vector::Zero(field.unknowns())) {
   for (Index i = 0; i < field.states(); ++i) (field.pattern().mass[i] != 0 ? free : fixed_).push_back(i);
-  rate.resize(size());
-  slopes.setZero(size(), size() + 1);
   choose_logarithms(rest.head(field.unknowns()));
 }
 
@@ -59,31 +57,44 @@ const Vector& Motion::whole(const double* x, double parameter) {
   return whole_;
 }
 
-bool Motion::evaluate(const double* x, double parameter) {
-  if (!field.linearise(whole(x, parameter))) return false;
-  const Jacobian& jacobian = field.jacobian();
+bool Motion::evaluate(const Matrix& states, double parameter, Matrix& rates, Matrix& slopes) {
+  const Index n = size(), count = states.cols();
+  points_.resize(field.unknowns(), count);
+  for (Index k = 0; k < count; ++k) points_.col(k) = whole(states.col(k).data(), parameter);
+  if (!field.linearise_each(points_, values_)) return false;
+  rates.resize(n, count);
+  slopes.setZero(n, count * (n + 1));
+  for (Index k = 0; k < count; ++k) {
+    double *const rate = &rates(0, k), *const slope = &slopes(0, k * (n + 1));
+    for (Index i = 0; i < n; ++i) rate[i] = values_(free[i], k);
+    spread_slopes(&values_(field.states(), k), slope);
+    for (Index i = 0; i < n; ++i) {
+      if (is_logarithmic[i] == 0) continue;
+      const double value = points_(free[i], k), inverse = 1 / value;
+      if (!std::isnormal(inverse)) return false;
+      for (Index l = 0; l < n; ++l) slope[i * n + l] *= value;
+      for (Index l = 0; l <= n; ++l) slope[l * n + i] *= inverse;
+      rate[i] *= inverse;
+      slope[i * n + i] -= rate[i];
+    }
+  }
+  return true;
+}
+
+/// From the Jacobian's entries to a dense matrix, which comes as zeros. A fixed state moves against its total's others.
+void Motion::spread_slopes(const double* entries, double* slopes) {
   const Index n = field.states();
-  for (Index i = 0; i < size(); ++i) rate[i] = field.residuals()[free[i]];
-  Matrix& all = fixed_.empty() ? slopes : all_slopes_;
-  all.setZero(n, n + 1);
-  jacobian.for_each(n + 1, [&](Index i, Index j, Index k) { all(i, j) = jacobian.values[k]; });
+  if (!fixed_.empty()) all_slopes_.setZero(n, n + 1);
+  double* const all = fixed_.empty() ? slopes : all_slopes_.data();
+  field.jacobian().for_each(n + 1, [&](Index i, Index j, Index k) { all[j * n + i] = entries[k]; });
   for (Index j = 0; j <= size() && !fixed_.empty(); ++j) {
     const Index column = j < size() ? free[j] : n;
     for (Index i = 0; i < size(); ++i) {
-      slopes(i, j) = all(free[i], column);
-      for (const Index total : fixed_) slopes(i, j) -= all(free[i], total) * all(total, column);
+      double slope = all_slopes_(free[i], column);
+      for (const Index total : fixed_) slope -= all_slopes_(free[i], total) * all_slopes_(total, column);
+      slopes[j * size() + i] = slope;
     }
   }
-  for (Index i = 0; i < size(); ++i) {
-    if (is_logarithmic[i] == 0) continue;
-    const double value = whole_[free[i]], inverse = 1 / value;
-    if (!std::isnormal(inverse)) return false;
-    for (Index k = 0; k < size(); ++k) slopes(k, i) *= value;
-    for (Index k = 0; k <= size(); ++k) slopes(i, k) *= inverse;
-    rate[i] *= inverse;
-    slopes(i, i) -= rate[i];
-  }
-  return true;
 }
 
 }  // namespace bifold

@@ -18,24 +18,22 @@ class Motion {
   /// The inverse, and its derivative by each state.
   [[nodiscard]] Vector coordinates(const Vector& y) const;
   [[nodiscard]] Vector stretch(const Vector& y) const;
-  /// False if a value is not finite.
-  bool evaluate(const double* x, double parameter);
+  /// For each column of `states`, a column of `rates` and size() + 1 of `slopes`: by the states, and last by the
+  /// parameter. False if a value is not finite.
+  bool evaluate(const Matrix& states, double parameter, Matrix& rates, Matrix& slopes);
 
   Field& field;
   std::vector<Index> free;  ///< The places of its states among the field's.
 
   std::vector<char> is_logarithmic;
 
-  // Of the last evaluate():
-  Vector rate;
-  Matrix slopes;  ///< By the states, and last by the parameter.
-
  private:
   void choose_logarithms(const Vector& rest);
+  void spread_slopes(const double* entries, double* slopes);
 
   std::vector<Index> fixed_;
   Vector whole_, excess_;
-  Matrix all_slopes_;
+  Matrix points_, values_, all_slopes_;
 };
 
 }  // namespace bifold

@@ -47,23 +47,35 @@ class Transversal {
   Vector mirror_, flow_, work_;
 };
 
-/// The variational equation over a part of an interval.
-bool radau_step(Collocation& system, Index interval, double from, double share, RowMatrix& rows, RowMatrix& step) {
+/// Solves the variational equation over each of so many equal parts of an interval. `flow` is that at its end.
+bool add_in_parts(Collocation& system, Index interval, Index parts, const Vector& flow, Transversal& transversal) {
+  const Scheme& scheme = Scheme::radau();
   const Orbit orbit = system.orbit();
   const Index n = system.motion.size();
-  const double duration = share * orbit.width(interval) * system.period();
-  const Vector& unit = system.units();
-  Scheme::clear(n, n, rows);
+  const double share = 1 / static_cast<double>(parts), duration = share * orbit.width(interval) * system.period();
+  Matrix states(n, parts * Scheme::stages), rates, slopes;
   Vector x;
-  for (Index g = 0; g < Scheme::stages; ++g) {
-    orbit.combine(interval, Scheme::radau().at(from + share * Scheme::radau().places[g + 1]), x);
-    if (!system.motion.evaluate(x.data(), system.parameter())) return false;
-    for (Index i = 0; i < n; ++i) {
-      for (Index k = 0; k < n; ++k)
-        rows(g * n + i, g * n + k) = duration * system.motion.slopes(i, k) * unit[k] / unit[i];
+  for (Index part = 0; part < parts; ++part) {
+    for (Index g = 0; g < Scheme::stages; ++g) {
+      orbit.combine(interval, scheme.at(share * (static_cast<double>(part) + scheme.places[g + 1])), x);
+      states.col(part * Scheme::stages + g) = x;
     }
   }
-  return Scheme::radau().respond(n, n, rows, step) != 0;
+  if (!system.motion.evaluate(states, system.parameter(), rates, slopes)) return false;
+  const Vector& unit = system.units();
+  RowMatrix rows, step;
+  for (Index part = 0; part < parts; ++part) {
+    Scheme::clear(n, n, rows);
+    for (Index g = 0; g < Scheme::stages; ++g) {
+      const Index first = (part * Scheme::stages + g) * (n + 1);
+      for (Index i = 0; i < n; ++i) {
+        for (Index k = 0; k < n; ++k) rows(g * n + i, g * n + k) = duration * slopes(i, first + k) * unit[k] / unit[i];
+      }
+    }
+    if (scheme.respond(n, n, rows, step) == 0) return false;
+    transversal.add(step, part + 1 == parts ? &flow : nullptr);
+  }
+  return true;
 }
 
 }  // namespace
@@ -78,7 +90,6 @@ Multipliers floquet_multipliers(Collocation& system, const Resolution& resolutio
   };
   Multipliers result{{.failed = true}, infinity};
   Transversal transversal(flow_after(orbit.intervals - 1));
-  RowMatrix rows, step;
   const bool is_planar = system.motion.size() == 2, has_canard = resolution.growth > harmless_growth;
   bool is_understated = false;
   for (Index j = 0; j < orbit.intervals; ++j) {
@@ -94,10 +105,7 @@ Multipliers floquet_multipliers(Collocation& system, const Resolution& resolutio
     const double affordable =
         std::max(most_parts, has_canard ? 10 * resolution.fastest_growth * orbit.width(j) / most_decay : 0);
     const double parts = std::ceil(std::min(decay / most_decay, affordable));
-    for (int part = 1; part <= parts; ++part) {
-      if (!radau_step(system, j, (part - 1) / parts, 1 / parts, rows, step)) return result;
-      transversal.add(step, part == parts ? &flow : nullptr);
-    }
+    if (!(parts < 1e5) || !add_in_parts(system, j, static_cast<Index>(parts), flow, transversal)) return result;
   }
   result.trivial_error = std::abs(std::expm1(transversal.log_trivial));
   const auto logarithms = log_eigenvalues_of_product(transversal.factors);

@@ -2,7 +2,7 @@
 
 #include <boost/math/special_functions/legendre.hpp>
 
-#include "bifold/linear/vectorised.hpp"
+#include "bifold/support/vectorised.hpp"
 
 namespace bifold {
 namespace {

@@ -1,9 +1,16 @@
 #include "bifold/expression/operation.hpp"
 
+#include <array>
 #include <complex>
 
 namespace bifold {
 namespace {
+
+constexpr auto reciprocals = [] {
+  std::array<double, 64> table{};
+  for (std::size_t k = 1; k < table.size(); ++k) table[k] = 1.0 / static_cast<double>(k);
+  return table;
+}();
 
 /// I_k(z), the integral of t^k exp(z t) over [0, 1]: by its series near 0, and elsewhere by parts,
 /// I_k = (exp(z) - k I_(k-1))/z, which is stable once |z| is about k or more.
@@ -12,9 +19,9 @@ Scalar exponential_moment(Scalar z, int order) {
   if (std::abs(z) < 0.5 * (order + 1)) {
     Scalar term = 1.0;
     Scalar sum = 1.0 / (order + 1);
-    for (int j = 1; j < 40 && std::abs(term) > 1e-18; ++j) {
-      term *= z / static_cast<double>(j);
-      sum += term / static_cast<double>(order + j + 1);
+    for (int j = 1; order + j + 1 < std::ssize(reciprocals) && std::norm(term) > 1e-35; ++j) {
+      term *= z * reciprocals[j];
+      sum += term * reciprocals[order + j + 1];
     }
     return sum;
   }

@@ -17,6 +17,7 @@ class Tape {
   [[nodiscard]] std::size_t outputs() const { return outputs_.size(); }
 
  private:
+  friend class Batch;
   friend class Evaluator;
 
   struct Operands {
@@ -59,6 +60,8 @@ class Evaluator {
   void read_magnitudes(std::size_t first, std::span<double> magnitudes) const;
 
  private:
+  friend class Batch;
+
   void run(const Tape::Stage& stage, bool strong_zeros);
   void measure(const Tape::Stage& stage);
 

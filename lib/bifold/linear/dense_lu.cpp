@@ -1,6 +1,6 @@
 #include "bifold/linear/dense_lu.hpp"
 
-#include "bifold/linear/vectorised.hpp"
+#include "bifold/support/vectorised.hpp"
 
 namespace bifold {
 namespace {

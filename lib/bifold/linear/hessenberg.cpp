@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "bifold/linear/vectorised.hpp"
+#include "bifold/support/vectorised.hpp"
 
 namespace bifold {
 namespace {

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "bifold/expression/batch.hpp"
 #include "bifold/linear/dense_spectrum.hpp"
 #include "bifold/model/sizes.hpp"
 
@@ -41,6 +42,8 @@ class Field {
   /// These return false if a value is not finite.
   bool residuals(const Vector& y, Vector& values);
   bool linearise(const Vector& y);
+  /// At each column of `points`: gives a column with the residuals, and after them the Jacobian's entries.
+  bool linearise_each(const Matrix& points, Matrix& values);
   void quantities(const Vector& y, std::span<double> values);
 
   // At the point of the last linearise():
@@ -82,6 +85,7 @@ class Field {
   std::vector<double> parameters_, fixed_;
   std::vector<Span> spans_;
   std::array<std::optional<Evaluator>, Equations::output_count> evaluators_;
+  std::optional<Batch> batch_;
   Vector start_, floor_, weight_;
   Box box_;
   NaturalSizes sizes_;
