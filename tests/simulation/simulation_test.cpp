@@ -83,6 +83,15 @@ TEST_CASE("no short pulse is stepped over") {
   CHECK(final_x("c' = 1\nx' = if(abs(c - 50) < 0.01, 50, 0)", 1000) == near(1, 1e-8));
 }
 
+TEST_CASE("a smooth pulse counts in full wherever it lies") {
+  const auto [shape, area] = GENERATE(table<std::string, double>(
+      {{"exp(-z^2)", std::sqrt(pi)}, {"1/cosh(z)^2", 2}, {"1 - tanh(z)^2", 2}, {"tanh(z) - tanh(z - 2)", 4}}));
+  const std::string centre = GENERATE("168.13", "375.146", "586.782"), width = GENERATE("1e-2", "1e-4");
+  const std::string source = "let z = (t - " + centre + ")/" + width + "\nx' = (" + shape + ")/" + width;
+  CAPTURE(source);
+  CHECK(final_x(source + "\ninit x = 1", 1000) == near(1 + area, 1e-7));
+}
+
 TEST_CASE("a train of pulses made with floor counts in full") {
   Model model = parse_model("x' = 0");
   Graph& graph = model.graph;

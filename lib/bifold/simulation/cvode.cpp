@@ -22,6 +22,8 @@ constexpr int most_idle_steps = 20'000;
 constexpr int steps_per_clock = 4000;
 /// After a jump, the first step may have to shrink by many decades.
 constexpr int most_failures = 300;
+/// CVODE's limit on the ratio of a step to the one before, but for the second, as the first never meets a stop time.
+constexpr double most_growth = 10;
 
 template <typename Pointer>
 auto owned(Pointer pointer, void (*release)(Pointer)) {
@@ -73,9 +75,11 @@ class CvodeStepper final : public Stepper {
   }
 
   [[nodiscard]] double proposal() const override {
-    double step = infinity;
-    if (is_running_) CVodeGetCurrentStep(memory_.get(), &step);
-    return step;
+    if (!is_running_ || steps_ >= steps_per_clock) return infinity;
+    double step = 0;
+    CVodeGetCurrentStep(memory_.get(), &step);
+    // At a stop time CVODE reports the step that it has tried, and not the next.
+    return met_stop_ ? most_growth * step : step;
   }
 
   Outcome advance(double latest) override {
@@ -100,7 +104,8 @@ class CvodeStepper final : public Stepper {
     if (status < 0 || idle_steps_ > most_idle_steps || !x_.allFinite()) {
       return met_undefined_ ? Outcome::undefined : Outcome::stalled;
     }
-    time_ = status == CV_TSTOP_RETURN ? latest : std::min(origin_ + end_, latest);
+    met_stop_ = status == CV_TSTOP_RETURN;
+    time_ = met_stop_ ? latest : std::min(origin_ + end_, latest);
     derivative(end_, 1, slope_.data());
     return Outcome::stepped;
   }
@@ -121,14 +126,15 @@ class CvodeStepper final : public Stepper {
  private:
   static CvodeStepper& self(void* data) { return *static_cast<CvodeStepper*>(data); }
 
-  /// No exception may pass through CVODE, which is C. A negative status makes it return at once.
+  /// No exception may pass through CVODE, which is C. This status makes it return at once; from a linear solver
+  /// it would take -1 for success.
   template <auto Member, typename... Arguments>
   static int call(void* data, Arguments... arguments) noexcept {
     try {
       return (self(data).*Member)(arguments...);
     } catch (...) {
       self(data).thrown_ = std::current_exception();
-      return -1;
+      return SUNLS_PACKAGE_FAIL_UNREC;
     }
   }
 
@@ -243,7 +249,7 @@ class CvodeStepper final : public Stepper {
   double shift_ = 0, origin_ = 0, time_ = 0;
   double start_ = 0, end_ = 0;  ///< Of the last step, on CVODE's clock.
   int steps_ = 0, idle_steps_ = 0;
-  bool is_running_ = false, met_undefined_ = false;
+  bool is_running_ = false, met_stop_ = false, met_undefined_ = false;
   std::exception_ptr thrown_;
 
   std::shared_ptr<std::remove_pointer_t<SUNContext>> context_;

@@ -16,7 +16,7 @@ class Stepper {
   /// The rates have changed at y, and from there on have these fixed inputs. Returns whether the rest of the last step
   /// is given up.
   virtual bool restart(const Vector& y, std::span<const double> fixed) = 0;
-  /// The length of the step that it would take next.
+  /// A bound on the length of the step that it would take next.
   [[nodiscard]] virtual double proposal() const = 0;
   /// Takes a step. One that chooses its own steps goes no further than `latest`.
   virtual Outcome advance(double latest) = 0;
