@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <catch2/catch.hpp>
 #include <csignal>
+#include <numeric>
 
 #include "bifold/support/error.hpp"
 #include "sample_result.hpp"
@@ -88,6 +89,34 @@ TEST_CASE("A large column is compressed") {
   const ScratchFolder folder;
   write_result(result, folder.path("a.h5"));
   CHECK(folder.read("a.h5").size() < numbers.size() * sizeof(double) / 4);
+}
+
+TEST_CASE("A column that was repacked without compression is read, unless a chunk has a false length") {
+  const ScratchFolder folder;
+  const std::string path = folder.path("a.h5");
+  const hsize_t rows = 1000, chunk = 300;
+  std::vector<double> numbers(rows);
+  std::iota(numbers.begin(), numbers.end(), 0);
+  Result result{.tables = {{.name = "t", .rows = rows}}};
+  result.tables[0].add("x", numbers);
+  write_result(result, path);
+
+  const hid_t file = H5Fopen(path.c_str(), H5F_ACC_RDWR, H5P_DEFAULT);
+  const hid_t space = H5Screate_simple(1, &rows, nullptr), list = H5Pcreate(H5P_DATASET_CREATE);
+  H5Pset_chunk(list, 1, &chunk);
+  REQUIRE(H5Ldelete(file, "t/x", H5P_DEFAULT) >= 0);
+  const hid_t dataset = H5Dcreate2(file, "t/x", H5T_NATIVE_DOUBLE, space, H5P_DEFAULT, list, H5P_DEFAULT);
+  REQUIRE(H5Dwrite(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, numbers.data()) >= 0);
+  for (const hid_t id : {dataset, list, space, file}) H5Idec_ref(id);
+  check_same(read_result(path), result);
+
+  // In a node of the index, the first chunk's length follows 24 bytes of header, the lowest byte first.
+  std::string bytes = folder.read("a.h5");
+  char& high = bytes.at(bytes.find("TREE\1") + 25);
+  REQUIRE(high == chunk * sizeof(double) / 256);
+  high = GENERATE('\1', '\x20');
+  folder.write("a.h5", bytes);
+  CHECK_THROWS_WITH(read_result(path), Contains("damaged"));
 }
 
 TEST_CASE("The bytes repeat, and hold no time") {

@@ -92,22 +92,29 @@ class Array {
   static constexpr hsize_t most_entries = hsize_t{1} << 32U;
 
   /// The index of the chunks has no checksum. HDF5 would read a lost chunk as zeros, and overrun one that is falsely
-  /// marked as not compressed.
+  /// marked as not compressed or has a false length.
   void check_chunks(hid_t list, hsize_t file_bytes) const {
     std::vector<hsize_t> chunk(shape_.size()), corner(shape_.size(), 0);
     checked(H5Pget_chunk(list, static_cast<int>(chunk.size()), chunk.data()));
+    const bool is_filtered = checked(H5Pget_nfilters(list)) > 0;
     std::string stored;
+    hsize_t total = 0;
     while (corner.front() < shape_.front()) {
       hsize_t bytes = 0;
       checked(H5Dget_chunk_storage_size(handle_, corner.data(), &bytes));
       require(bytes > 0 && bytes <= file_bytes);
-      stored.resize(bytes);
-      std::uint32_t skipped_filters = 0;
-      checked(H5Dread_chunk(handle_, H5P_DEFAULT, corner.data(), &skipped_filters, stored.data()));
-      require(skipped_filters == 0);
+      total += bytes;
+      // Without filters, `bytes` is the length that a chunk should have, but HDF5 would read what the index says.
+      if (is_filtered) {
+        stored.resize(bytes);
+        std::uint32_t skipped_filters = 0;
+        checked(H5Dread_chunk(handle_, H5P_DEFAULT, corner.data(), &skipped_filters, stored.data()));
+        require(skipped_filters == 0);
+      }
       std::size_t d = shape_.size() - 1;
       while ((corner[d] += chunk[d]) >= shape_[d] && d > 0) corner[d--] = 0;
     }
+    require(is_filtered || H5Dget_storage_size(handle_) == total);
   }
 
   template <typename Entry>
