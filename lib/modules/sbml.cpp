@@ -1,4 +1,5 @@
 #include <sbml/SBMLTypes.h>
+#include <sbml/xml/XMLInputStream.h>
 
 #include <algorithm>
 #include <array>
@@ -77,12 +78,21 @@ bool matters(const SBMLError& error) {
   return (error.isError() || error.isFatal()) && is_core && !is_about_remarks && !is_about_units;
 }
 
+/// Of a package that libSBML does not know, it takes only "true" for true, though XML Schema allows "1" and spaces.
+bool is_required(const XMLAttributes& root, const std::string& uri) {
+  XMLAttributes one;
+  one.add("required", root.getValue("required", uri));
+  bool value = false;
+  one.readInto("required", value);
+  return value;
+}
+
 class Walk {
  public:
   Walk(BifoldSbmlReceiver receive, void* context) : receive_(receive), context_(context) {}
 
-  bool run(SBMLDocument& document) {
-    send_packages(document);
+  bool run(SBMLDocument& document, const XMLAttributes& root) {
+    send_packages(document, root);
     for (unsigned k = 0; k < document.getNumErrors(); ++k) {
       const SBMLError& error = *document.getError(k);
       if (matters(error)) send({.kind = Kind::error, .line = error.getLine(), .id = error.getMessage().c_str()});
@@ -110,14 +120,14 @@ class Walk {
     send(element);
   }
 
-  void send_packages(SBMLDocument& document) {
+  void send_packages(SBMLDocument& document, const XMLAttributes& root) {
     const XMLNamespaces* spaces = document.getNamespaces();
     for (int k = 0; spaces != nullptr && document.getLevel() > 2 && k < spaces->getLength(); ++k) {
       const std::string uri = spaces->getURI(k);
       if (SBMLNamespaces::isSBMLNamespace(uri)) continue;
       const auto names = [&](const char* part) { return uri.find(part) != std::string::npos; };
       if (names("/l3v2extendedmath/")) continue;
-      if (document.getPackageRequired(uri) || (names("sbml.org/") && names("/comp/"))) {
+      if (document.getPackageRequired(uri) || is_required(root, uri) || (names("sbml.org/") && names("/comp/"))) {
         send(document, {.kind = Kind::package, .id = spaces->getPrefix(k).c_str(), .subject = uri.c_str()});
       }
       if (names("/fbc/")) send(document, {.kind = Kind::flux_balance});
@@ -209,7 +219,8 @@ class Walk {
 bool bifold_sbml_read(const char* xml, BifoldSbmlReceiver receive, void* context) noexcept {
   try {
     const std::unique_ptr<SBMLDocument> document(SBMLReader().readSBMLFromString(xml));
-    return document != nullptr && Walk(receive, context).run(*document);
+    const XMLToken root = XMLInputStream(xml, false).peek();
+    return document != nullptr && Walk(receive, context).run(*document, root.getAttributes());
   } catch (...) {
     return false;
   }

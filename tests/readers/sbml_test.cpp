@@ -1,4 +1,5 @@
 #include <cmath>
+#include <locale>
 #include <map>
 #include <mutex>
 #include <numbers>
@@ -247,6 +248,51 @@ TEST_CASE("Faulty SBML is refused") {
   CHECK_THAT(refused(equation("<cn type='integer'>1e3</cn>")), Contains("a whole number"));
   CHECK_THAT(refused("x' = -x"), Contains("not SBML"));
   CHECK_THAT(refused("<html/>"), Contains("m.xml"));
+}
+
+TEST_CASE("A package is required by any of XML Schema's ways to write true") {
+  const auto declaring = [](Text required) {
+    return document(
+        list("Parameters", parameter("x", "1")) + list("Rules", rule("rate", "x", cn(1))), "level3/version1/core",
+        text("xmlns:new='http://www.sbml.org/sbml/level3/version1/new/version1' new:required='{}'", required));
+  };
+  for (const char* yes : {"true", "1", " true "}) CHECK_THAT(refused(declaring(yes)), Contains("package 'new'"));
+  for (const char* no : {"false", "0"}) CHECK(refused(declaring(no)) == "accepted");
+}
+
+TEST_CASE("MathML that libSBML would read as another formula is refused") {
+  CHECK_THAT(refused(equation(op("root", cn(8) + "<degree>" + cn(3) + "</degree>"))), Contains("<degree> must come"));
+  CHECK_THAT(refused(equation(op("log", cn(8) + "<logbase>" + cn(2) + "</logbase>"))), Contains("<logbase> must come"));
+  CHECK_THAT(refused(equation("<cn>1<sep/>3</cn>")), Contains("<sep/> needs"));
+  CHECK_THAT(refused(equation("<cn type='integer' base='2'>10</cn>")), Contains("base 10"));
+  CHECK_THAT(refused(equation("<cn><!-- rate -->1,5</cn>")), Contains("one number"));
+  CHECK_THAT(refused(equation("")), Contains("m.xml:3: this formula or a part of it is empty"));
+}
+
+TEST_CASE("SBML numbers do not depend on the locale of the calling program") {
+  struct German : std::numpunct<char> {
+    [[nodiscard]] char do_decimal_point() const override { return ','; }
+    [[nodiscard]] char do_thousands_sep() const override { return '.'; }
+    [[nodiscard]] std::string do_grouping() const override { return "\3"; }
+  };
+  struct Restorer {
+    std::locale before;
+    ~Restorer() { std::locale::global(before); }
+  };
+  const auto [number, value] = GENERATE(table<std::string, double>({
+      {"<cn>1.125</cn>", 1.125},
+      {"<cn> -.1 </cn>", -0.1},
+      {"<cn>+2.5E+3</cn>", 2500},
+      {"<cn>7.</cn>", 7},
+      {"<cn base='10'><!-- a -->\n6.25e-2 <!-- b --></cn>", 0.0625},
+      {"<cn type = 'e-notation'>1.375<sep/>-2</cn>", 0.01375},
+      {"<cn type='integer'>3.000</cn>", 3},
+      {"<cn type='rational'>3<sep/>4.000</cn>", 0.75},
+  }));
+  const std::string xml = equation(number);
+  CAPTURE(number);
+  const Restorer restorer{std::locale::global(std::locale(std::locale::classic(), new German))};
+  CHECK(rates(read(xml)) == Numbers{value});
 }
 
 TEST_CASE("No document makes the parser read elsewhere, hang or overflow") {

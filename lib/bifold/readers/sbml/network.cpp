@@ -186,6 +186,7 @@ class Compiler {
 
   Expr evaluate(const Piece& piece, std::span<const Expr> operands, const Scope& scope, const Element& where) {
     if (piece.token == Token::number) return decimal(graph_, piece.number);
+    if (piece.word.empty()) document_.fail(where, "this formula or a part of it is empty; check its MathML");
     if (piece.token == Token::call) return call(piece.word, operands, where);
     if (piece.token == Token::name) {
       const auto local = scope.find(piece.word);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <climits>
 #include <cmath>
 #include <vector>
 
@@ -41,26 +42,69 @@ std::string_view name_of(std::string_view tag) {
   return name.substr(name.find(':') + 1);
 }
 
-/// libSBML would take the leading number and drop the rest, reading 1,5 as 1.
-void check_number(const Source& source, std::string_view tag, std::size_t start) {
-  const std::string_view name = name_of(tag), xml = source.text;
-  if (name != "cn" && name != "sep") return;
-  std::string_view number = xml.substr(start, xml.find('<', start) - start);
-  number.remove_prefix(std::min(number.find_first_not_of(" \t\n+"), number.size()));
-  number = number.substr(0, number.find_last_not_of(" \t\n") + 1);
-  const auto has_type = [&](std::string_view type) {
-    return tag.find(text("\"{}\"", type)) != std::string_view::npos ||
-           tag.find(text("'{}'", type)) != std::string_view::npos;
-  };
+std::string_view trimmed(std::string_view words, std::string_view leading = " \t\n") {
+  words.remove_prefix(std::min(words.find_first_not_of(leading), words.size()));
+  return words.substr(0, words.find_last_not_of(" \t\n") + 1);
+}
+
+/// The value of an attribute, or nothing.
+std::string_view attribute(std::string_view tag, std::string_view name) {
+  for (std::size_t at = tag.find_first_of(" \t\n"); at < tag.size();) {
+    const std::size_t quote = tag.find_first_of("\"'", at);
+    if (quote == std::string_view::npos) break;
+    const std::size_t end = after(tag, quote + 1, tag.substr(quote, 1));
+    const std::string_view key = tag.substr(at, quote - at);
+    if (trimmed(key.substr(0, key.find('='))) == name) return tag.substr(quote + 1, end - quote - 2);
+    at = end;
+  }
+  return {};
+}
+
+/// The text from `at` to the next markup that is no comment, which is where `at` is left.
+std::string take_text(std::string_view xml, std::size_t& at) {
+  std::string words;
+  while (true) {
+    const std::size_t end = std::min(xml.find('<', at), xml.size());
+    words += xml.substr(at, end - at);
+    at = end;
+    if (!xml.substr(at).starts_with("<!--")) return words;
+    at = after(xml, at + 4, "-->");
+  }
+}
+
+/// 1.25e3 as 125e1. libSBML reads MathML in the calling program's locale, where a point may group the digits.
+std::string without_point(std::string_view number, bool is_whole) {
+  const std::size_t point = number.find('.'), mark = std::min(number.find_first_of("eE"), number.size());
+  if (is_whole || point > mark) return std::string(number.substr(0, point));
+  const std::string_view fraction = number.substr(point + 1, mark - point - 1);
+  const std::string_view digits = trimmed(number.substr(mark), "eE+");
+  // An exponent that overflows an int gives 0 or infinity just as well.
+  int exponent = digits.empty() ? 0 : (digits.starts_with('-') ? INT_MIN : INT_MAX);
+  std::from_chars(digits.data(), digits.data() + digits.size(), exponent);
+  return text("{}{}e{}", number.substr(0, point), fraction, exponent - std::ssize(fraction));
+}
+
+/// The number that follows a <cn> or <sep/> at `at`, which is left after it, in a form that libSBML reads rightly and
+/// on as many lines. It would take the leading number and drop the rest, reading 1,5 as 1.
+std::string take_number(const Source& source, std::string_view tag, std::size_t& at) {
+  const std::size_t start = at;
+  const std::string words = take_text(source.text, at);
+  const std::string_view number = trimmed(words, " \t\n+"), type = attribute(tag, "type");
+  if (const std::string_view base = attribute(tag, "base"); !base.empty() && base != "10") {
+    source.fail(start, "SBML has numbers in base 10 only");
+  }
   double value = 0;
-  const bool is_read =
-      std::from_chars(number.data(), number.data() + number.size(), value).ptr == number.data() + number.size();
-  const bool must_be_whole = name == "sep" || has_type("integer") || has_type("rational");
-  if (is_read &&
-      (!must_be_whole || (value == std::floor(value) && number.find_first_of("eE") == std::string_view::npos)))
-    return;
-  source.fail(start, must_be_whole ? "a whole number in plain digits must stand here"
-                                   : "one number, such as 1.5e-3, must stand here");
+  const bool goes_on = source.text.compare(at, 2, "<!") == 0 || source.text.compare(at, 2, "<?") == 0;
+  const bool is_read = !goes_on && std::from_chars(number.data(), number.data() + number.size(), value).ptr ==
+                                       number.data() + number.size();
+  const bool must_be_whole = name_of(tag) == "sep" || type == "integer" || type == "rational";
+  if (!is_read ||
+      (must_be_whole && (value != std::floor(value) || number.find_first_of("eE") != std::string_view::npos))) {
+    source.fail(start, must_be_whole ? "a whole number in plain digits must stand here"
+                                     : "one number, such as 1.5e-3, must stand here");
+  }
+  const std::string_view taken = std::string_view(source.text).substr(start, at - start);
+  return without_point(number, must_be_whole) + std::string(std::ranges::count(taken, '\n'), '\n');
 }
 
 class Nesting {
@@ -68,8 +112,8 @@ class Nesting {
   explicit Nesting(const Source& source) : source_(source) {}
 
   void open(std::string_view tag, std::size_t position) {
-    if (!open_.empty() && open_.back().is_apply) ++open_.back().operands;
-    open_.push_back({.position = position, .is_apply = name_of(tag) == "apply"});
+    if (!open_.empty()) adopt(open_.back(), name_of(tag), position);
+    open_.push_back({.position = position, .tag = tag});
     if (open_.size() > deepest_nesting) {
       source_.fail(position, text("elements are nested over {} deep; give parts of a formula rules of their own",
                                   deepest_nesting));
@@ -96,15 +140,33 @@ class Nesting {
  private:
   struct Open {
     std::size_t position = 0, operands = 0, longest_inside = 0;
-    bool is_apply = false;
+    std::string_view tag, operation;
   };
+
+  /// libSBML knows a degree or a base only by its place, and passes over a <sep/> that it does not expect.
+  void adopt(Open& parent, std::string_view name, std::size_t position) const {
+    if (name == "sep" && name_of(parent.tag) == "cn") {
+      const std::string_view type = attribute(parent.tag, "type");
+      if (type == "e-notation" || type == "rational") return;
+      source_.fail(position, R"(a number with <sep/> needs type="e-notation" or type="rational")");
+    }
+    if (name_of(parent.tag) != "apply") return;
+    if (++parent.operands == 1) parent.operation = name;
+    const bool qualifies =
+        (parent.operation == "root" && name == "degree") || (parent.operation == "log" && name == "logbase");
+    if (qualifies && parent.operands != 2) {
+      source_.fail(position, text("<{}> must come straight after <{}/>", name, parent.operation));
+    }
+  }
 
   const Source& source_;
   std::vector<Open> open_;
 };
 
-void check_markup(const Source& source) {
+/// Checks all of the text, and returns it from `copied` on with its numbers rewritten.
+std::string checked_markup(const Source& source, std::size_t copied) {
   const std::string_view xml = source.text;
+  std::string safe;
   Nesting nesting(source);
   for (std::size_t at = xml.find('<'); at != std::string_view::npos; at = xml.find('<', at)) {
     const std::size_t start = at;
@@ -122,10 +184,14 @@ void check_markup(const Source& source) {
     } else {
       const std::string_view tag = xml.substr(start, at - start);
       nesting.open(tag, start);
-      check_number(source, tag, at);
+      if (name_of(tag) != "cn" && name_of(tag) != "sep") continue;
+      safe += xml.substr(copied, at - copied);
+      safe += take_number(source, tag, at);
+      copied = at;
     }
   }
   nesting.finish();
+  return safe += xml.substr(copied);
 }
 
 }  // namespace
@@ -134,10 +200,9 @@ std::string screened(const Source& source) {
   const std::string_view xml = source.text;
   const std::size_t first = std::min(xml.find_first_not_of(" \t\n"), xml.size());
   if (!xml.substr(first).starts_with('<')) source.fail(first, "this is not SBML, which starts with <?xml or <sbml");
-  check_markup(source);
   const std::size_t body = xml.substr(first).starts_with("<?xml") ? after(xml, first, "?>") : first;
   return text(R"(<?xml version="1.0" encoding="UTF-8"?>{}{})", std::string(source.line(body) - 1, '\n'),
-              xml.substr(body));
+              checked_markup(source, body));
 }
 
 }  // namespace bifold::sbml
