@@ -94,6 +94,8 @@ TEST_CASE("degenerate points, kinks and near misses are not proved") {
       {"x' = p*x - x^5", "branch[1]"},
       {"x' = p^3*x - x^2", "branch[1]"},
       {"x' = p*x - x*abs(x)", "branch[1]"},
+      {"x' = p*x - x^2 + if(x, 1e-30, 0)", "branch[1]"},
+      {"x' = if(x, (p + 1)*x - x^2, p*x)", "branch[1]"},
       {"x' = p*x - x^2\ny' = p*y - y^2", "branch[1]"},
       {"x' = p*x - y\ny' = x + p*y", "hopf[1]"},
       {"x' = p*x - y + x^2 + x*y - x^3/3\ny' = x + p*y\ndomain x, y in [-0.1, 0.1]", "hopf[1]"},

@@ -27,6 +27,12 @@ std::vector<Expr> linearised(std::vector<Expr> rates, std::span<const PartialDer
 
 bool is_branch_point(Kind kind) { return kind == Kind::transcritical || kind == Kind::pitchfork; }
 
+/// On the face x = 0 itself, if(x, a, b) is just b. Smoothness must be shown on a box with the point in its interior.
+Intervals neighbourhood(Intervals box) {
+  for (Interval& x : box) x = {rounding::next_down(x.lower), rounding::next_up(x.upper)};
+  return box;
+}
+
 PointProof failure(std::string shortfall) { return {.shortfall = std::move(shortfall)}; }
 
 }  // namespace
@@ -36,6 +42,7 @@ BifurcationProver::BifurcationProver(RigorousModel model)
       entries_(sparse_jacobian(system_.graph, system_.rates, std::span(system_.unknowns).first(system_.size()))),
       linearisation_(system_.graph, system_.unknowns, linearised(system_.rates, entries_)),
       coordinates_(system_.graph, system_.unknowns, system_.coordinates),
+      rates_(system_.graph, system_.unknowns, system_.all_rates),
       forms_(system_) {}
 
 std::optional<IntervalMatrix> BifurcationProver::jacobian(const Intervals& point) {
@@ -158,7 +165,7 @@ PointProof BifurcationProver::prove(const PointGuess& guess) {
   std::optional<CriticalMode> mode = estimate_mode(guess, face);
   const bool is_enclosed = mode && enclose_mode(guess.kind, face, *mode);
   const std::optional<IntervalMatrix> slope = is_enclosed ? jacobian(mode->point) : std::nullopt;
-  if (!mode || !slope || !coordinates_.evaluate(mode->point) ||
+  if (!mode || !slope || !rates_.evaluate(neighbourhood(mode->point)) || !coordinates_.evaluate(mode->point) ||
       (guess.kind == Kind::hopf && mode->frequency.lower <= 0)) {
     return failure("its defining system could not be shown to be smooth and to have a regular solution there");
   }

@@ -39,7 +39,7 @@ class BifurcationProver {
 
   LevelSet system_;
   std::vector<PartialDerivative> entries_;
-  IntervalTape linearisation_, coordinates_;
+  IntervalTape linearisation_, coordinates_, rates_;
   NormalForms forms_;
 };
 

@@ -46,6 +46,7 @@ LevelSet::LevelSet(RigorousModel model) : graph(std::move(model.graph)), long_nu
     if (i < model.states) rates.push_back(model.rates[i]);
   }
   rates = graph.substitute(rates, pivots, values);
+  all_rates = graph.substitute(model.rates, pivots, values);
   coordinates = graph.substitute(model.unknowns, pivots, values);
 }
 

@@ -23,6 +23,7 @@ struct LevelSet {
   std::vector<Expr> unknowns;       ///< The states that are left, then the parameter.
   std::vector<std::size_t> places;  ///< Theirs among the unknowns of the model.
   std::vector<Expr> rates;
+  std::vector<Expr> all_rates;    ///< With those of the pivots.
   std::vector<Expr> coordinates;  ///< Each unknown of the model, in these.
   std::vector<double> long_numerals;
 };
