@@ -26,12 +26,16 @@ model = "double.model"
 [runs.centre]
 like = "rest"
 model = "centre.model"
+[runs.tie]
+like = "rest"
+model = "tie.model"
 )";
 
 AnalysisOutcome verified(const std::string& run, const std::string& keys) {
   const ScratchFolder folder;
   folder.write("cubic.model", "param a = 0, b = 0.3, c = a + 1\nlet y = x^2/b\nx' = a + b*x - x^3");
   folder.write("double.model", "x' = (2 - x)*(x - 0.1)^2");
+  folder.write("tie.model", "param c = if(3*0.1 <= 0.3, 1, 2)\nx' = c - x");
   folder.write("centre.model", "x' = y\ny' = -x");
   folder.write("analysis.toml", header + "[[claims]]\nrun = '" + run + "'\n" + keys);
   return verify({folder.path()}).at(0);
@@ -81,6 +85,7 @@ TEST_CASE("a verdict that rests on anything else is not proved") {
       {"curve", "holds = '1 + 1e-20 == 1'"},
       {"curve", "holds = '0.1 + 0.2 > b'"},
       {"curve", "holds = 'sqrt(0.3 - 0.30000000000000001) < 1'"},
+      {"tie", "holds = 'c == 2'"},
       {"rest", "holds = '0*equilibrium[1].elasticity(x, b) == 0'"},
       {"double", "holds = 'equilibrium[1].x > 1'"},
       {"double", "holds = 'count(equilibrium) < 3'"},

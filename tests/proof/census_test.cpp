@@ -182,6 +182,44 @@ TEST_CASE("A change of sign at a pole or a jump is no equilibrium") {
   CHECK(holder(beside, {3}, 2) != nullptr);
 }
 
+TEST_CASE("Numbers that share a double are not confused") {
+  // Each root lies just below 0.
+  for (const std::string rate : {"3.141592653589793 - pi", "3.141592653589793 - π", "9.9999999999999999e−2 - 1/10",
+                                 "1/10 - 1.00000000000000001E–1"}) {
+    CAPTURE(rate);
+    CHECK(unaided_census("domain x in [0, 1]\nx' = -x + " + rate).equilibria.empty());
+  }
+  for (const char* source : {"param pi = 3.141592653589793\nx' = pi - x",
+                             "param spin = 3.141592653589793\nx' = spin - x", "x' = pi − 3.14159 − 1e−3 − x"}) {
+    CAPTURE(source);
+    CHECK(unaided_census(source).remainder.empty());
+  }
+}
+
+TEST_CASE("Nothing rests on a decision that rounding has made") {
+  for (const char* source :
+       {"x' = if(3*0.1 <= 0.3, 1, 2) - x", "x' = if(sin(pi) > 0, 1, 2) - x",
+        "let c[i in 1..3] = i\nx' = c[floor(0.3/0.1)] - x", "param A = 1 + 1e-20 - 1\nx' = A*sin(t) - x"}) {
+    CAPTURE(source);
+    const Result result = proof_of(parse_model(source));
+    CHECK_FALSE(is_complete(result));
+    CHECK(column_of(result, "equilibria", "proved").numbers == std::vector{0.0});
+  }
+  for (const char* source : {"x' = if(3/10 <= 0.3, 1, 2) - x", "let c[i in 1..3] = i\nx' = c[floor(0.2/0.1)] - x",
+                             "param A = 0.1 - 0.1\nx' = A*sin(t) - x"}) {
+    CAPTURE(source);
+    CHECK(is_complete(proof_of(parse_model(source))));
+  }
+}
+
+TEST_CASE("The limit of a gating rate does not fill in other undefined points") {
+  CHECK(unaided_census("x' = -x\ny' = (1 + sqrt(y) - sqrt(y))*x/(exp(x) - 1) - 2 - y").equilibria.empty());
+  // At x = 0 the rate is 1/(1 + 1/y) - 2 y, which is undefined at y = 0.
+  const Census census = unaided_census("x' = -x\ny' = x/(1 + 1/y)/(exp(x) - 1) - 2*y");
+  CHECK(census.equilibria.size() == 1);
+  CHECK(holder(census, {0, -1}, 2) != nullptr);
+}
+
 TEST_CASE("A leak below rounding is not taken for a conserved total") {
   const Result result = proof_of(parse_model("x' = y - x\ny' = x - 1.000000000000001*y\ninit x = 1"));
   CHECK((result.find("totals") == nullptr || !is_complete(result)));

@@ -78,6 +78,10 @@ class Certifier {
   Certifier(const Program& program, std::span<const Result* const> results) : program_(program), results_(results) {}
 
   Certainty run() {
+    for (std::size_t k = 0; k < program_.subjects.size(); ++k) {
+      const Subject& subject = program_.subjects[k];
+      if (program_.used[k] && !is_read_as_written(*subject.model, subject.request->overrides)) return {unknown, ""};
+    }
     const Interval bounds = value(program_.root, {});
     return {bounds, join(compared_, "; ")};
   }
@@ -105,6 +109,7 @@ class Certifier {
       case Action::column: return place.point != nullptr ? place.point->column(node.name) : unknown;
       case Action::text_is:
         if (!place.point->has("proved") || !lists("kind type criticality", node.name)) return unknown;
+        if (lists("degenerate multiple", node.word)) return 0.0;  // whatever the search made of it
         return place.point->table->text(node.name, place.point->row) == node.word ? 1.0 : 0.0;
       case Action::at: {
         const Members found = points(node.operands[0], place);

@@ -1,9 +1,12 @@
 #include "bifold/proof/rigorous_model.hpp"
 
+#include <cctype>
 #include <charconv>
+#include <numbers>
 
 #include "bifold/model/equations.hpp"
 #include "bifold/proof/exact_algebra.hpp"
+#include "bifold/proof/interval_tape.hpp"
 #include "bifold/readers/reader.hpp"
 #include "bifold/support/text.hpp"
 
@@ -32,13 +35,78 @@ void read_numerals(RigorousModel& model, const std::string& written) {
   }
 }
 
+/// With the minus sign of each exponent in ASCII.
 std::string all_written(const Model& model, const Overrides* overrides) {
   std::string written = model.source;
-  if (overrides == nullptr) return written;
-  for (const auto* settings : {&overrides->set, &overrides->lets, &overrides->domains}) {
-    for (const Setting& setting : *settings) written += " " + setting.value;
+  if (overrides != nullptr) {
+    for (const auto* settings : {&overrides->set, &overrides->lets, &overrides->domains}) {
+      for (const Setting& setting : *settings) written += " " + setting.value;
+    }
+  }
+  for (const std::string_view minus : {"−", "–"}) {
+    for (std::size_t at = written.find(minus); at != std::string::npos; at = written.find(minus, at)) {
+      // The length is kept, by zeros that lead the exponent.
+      const bool is_exponent = at > 0 && (written[at - 1] == 'e' || written[at - 1] == 'E');
+      written.replace(at, minus.size(), is_exponent ? "-00" : " - ");
+    }
   }
   return written;
+}
+
+/// Whether the text may use the built-in pi, which has the same node as a decimal with its double.
+bool may_use_pi(const Model& model, std::string written) {
+  const auto is_letter = [](char c) { return c == '_' || std::isalpha(static_cast<unsigned char>(c)) != 0; };
+  if (written.find("π") != std::string::npos) return true;
+  for (char& c : written) c = is_letter(c) ? static_cast<char>(std::tolower(c)) : ' ';
+  const bool is_own = std::ranges::count(model.parameters, "pi", &Parameter::name) > 0 &&
+                      model.source.find("MathML") == std::string::npos;
+  return !is_own && (" " + written + " ").find(" pi ") != std::string::npos;
+}
+
+/// A reader settles conditions and indices that are made of numbers alone, and does so in doubles. Whether every such
+/// comparison and floor has its true value.
+bool are_decided_rightly(const Model& model, ExactAlgebra& algebra) {
+  Graph& graph = algebra.graph();
+  std::vector<Expr> decisions;
+  for (Expr e = 0; e < model.graph.size(); ++e) {
+    const Op op = graph[e].op;
+    const bool is_decision = op == Op::less || op == Op::less_equal || op == Op::equal || op == Op::floor;
+    if (is_decision && graph[e].known && std::isfinite(graph.value(e).value_or(NAN))) decisions.push_back(e);
+  }
+  const auto fraction = [&](Expr e) -> std::optional<mpq_class> {
+    const Polynomial& value = algebra.expand(e);
+    if (!value.atoms().empty()) return std::nullopt;
+    return value.is_zero() ? mpq_class(0) : value.terms().begin()->second;
+  };
+  const Intervals enclosures = enclose_constants(graph, decisions);
+  for (std::size_t k = 0; k < decisions.size(); ++k) {
+    const Node node = graph[decisions[k]];
+    const double taken = graph.value(decisions[k]).value_or(0);
+    if (enclosures[k] == taken) continue;
+    const auto excess = fraction(graph.subtract(node.a, node.op == Op::floor ? graph.constant(taken) : node.b));
+    if (!excess) return false;
+    if (node.op == Op::floor ? *excess < 0 || *excess >= 1 : compute(node.op, sgn(*excess), 0, 0) != taken)
+      return false;
+  }
+  return true;
+}
+
+void check_reading(RigorousModel& result, const Model& model, const Overrides* overrides) {
+  const std::string written = all_written(model, overrides);
+  read_numerals(result, written);
+  if (std::ranges::count(result.long_numerals, std::numbers::pi) > 0 && may_use_pi(model, written)) {
+    result.obstacle = "a number differs from pi by less than double precision; write 'pi' for it";
+  }
+  ExactAlgebra algebra(result.graph, result.long_numerals);
+  if (!are_decided_rightly(model, algebra)) {
+    result.obstacle = "rounding may have decided a comparison or a floor of plain numbers";
+  }
+}
+
+/// A forcing is dropped before the proof if its parameter is 0 in doubles. Whether each such parameter is truly 0.
+bool is_forcing_off(const Model& model, std::span<const Expr> values, ExactAlgebra& algebra) {
+  if (std::ranges::count(model.graph.dependence({&model.time, 1}), true) == 1) return true;
+  return std::ranges::all_of(values, [&](Expr e) { return algebra.graph().value(e) != 0.0 || algebra.vanishes(e); });
 }
 
 /// Whether each total has the rate 0, and can be solved for its pivot without the pivot of another.
@@ -95,6 +163,20 @@ void take_limits(RigorousModel& model, ExactAlgebra& algebra) {
       limits.push_back(*limit);
     }
   }
+  // The division may cancel a part that is undefined somewhere. A factor that is 1 where all parts are defined keeps
+  // that.
+  std::vector<Expr> sizes;
+  sizes.reserve(quotients.size());
+  for (const Expr e : quotients) {
+    const Node node = graph[e];
+    sizes.push_back(graph.add(graph.apply(Op::square, node.a), graph.apply(Op::square, node.b)));
+  }
+  IntervalTape parts(graph, model.unknowns, sizes);
+  parts.evaluate(Intervals(model.unknowns.size(), Interval::entire()));
+  for (std::size_t k = 0; k < limits.size(); ++k) {
+    if (parts.regularity_of(k) != Regularity::doubtful) continue;
+    limits[k] = graph.multiply(limits[k], graph.apply(Op::less, graph.constant(-1), sizes[k]));
+  }
   model.rates = graph.substitute(model.rates, quotients, limits);
   model.residuals = graph.substitute(model.residuals, quotients, limits);
 }
@@ -108,6 +190,12 @@ std::vector<Expr> set_values(Graph& graph, const Model& model, std::span<const A
   // Each round doubles the length of the chains of definitions that are resolved.
   for (std::size_t depth = 1; depth < values.size(); depth *= 2) values = graph.substitute(values, symbols, values);
   return values;
+}
+
+bool is_read_as_written(const Model& model, const Overrides& overrides) {
+  RigorousModel read{.graph = model.graph};
+  check_reading(read, model, &overrides);
+  return read.obstacle.empty();
 }
 
 RigorousModel rigorous_model(const Equations& equations, std::span<const Assignment> assignments,
@@ -141,8 +229,11 @@ RigorousModel rigorous_model(const Equations& equations, std::span<const Assignm
     result.residuals[total.pivot] = graph.subtract(graph.sum(std::move(now)), graph.sum(std::move(at_first)));
   }
 
-  read_numerals(result, all_written(model, overrides));
+  check_reading(result, model, overrides);
   ExactAlgebra algebra(graph, result.long_numerals);
+  if (!is_forcing_off(model, values, algebra)) {
+    result.obstacle = "a parameter that may switch off a forcing is 0 only in double precision";
+  }
   if (!are_conserved(result, algebra)) result.obstacle = "the totals could not be shown to be conserved exactly";
   take_limits(result, algebra);
   return result;

@@ -31,6 +31,9 @@ struct Overrides;
 /// Each parameter's value, as an expression that uses no input. `graph` is the model's or an extension of it.
 [[nodiscard]] std::vector<Expr> set_values(Graph& graph, const Model& model, std::span<const Assignment> assignments);
 
+/// False if rounding may have changed the meaning of the model as it was read.
+[[nodiscard]] bool is_read_as_written(const Model& model, const Overrides& overrides);
+
 /// Takes from `equations` only the model, the varied parameters and the candidates for totals, which are
 /// verified exactly. `overrides` are those that the model was read with, for the numbers in them.
 [[nodiscard]] RigorousModel rigorous_model(const Equations& equations, std::span<const Assignment> assignments = {},
