@@ -42,10 +42,9 @@ const char* word_of(const ASTNode& node) {
   return word != nullptr ? word : "";
 }
 
-void append(const ASTNode& node, std::vector<BifoldSbmlNode>& nodes) {
+void append_own(const ASTNode& node, std::vector<BifoldSbmlNode>& nodes) {
   const auto number = [&](auto value) { nodes.push_back({Token::number, "", static_cast<double>(value), 0}); };
   const unsigned count = node.getNumChildren();
-  for (unsigned k = 0; k < count; ++k) append(*node.getChild(k), nodes);
   switch (node.getType()) {
     case AST_LAMBDA: return;
     case AST_INTEGER: return number(node.getInteger());
@@ -58,6 +57,21 @@ void append(const ASTNode& node, std::vector<BifoldSbmlNode>& nodes) {
     case AST_NAME: return nodes.push_back({Token::name, word_of(node), 0, count});
     case AST_FUNCTION: return nodes.push_back({Token::call, word_of(node), 0, count});
     default: return nodes.push_back({Token::operation, word_of(node), 0, count});
+  }
+}
+
+/// In postfix order, without recursion: libSBML makes a sum of n terms a tree n deep.
+void append(const ASTNode& root, std::vector<BifoldSbmlNode>& nodes) {
+  std::vector<std::pair<const ASTNode*, unsigned>> path{{&root, 0}};
+  while (!path.empty()) {
+    const auto [node, done] = path.back();
+    if (done < node->getNumChildren()) {
+      ++path.back().second;
+      path.emplace_back(node->getChild(done), 0);
+      continue;
+    }
+    append_own(*node, nodes);
+    path.pop_back();
   }
 }
 

@@ -78,7 +78,7 @@ klu_symbolic* SparseStructure::general() const {
     klu_defaults(&common);
     general_ = klu_analyze(size, const_cast<int*>(starts.data()), const_cast<int*>(rows.data()), &common);
   });
-  if (general_ == nullptr || general_->lnz > most_fill) throw std::bad_alloc();
+  if (general_ == nullptr || general_->lnz < 0 || general_->lnz > most_fill) throw std::bad_alloc();
   return general_;
 }
 
