@@ -122,6 +122,20 @@ TEST_CASE("van der Pol's canards are all stable, and explode where the expansion
   CHECK(family.number("stable", family.rows - 1) == 1);
 }
 
+TEST_CASE("a canard explosion is passed in both directions, with one fold in each") {
+  // FitzHugh and Nagumo's equations are unchanged by v -> -v, w -> 1.75 - w, p -> 1.75 - p.
+  const Result result = cycles_of("param p = 0\nv' = v - v^3/3 - w + p\nw' = 0.002*(v + 0.7 - 0.8*w)", "p=0:2");
+  CHECK(result.group("cycles").size() == 1);
+  const std::vector<double> folds = places_of(result, "cycle_fold");
+  REQUIRE(folds.size() == 2);
+  CHECK(folds[0] + folds[1] == near(1.75, 1e-8));
+}
+
+TEST_CASE("a weakly damped oscillator folds where averaging says") {
+  // The mean growth at amplitude r goes as p + r^2/4 - r^4/8.
+  check_only(cycles_of("param p = 0\nx' = v\nv' = -x + 1e-4*(p + x^2 - x^4)*v", "p=-1:1"), "cycle_fold", -0.125);
+}
+
 TEST_CASE("a prey that all but dies out stays positive") {
   const Result result =
       cycles_of("param p = 1\nx' = x*(1 - x/p) - x*y/(1 + x)\ny' = y*(x/(1 + x) - 0.1)\ndomain x, y in [0, inf]",

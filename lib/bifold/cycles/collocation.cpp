@@ -4,17 +4,22 @@
 
 namespace bifold {
 
-Collocation::Collocation(Motion& motion, Mesh mesh, Face face, double tolerance)
+Collocation::Collocation(Motion& motion, Face face, double tolerance)
     : motion(motion),
-      mesh(std::move(mesh)),
       face(std::move(face)),
       tolerance_(tolerance),
       box_{Vector::Constant(1, motion.field.spans()[0].lower), Vector::Constant(1, motion.field.spans()[0].upper)} {}
 
+Collocation Collocation::with_tolerance(double tolerance) const {
+  Collocation other(motion, face, tolerance);
+  other.fineness = fineness;
+  return other;
+}
+
 bool Collocation::linearise(const Vector& y) {
   y_ = y;
-  if (!(period() > 0)) return false;
   const Orbit here = orbit();
+  if (!(here.times.tail(here.intervals).array() > here.times.head(here.intervals).array()).all()) return false;
   stages_.resize(motion.size(), here.intervals * Scheme::stages);
   for (Index j = 0; j < here.intervals; ++j)
     std::copy_n(here.nodes.col(j * Scheme::nodes + 1).data(), Scheme::stages * motion.size(),
@@ -38,13 +43,18 @@ void Collocation::measure() {
   spreads_ = (greatest - least).cwiseMax(std::clamp(0.3 * amplitude_, 0.02, 0.3) * sizes);
   units_ = spreads_;
   for (Index i = 0; i < n; ++i) units_[i] = motion.is_logarithmic[i] != 0 ? std::min(units_[i], 4.0) : units_[i];
+  // An even mesh is kept even. Its orbit is nearly harmonic, and may be too weakly isolated to bear a needless move.
+  const auto durations = here.times.tail(here.intervals) - here.times.head(here.intervals);
+  cycle_.freedom = std::clamp(0.5 * std::log2(durations.maxCoeff() / durations.minCoeff() / 2), 0.0, 2.0);
 }
 
-// A unit of length changes the orbit by about half its range, in the mean over nodes and states.
+// A unit of length changes the orbit by about half its range, in the mean over nodes and states. The mesh is no part of
+// the orbit, and has no length.
 void Collocation::scale(Vector& scale) {
-  const Index count = y_.size() - Orbit::first_node;
+  const Orbit here = orbit();
   scale.resize(y_.size());
-  scale << parameter_unit_, period(), (0.5 * std::sqrt(count) * spreads_).replicate(count / motion.size(), 1);
+  scale << parameter_unit_, period(), (0.5 * std::sqrt(here.nodes.size()) * spreads_).replicate(here.nodes.cols(), 1),
+      Vector::Constant(here.times.size(), infinity);
 }
 
 Matrix Collocation::middle_slopes(Index interval) const {
@@ -63,28 +73,42 @@ double Collocation::divergence() const {
 }
 
 bool Collocation::factor(const Vector& normal, const Vector& /*scale*/) {
-  const Index intervals = std::ssize(mesh) - 1, n = motion.size();
+  const Index intervals = orbit().intervals;
   work_ += intervals;
-  sign_ = 1;
   responses_.resize(intervals);
   cycle_.links.resize(intervals);
-  cycle_.borders.setZero(2, intervals * n + 3);
-  cycle_.borders(1, intervals * n) = normal[Orbit::parameter] * parameter_unit_;
-  cycle_.borders(1, intervals * n + 1) = normal[Orbit::period] * period();
   for (Index j = 0; j < intervals; ++j) {
-    if (!condense(j, normal)) return false;
+    if (!condense(j)) return false;
   }
+  set_borders(normal);
   return cycle_.factor();
 }
 
-/// Expresses the stages' updates by that of the interval's start, of the parameter and of the period, all in their
-/// units.
-bool Collocation::condense(Index interval, const Vector& normal) {
+/// The phase condition and the hyperplane, as sums over the mesh points. Where the mesh is free to slide along the
+/// orbit, which is no progress, the hyperplane counts only what is across the flow.
+void Collocation::set_borders(const Vector& normal) {
+  const Orbit here = orbit();
+  const Index n = motion.size();
+  const double sliding = std::min(cycle_.freedom, 1.0);
+  RowMatrix& borders = cycle_.borders;
+  borders.setZero(2, here.intervals * (n + 1) + 3);
+  borders.row(1).tail(3) << normal[Orbit::period] * period(), normal[Orbit::parameter] * parameter_unit_, 0;
+  for (Index j = 0; j < here.intervals; ++j) {
+    Eigen::Map<Vector> flow(&borders(0, j * (n + 1)), n), across(&borders(1, j * (n + 1)), n);
+    flow = cycle_.links[(j > 0 ? j : here.intervals) - 1].col(n);
+    across = Scheme::nodes * normal.segment(Orbit::first_node + j * Scheme::nodes * n, n).cwiseProduct(units_);
+    if (const double square = flow.squaredNorm(); square > 0) across -= sliding * across.dot(flow) / square * flow;
+    borders(1, j * (n + 1) + n) = normal[Orbit::period] * cycle_.freedom * here.duration(j);
+  }
+}
+
+/// Expresses the stages' updates by that of the interval's start, of its duration and of the parameter, in their units.
+bool Collocation::condense(Index interval) {
   const Scheme& scheme = Scheme::radau();
   const Orbit here = orbit();
   const Index n = motion.size(), size = Scheme::stages * n, first = interval * Scheme::nodes;
   const Index next = (interval + 1) % here.intervals;
-  const double step = here.width(interval) * period();
+  const double step = here.duration(interval);
   const double* const unit = units_.data();
   // Differences from the start keep the digits of a small oscillation about a large mean.
   const auto combined = [&](const Scheme::Weights& weights, Index i) {
@@ -100,70 +124,57 @@ bool Collocation::condense(Index interval, const Vector& normal) {
       double* const row = &rows(g * n + i, 0);
       const double weight = step / unit[i];
       for (Index k = 0; k < n; ++k) row[g * n + k] = weight * slopes_(i, stage * (n + 1) + k) * unit[k];
-      row[size + n] = weight * slopes_(i, stage * (n + 1) + n) * parameter_unit_;
-      row[size + n + 1] = weight * rates_(i, stage);
-      row[size + n + 2] = row[size + n + 1] - combined(scheme.slopes[g], i) / unit[i];
+      row[size + n] = weight * rates_(i, stage);
+      row[size + n + 1] = weight * slopes_(i, stage * (n + 1) + n) * parameter_unit_;
+      row[size + n + 2] = weight * rates_(i, stage) - combined(scheme.slopes[g], i) / unit[i];
     }
   }
   RowMatrix& link = cycle_.links[interval];
-  sign_ *= scheme.respond(n, n + 3, rows, link);
-  if (sign_ == 0) return false;
-
-  for (Index i = 0; i < n; ++i) {
-    const double jump = here.nodes(i, first + Scheme::stages) - here.nodes(i, next * Scheme::nodes);
-    link(i, n + 2) += jump / unit[i];
-    cycle_.borders(1, interval * n + i) += normal[Orbit::first_node + first * n + i] * unit[i];
-    for (Index g = 0; g < Scheme::stages; ++g) {
-      const double speed = step * rates_(i, interval * Scheme::stages + g) / spreads_[i];
-      const std::array weights{scheme.quadrature[g] * speed * unit[i] / spreads_[i],
-                               normal[Orbit::first_node + (first + g + 1) * n + i] * unit[i]};
-      const double* const response = &rows(g * n + i, size);
-      for (Index b = 0; b < 2; ++b) {
-        double *const own = &cycle_.borders(b, interval * n), *const shared = &cycle_.borders(b, here.intervals * n);
-        for (Index k = 0; k < n; ++k) own[k] -= weights[b] * response[k];
-        for (Index k = 0; k < 3; ++k) shared[k] -= weights[b] * response[n + k];
-      }
-    }
-  }
+  if (!scheme.respond(n, n + 3, rows, link)) return false;
+  for (Index i = 0; i < n; ++i)
+    link(i, n + 2) += (here.nodes(i, first + Scheme::stages) - here.nodes(i, next * Scheme::nodes)) / unit[i];
   return true;
 }
 
 void Collocation::solve(double constant, double gap, Vector& step) {
-  const Index intervals = std::ssize(mesh) - 1, n = motion.size(), size = Scheme::stages * n;
+  const Orbit here = orbit();
+  const Index n = motion.size(), size = Scheme::stages * n;
   cycle_.solve(constant, gap, solution_);
-  const double* const shared = solution_.data() + intervals * n;
+  const double common = solution_.tail(3)[0], shift = solution_.tail(3)[1];
   step.resize(y_.size());
-  step[Orbit::parameter] = shared[0] * parameter_unit_;
-  step[Orbit::period] = shared[1] * period();
-  Eigen::Map<Matrix> nodes(step.data() + Orbit::first_node, n, intervals * Scheme::nodes);
-  for (Index j = 0; j < intervals; ++j) {
-    const double* const start = solution_.data() + j * n;
+  Eigen::Map<Matrix> nodes(step.data() + Orbit::first_node, n, here.nodes.cols());
+  auto times = step.tail(here.times.size());
+  times[0] = 0;
+  for (Index j = 0; j < here.intervals; ++j) {
+    const double* const start = solution_.data() + j * (n + 1);
+    const double stretch = common + cycle_.freedom * start[n];
+    times[j + 1] = times[j] + stretch * here.duration(j);
     for (Index i = 0; i < n; ++i) {
       nodes(i, j * Scheme::nodes) = start[i] * units_[i];
       for (Index g = 0; g < Scheme::stages; ++g) {
         const double* const response = &responses_[j](g * n + i, size);
-        double sum = response[n] * shared[0] + response[n + 1] * shared[1] + response[n + 2] * shared[2];
+        double sum = response[n] * stretch + response[n + 1] * shift + response[n + 2] * constant;
         for (Index k = 0; k < n; ++k) sum += response[k] * start[k];
         nodes(i, j * Scheme::nodes + g + 1) = -sum * units_[i];
       }
     }
   }
+  step[Orbit::parameter] = shift * parameter_unit_;
+  step[Orbit::period] = times[here.intervals];
   for (const Index i : face) nodes.row(i).setZero();
 }
 
 void Collocation::adapt(CurvePoint& point, Vector& curvature) {
   if (next_mesh.empty()) return;
-  Mesh old = std::exchange(mesh, std::exchange(next_mesh, {}));
-  CurvePoint moved{resampled(old, point.y, mesh)};
+  const Mesh mesh = std::exchange(next_mesh, {});
+  const Orbit old(motion.size(), point.y);
+  CurvePoint moved{old.resampled(point.y, mesh)};
   y_ = moved.y;
   measure();
   scale(moved.scale);
-  if (Corrector(*this).correct(moved, resampled(old, point.tangent, mesh), 0.05)) {
-    point = std::move(moved);
-    curvature = resampled(old, curvature, mesh);
-    return;
-  }
-  mesh = std::move(old);
+  if (!Corrector(*this).correct(moved, old.resampled(point.tangent, mesh), 0.05)) return;
+  curvature = old.resampled(curvature, mesh);
+  point = std::move(moved);
 }
 
 }  // namespace bifold

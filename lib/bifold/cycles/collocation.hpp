@@ -8,13 +8,19 @@
 
 namespace bifold {
 
-/// Periodic orbits as a defining system: x' = period f(x, p) at the Radau points of a mesh, and continuity between
-/// intervals. The phase condition is that the integral of each update against x' vanishes. The stages of each interval
-/// are eliminated by themselves, which leaves a cycle of small links.
+/// Periodic orbits as a defining system: x' = f(x, p) at the Radau points of a mesh, and continuity between intervals.
+/// The stages of each interval are eliminated by themselves, which leaves a cycle of small links.
+///
+/// The durations of all the intervals are unknowns, and of the updates that the equations then allow, the shortest is
+/// taken. That makes the integral of each update against x' vanish, which is the phase condition. It also moves the
+/// mesh with the orbit, so that a step may shift a spike by many times its own width.
 class Collocation final : public System {
  public:
   /// The states of `face`, numbered as the motion's, stay 0.
-  Collocation(Motion& motion, Mesh mesh, Face face, double tolerance);
+  Collocation(Motion& motion, Face face, double tolerance);
+
+  /// Another system for the same family.
+  [[nodiscard]] Collocation with_tolerance(double tolerance) const;
 
   bool linearise(const Vector& y) override;
   bool factor(const Vector& normal, const Vector& scale) override;
@@ -23,13 +29,12 @@ class Collocation final : public System {
   void scale(Vector& scale) override;
   bool at_rounding_level() override { return true; }
   const Box& box(const Vector& /*y*/) override { return box_; }
-  int orientation() override { return sign_ * cycle_.sign(); }
   [[nodiscard]] double tolerance() const override { return tolerance_; }
   /// Moves the point to `next_mesh`, if one was asked for and the orbit can be found on it.
   void adapt(CurvePoint& point, Vector& curvature) override;
 
   // Of the last point that was factored:
-  [[nodiscard]] Orbit orbit() const { return {mesh, y_}; }
+  [[nodiscard]] Orbit orbit() const { return {motion.size(), y_}; }
   [[nodiscard]] double parameter() const { return y_[Orbit::parameter]; }
   [[nodiscard]] double period() const { return y_[Orbit::period]; }
   /// Of each state's errors: about its range.
@@ -47,18 +52,18 @@ class Collocation final : public System {
   [[nodiscard]] Index work() const { return work_; }
 
   Motion& motion;
-  Mesh mesh;
   Mesh next_mesh;
+  double fineness = 1;  ///< How many times more intervals are wanted than the shape of the orbit needs.
   const Face face;
 
  private:
   void measure();
-  bool condense(Index interval, const Vector& normal);
+  bool condense(Index interval);
+  void set_borders(const Vector& normal);
   void solve(double constant, double gap, Vector& step);
 
   double tolerance_;
   Index work_ = 0;
-  int sign_ = 1;
   Box box_;
   Vector y_, spreads_, units_, field_scale_, solution_;
   double amplitude_ = 0, parameter_unit_ = 1;

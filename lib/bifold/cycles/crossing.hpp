@@ -15,12 +15,14 @@ namespace bifold {
 struct CycleEvent {
   SpecialPoint point;
   CycleRow row;
+  Vector on_arc;         ///< The orbit with the intervals of the step that it lies on.
+  bool is_sharp = true;  ///< It was found again on a finer mesh.
 };
 
 /// What happens between two orbits whose multipliers are decided.
 struct Crossing {
-  bool is_clear = true;  ///< Else the step must be shortened.
-  std::optional<CycleEvent> event;
+  bool is_clear = true;            ///< Else the step must be shortened.
+  std::vector<CycleEvent> events;  ///< In the order of the step.
 };
 
 /// Judges a step by the multipliers outside the unit circle and by the sign of dp/ds. A `forced` step is its own

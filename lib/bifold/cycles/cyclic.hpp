@@ -2,29 +2,36 @@
 
 #include <vector>
 
-#include "bifold/cycles/scheme.hpp"
-#include "bifold/linear/dense_lu.hpp"
+#include "bifold/cycles/reflections.hpp"
 
 namespace bifold {
 
-/// Solves z[j + 1] = links[j] (z[j], u, c) round a cycle, with two further unknowns u and two border equations. The
-/// z[j] are eliminated in turn by Householder reflections (Wright, 1992), which stays stable however much the links
-/// expand, at a cost that is linear in their number.
+/// Finds the shortest solution of z[j + 1] = links[j] (z[j], u + freedom w[j], p, c) round a cycle, with two border
+/// equations. Each link has an unknown w[j] of its own, and all share u and p. The equations' transpose is made
+/// triangular link by link, by Householder reflections, which stays stable however much the links expand, at a cost
+/// that is linear in their number.
 class CyclicSolver {
  public:
   std::vector<RowMatrix> links;  ///< Each n by n + 3.
-  RowMatrix borders;             ///< 2 rows, over each z[j] and then (u, c).
+  RowMatrix borders;             ///< 2 rows, over each (z[j], w[j]), and then (u, p, c).
+  double freedom = 1;
 
   bool factor();
-  /// That of the determinant, up to a factor that depends only on the sizes.
-  [[nodiscard]] int sign() const;
-  /// Gives each z[j] and then (u, c), for this c and with the borders equal to 0 and `gap`.
+  /// Gives each (z[j], w[j]) and then (u, p, c), for this c and with the borders equal to 0 and `gap`.
   void solve(double c, double gap, Vector& solution) const;
 
  private:
-  std::vector<RowMatrix> pivots_;  ///< For each z[j] but the first: rows over z[j], z[j + 1], z[0], u, c.
-  DenseLu<double> last_;
-  Vector constants_;
+  [[nodiscard]] Index size() const { return links[0].rows(); }
+  void triangulate_links();
+  void forward(Index column);
+
+  // The equations, and so the columns of the transpose, are the links in order and then the borders.
+  RowMatrix pivots_;  ///< n rows for each link but the last: over that link, the next, and the last with the borders.
+  RowMatrix corner_;  ///< Over the last link and the borders. Its first n + 2 rows end up triangular.
+  Reflections link_reflections_, corner_reflections_;
+  Eigen::Matrix<double, Eigen::Dynamic, 3> shared_;  ///< The columns of u, p and c, after forward().
+  Eigen::Matrix2d whitening_;  ///< Takes (u, p) to unknowns whose length is that of all that they move.
+  Eigen::Vector2d resting_;    ///< The (u, p) that would make the solution for c = 1 shortest, but for the corner.
 };
 
 }  // namespace bifold

@@ -22,14 +22,24 @@ constexpr Index most_work = 1'500'000;
 /// An orbit that was asked for, computed again on a mesh four times as fine: where the period is steep in the
 /// parameter, the family's mesh leaves it few digits.
 CycleRow marked_row(Collocation& system, CycleRow row) {
-  Collocation fine(system.motion, halved(halved(row.mesh)), system.face, 1e-9);
-  CurvePoint point{resampled(row.mesh, row.y, fine.mesh)};
+  Collocation fine = system.with_tolerance(1e-9);
+  const Orbit orbit(system.motion.size(), row.y);
+  CurvePoint point{orbit.resampled(row.y, halved(halved(orbit.mesh())))};
   if (fine.linearise(point.y)) {
     fine.scale(point.scale);
     if (Corrector(fine).correct_holding(point, Orbit::parameter, 0.05)) row = cycle_row(fine, point, Resolution(fine));
   }
   row.is_marked = true;
   return row;
+}
+
+/// The step over which no interval shrinks or grows by more than about half.
+double step_within_mesh(Index states, const CurvePoint& point) {
+  const Orbit orbit(states, point.y), change(states, point.tangent);
+  double fastest = 0;
+  for (Index j = 0; j < orbit.intervals; ++j)
+    fastest = std::max(fastest, std::abs(change.duration(j)) / orbit.duration(j));
+  return 0.6 / fastest;
 }
 
 /// The monitor of a family from its Hopf point on.
@@ -41,8 +51,10 @@ class FamilyMonitor final : public Monitor {
         marks_(marks),
         hopf_(hopf),
         motion_(field, diagram.points[hopf].y),
-        system_(motion_, even_mesh(), resting_face(motion_, diagram.points[hopf]), newton_tolerance),
-        corrector_(system_) {}
+        system_(motion_, resting_face(motion_, diagram.points[hopf]), newton_tolerance),
+        corrector_(system_) {
+    system_.fineness = fineness_for(field, diagram.points[hopf]);
+  }
 
   CycleFamily run();
   StepVerdict review(const Arc& step, bool forced) override;
@@ -51,7 +63,7 @@ class FamilyMonitor final : public Monitor {
   [[nodiscard]] std::optional<Ending> leaves_domain(const Vector& y);
   [[nodiscard]] std::optional<Ending> find_end(const CurvePoint& point);
   [[nodiscard]] std::optional<int> hopf_within_reach();
-  void add_rows(const Arc& arc, std::optional<CycleEvent> event, CycleRow last);
+  void add_rows(const Arc& arc, std::vector<CycleEvent> events, CycleRow last);
   void add_marks_near_rest(const CycleRow& rest, const CycleRow& small, std::vector<CycleRow>& rows);
   [[nodiscard]] int place_of(CycleEvent& event);
   void audit();
@@ -65,12 +77,11 @@ class FamilyMonitor final : public Monitor {
   Corrector corrector_;
   CycleFamily family_;
   Spectrum last_;  ///< Of the last step's end.
-  double amplitude_ = 0, shortest_period_ = infinity;
-  int limit_sightings_ = 0;
+  double amplitude_ = 0;
   bool stepped_aside_ = false;
   /// The start of the last step that was not short.
   struct Foothold {
-    CycleRow row;
+    BranchRow row;
     std::size_t rows = 0;
     double step = 0;
   };
@@ -105,7 +116,6 @@ CycleFamily FamilyMonitor::run() {
   // Steps that end too near a branch point of cycles stall there, and a longer one from further back passes it.
   for (int leap = 1; stop == Stop::stalled && leap <= most_leaps && foothold_; ++leap) {
     *point = foothold_->row;
-    system_.mesh = foothold_->row.mesh;
     last_ = foothold_->row.spectrum;
     family_.rows.resize(foothold_->rows);
     limits.initial = (1.2 + 0.7 * leap) * foothold_->step;
@@ -127,6 +137,8 @@ StepVerdict FamilyMonitor::review(const Arc& step, bool forced) {
     return text("cycles {}: {} orbits, {} = {:.7g}", diagram_.cycles.size() + 1, family_.rows.size(),
                 field_.name(field_.states()), step.to.y[Orbit::parameter]);
   });
+  // The last orbit may since have been moved to a better mesh.
+  if (CycleRow& row = family_.rows.back(); row.special < 0 && !row.is_marked) row.y = step.from.y;
   CurvePoint end = step.to;
   std::optional<Ending> ending;
   if (const auto exit = find_exit(step, system_.box(end.y))) {
@@ -156,14 +168,13 @@ StepVerdict FamilyMonitor::review(const Arc& step, bool forced) {
   if (is_decided(last_) && is_decided(row.spectrum))
     crossing = find_crossing(system_, arc, last_, row.spectrum, forced);
   if (!crossing.is_clear && !forced) return StepVerdict::refuse();
-  double next = step_to_crossing(arc, last_, row.spectrum);
+  double next = std::min(step_to_crossing(arc, last_, row.spectrum), step_within_mesh(motion_.size(), end));
   // Through amplitude 0 lies the same family again.
   if (amplitude < amplitude_) next = std::min(next, 0.6 * arc.length() * amplitude / (amplitude_ - amplitude));
   stepped_aside_ = false;
-  if (arc.length() > 5e-3) foothold_ = {{{step.from, last_}, system_.mesh}, family_.rows.size(), arc.length()};
+  if (arc.length() > 5e-3) foothold_ = {{step.from, last_}, family_.rows.size(), arc.length()};
   last_ = row.spectrum;
-  shortest_period_ = std::min(shortest_period_, end.y[Orbit::period]);
-  add_rows(arc, std::move(crossing.event), std::move(row));
+  add_rows(arc, std::move(crossing.events), std::move(row));
   if (!ending && (hopf || (amplitude < 3e-6 && amplitude < amplitude_))) {
     ending = {End::joined, hopf ? "it ends at a Hopf point" : "it shrinks to an equilibrium that is on no branch here"};
     if (hopf) {
@@ -173,7 +184,7 @@ StepVerdict FamilyMonitor::review(const Arc& step, bool forced) {
     }
   }
   amplitude_ = amplitude;
-  if (!ending && resolution.worst() > 2 && std::ssize(system_.mesh) > Resolution::most_intervals) {
+  if (!ending && resolution.worst() > 2 && Orbit(motion_.size(), end.y).intervals >= Resolution::most_intervals) {
     ending = {End::point_limit, text("its orbits need more than {} intervals", Resolution::most_intervals)};
   }
   if (!ending && system_.work() > most_work) {
@@ -189,7 +200,7 @@ StepVerdict FamilyMonitor::review(const Arc& step, bool forced) {
 }
 
 std::optional<Ending> FamilyMonitor::leaves_domain(const Vector& y) {
-  const Orbit orbit(system_.mesh, y);
+  const Orbit orbit(motion_.size(), y);
   for (Index node = 0; node < orbit.nodes.cols(); ++node) {
     const Vector& whole = motion_.whole(orbit.nodes.col(node).data(), y[Orbit::parameter]);
     const Box& box = field_.box(whole);
@@ -217,9 +228,8 @@ std::optional<Ending> FamilyMonitor::find_end(const CurvePoint& point) {
     return Ending{End::unbounded, text("the orbits grow without bound as {} nears {:.7g}", field_.name(field_.states()),
                                        system_.parameter())};
   }
-  std::optional<Limit> limit = find_limit(system_, point, shortest_period_, diagram_.points);
-  limit_sightings_ = limit ? limit_sightings_ + 1 : 0;
-  if (!limit || (limit->winds && limit_sightings_ < 2)) return std::nullopt;
+  const std::optional<Limit> limit = find_limit(system_, point, family_.rows, diagram_.points);
+  if (!limit) return std::nullopt;
   family_.limit = limit->kind;
   family_.limit_parameter = limit->parameter;
   return Ending{End::unbounded, limit->note};
@@ -247,7 +257,7 @@ std::optional<int> FamilyMonitor::hopf_within_reach() {
 /// The special point's place among the diagram's, where it is put unless a mirror image of the family has it already.
 int FamilyMonitor::place_of(CycleEvent& event) {
   SpecialPoint& point = event.point;
-  const Orbit orbit(event.row.mesh, event.row.y);
+  const Orbit orbit(motion_.size(), event.row.y);
   Vector peak;
   orbit.at(orbit.time_of_peak(0), peak);
   point.y = motion_.whole(peak.data(), event.row.y[Orbit::parameter]);
@@ -266,8 +276,8 @@ int FamilyMonitor::place_of(CycleEvent& event) {
   return static_cast<int>(diagram_.points.size()) - 1;
 }
 
-/// Adds a step's special point, marked values and end, in order.
-void FamilyMonitor::add_rows(const Arc& arc, std::optional<CycleEvent> event, CycleRow last) {
+/// Adds a step's special points, marked values and end, in order.
+void FamilyMonitor::add_rows(const Arc& arc, std::vector<CycleEvent> events, CycleRow last) {
   const auto mark_between = [&](const CurvePoint& from, const CurvePoint& to) {
     const double start = from.y[Orbit::parameter], end = to.y[Orbit::parameter];
     std::vector<double> values(marks_.begin(), marks_.end());
@@ -281,16 +291,17 @@ void FamilyMonitor::add_rows(const Arc& arc, std::optional<CycleEvent> event, Cy
       if (point) family_.rows.push_back(marked_row(system_, cycle_row(system_, *point, Resolution(system_))));
     }
   };
-  if (event) {
-    CurvePoint place{resampled(event->row.mesh, event->row.y, system_.mesh), arc.from.scale};
+  CurvePoint from = arc.from;
+  for (CycleEvent& event : events) {
+    CurvePoint place{std::move(event.on_arc), arc.from.scale};
+    place.y[Orbit::parameter] = event.row.y[Orbit::parameter];
     place.tangent = arc.direction(arc.fraction_of(place.y));
-    mark_between(arc.from, place);
-    event->row.special = place_of(*event);
-    family_.rows.push_back(std::move(event->row));
-    mark_between(place, arc.to);
-  } else {
-    mark_between(arc.from, arc.to);
+    mark_between(from, place);
+    event.row.special = place_of(event);
+    family_.rows.push_back(std::move(event.row));
+    from = std::move(place);
   }
+  mark_between(from, arc.to);
   if (std::ranges::count(marks_, last.y[Orbit::parameter]) > 0) last = marked_row(system_, std::move(last));
   last.scale = last.tangent = {};
   family_.rows.push_back(std::move(last));
@@ -298,7 +309,7 @@ void FamilyMonitor::add_rows(const Arc& arc, std::optional<CycleEvent> event, Cy
 
 /// Between a Hopf point and a small orbit of it, the amplitude goes as the root of the distance in the parameter.
 void FamilyMonitor::add_marks_near_rest(const CycleRow& rest, const CycleRow& small, std::vector<CycleRow>& rows) {
-  const Vector centre = resampled(rest.mesh, rest.y, system_.mesh);
+  const Vector centre = Orbit(motion_.size(), rest.y).resampled(rest.y, Orbit(motion_.size(), small.y).mesh());
   for (const double value : marks_) {
     const double share = (value - centre[Orbit::parameter]) / (small.y[Orbit::parameter] - centre[Orbit::parameter]);
     if (!(share > 0 && share < 1)) continue;

@@ -1,5 +1,7 @@
 #include "bifold/cycles/limit.hpp"
 
+#include <ranges>
+
 #include "bifold/equilibria/polish.hpp"
 #include "bifold/support/text.hpp"
 
@@ -25,12 +27,25 @@ std::pair<Vector, Vector> slowest_node(Collocation& system) {
   return {slowest, ranges};
 }
 
+/// Whether the parameter has kept near its value, as the rate allows, since the period was shorter by about its
+/// inverse. A family that snakes towards its limit stands still at each fold on the way, far from it.
+bool has_settled(std::span<const CycleRow> earlier, const Vector& y, double rate, double tolerance) {
+  for (const CycleRow& row : earlier | std::views::reverse) {
+    const double decay = rate * (y[Orbit::period] - row.y[Orbit::period]);
+    if (std::abs(row.y[Orbit::parameter] - y[Orbit::parameter]) > 2 * tolerance * std::exp(decay)) return false;
+    if (decay > 0.5) break;
+  }
+  return true;
+}
+
 }  // namespace
 
 // Towards a homoclinic orbit the parameter converges exponentially in the period, and towards a saddle-node on the
 // cycle as its inverse square.
-std::optional<Limit> find_limit(Collocation& system, const CurvePoint& point, double shortest_period,
+std::optional<Limit> find_limit(Collocation& system, const CurvePoint& point, std::span<const CycleRow> earlier,
                                 const std::vector<SpecialPoint>& points) {
+  double shortest_period = infinity;
+  for (const CycleRow& row : earlier) shortest_period = std::min(shortest_period, row.y[Orbit::period]);
   const double growth = system.period() / shortest_period, p = system.parameter();
   const double drift = point.tangent[Orbit::parameter] * system.period() / point.tangent[Orbit::period];
   const double relative_drift = std::abs(drift) / point.scale[Orbit::parameter];
@@ -59,12 +74,10 @@ std::optional<Limit> find_limit(Collocation& system, const CurvePoint& point, do
     if (saddle->spectrum.unstable() > 0 && saddle->spectrum.unstable() < std::ssize(all)) {
       const Eigenvalue& leading =
           *std::ranges::min_element(all, {}, [](const Eigenvalue& e) { return std::abs(e.value.real()); });
-      const double rest = drift / system.period() / std::abs(leading.value.real());
-      if (std::abs(rest) < (distance_to(saddle->y) < 1e-6 ? 1e-4 : 2e-6) * point.scale[Orbit::parameter]) {
-        Limit found = limit("homoclinic", leading.is_real() ? p + rest : p, ": likely a homoclinic orbit");
-        found.winds = !leading.is_real();
-        return found;
-      }
+      const double rate = std::abs(leading.value.real()), rest = drift / system.period() / rate;
+      const double tolerance = (distance_to(saddle->y) < 1e-6 ? 1e-4 : 2e-6) * point.scale[Orbit::parameter];
+      if (std::abs(rest) < tolerance && has_settled(earlier, point.y, rate, tolerance))
+        return limit("homoclinic", leading.is_real() ? p + rest : p, ": likely a homoclinic orbit");
     }
   }
   if (growth > 1e3)

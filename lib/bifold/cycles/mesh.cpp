@@ -16,7 +16,7 @@ constexpr Index fewest_intervals = 8;
 
 }  // namespace
 
-Resolution::Resolution(const Collocation& system) : mesh_(system.mesh) {
+Resolution::Resolution(const Collocation& system) : mesh_(system.orbit().mesh()) {
   const Orbit orbit = system.orbit();
   const Index count = orbit.intervals;
   Matrix leading(orbit.nodes.rows(), count);
@@ -35,7 +35,8 @@ Resolution::Resolution(const Collocation& system) : mesh_(system.mesh) {
       const double ratio = h / orbit.width(other);
       x += (leading.col(other) * std::pow(ratio, Scheme::stages) - leading.col(j)).cwiseAbs() * (ratio / (1 + ratio));
     }
-    needs_[j] = std::pow(error_constant / tolerance * x.cwiseQuotient(system.units()).maxCoeff(), 1.0 / Scheme::nodes);
+    needs_[j] = system.fineness *
+                std::pow(error_constant / tolerance * x.cwiseQuotient(system.units()).maxCoeff(), 1.0 / Scheme::nodes);
     const std::optional<ComplexVector> rates = eigenvalues_of(h * system.period() * system.middle_slopes(j));
     stiffness[j] = lesser_stiffness[j] = infinity;
     if (!rates) continue;
@@ -52,7 +53,7 @@ Resolution::Resolution(const Collocation& system) : mesh_(system.mesh) {
   // The wanted width changes by no more than the distance gone, so that a moving front meets no coarse interval.
   Vector wanted(count);
   for (Index j = 0; j < count; ++j)
-    wanted[j] = std::min(orbit.width(j) / std::max(needs_[j], 0.4), 1.0 / (fewest_intervals - 2));
+    wanted[j] = std::min(orbit.width(j) / std::max(needs_[j], 0.4), 1 / (system.fineness * (fewest_intervals - 2)));
   for (const Index sense : {Index{1}, count - 1}) {
     for (Index k = 0, j = 0; k < 2 * count; ++k, j = (j + sense) % count) {
       const Index next = (j + sense) % count;
@@ -80,9 +81,10 @@ Mesh Resolution::better() const {
   return mesh;
 }
 
-Mesh even_mesh() {
-  Mesh mesh(fewest_intervals + 1);
-  for (Index j = 0; j <= fewest_intervals; ++j) mesh[j] = static_cast<double>(j) / fewest_intervals;
+Mesh even_mesh(double fineness) {
+  const auto count = std::lround(fineness * fewest_intervals);
+  Mesh mesh(count + 1);
+  for (Index j = 0; j <= count; ++j) mesh[j] = static_cast<double>(j) / static_cast<double>(count);
   return mesh;
 }
 

@@ -29,7 +29,7 @@ class Resolution {
   Vector needs_, graded_;
 };
 
-[[nodiscard]] Mesh even_mesh();
+[[nodiscard]] Mesh even_mesh(double fineness);
 [[nodiscard]] Mesh halved(const Mesh& mesh);
 
 }  // namespace bifold

@@ -52,7 +52,7 @@ bool add_in_parts(Collocation& system, Index interval, Index parts, const Vector
   const Scheme& scheme = Scheme::radau();
   const Orbit orbit = system.orbit();
   const Index n = system.motion.size();
-  const double share = 1 / static_cast<double>(parts), duration = share * orbit.width(interval) * system.period();
+  const double share = 1 / static_cast<double>(parts), duration = share * orbit.duration(interval);
   Matrix states(n, parts * Scheme::stages), rates, slopes;
   Vector x;
   for (Index part = 0; part < parts; ++part) {
@@ -72,7 +72,7 @@ bool add_in_parts(Collocation& system, Index interval, Index parts, const Vector
         for (Index k = 0; k < n; ++k) rows(g * n + i, g * n + k) = duration * slopes(i, first + k) * unit[k] / unit[i];
       }
     }
-    if (scheme.respond(n, n, rows, step) == 0) return false;
+    if (!scheme.respond(n, n, rows, step)) return false;
     transversal.add(step, part + 1 == parts ? &flow : nullptr);
   }
   return true;
@@ -111,9 +111,10 @@ Multipliers floquet_multipliers(Collocation& system, const Resolution& resolutio
   const auto logarithms = log_eigenvalues_of_product(transversal.factors);
   if (!logarithms) return result;
   const double doubt = std::max(result.trivial_error, 0.1 * transversal.leak);
+  const double damping = least_noise / std::min(std::pow(system.fineness, Scheme::order), 1e4);
   for (const Complex value : *logarithms)
     result.logarithms.eigenvalues.push_back(
-        {value, 3 * doubt + (has_canard ? 1e-4 : 1e-9) * resolution.growth + least_noise});
+        {value, 3 * doubt + (has_canard ? 1e-4 : 1e-9) * resolution.growth + damping});
   result.logarithms.sort();
   // By Liouville's formula the logarithms add up to the divergence, which gives the last one however small it is.
   std::vector<Eigenvalue>& all = result.logarithms.eigenvalues;

@@ -4,14 +4,27 @@
 
 namespace bifold {
 
-Orbit::Orbit(const Mesh& mesh, const Vector& y)
-    : mesh(mesh),
-      intervals(std::ssize(mesh) - 1),
-      nodes(y.data() + first_node, (y.size() - first_node) / (intervals * Scheme::nodes), intervals * Scheme::nodes) {}
+Orbit::Orbit(Index states, const Vector& y)
+    : intervals((y.size() - size(states, 0)) / (Scheme::nodes * states + 1)),
+      nodes(y.data() + first_node, states, intervals * Scheme::nodes),
+      times(nodes.data() + nodes.size(), intervals + 1) {}
 
 double Orbit::time_of(Index node) const {
   const Index interval = node / Scheme::nodes;
-  return mesh[interval] + width(interval) * Scheme::radau().places[node % Scheme::nodes];
+  return start(interval) + width(interval) * Scheme::radau().places[node % Scheme::nodes];
+}
+
+Mesh Orbit::mesh() const {
+  Mesh fractions(intervals + 1);
+  for (Index j = 0; j <= intervals; ++j) fractions[j] = start(j);
+  return fractions;
+}
+
+std::pair<Index, double> Orbit::place_of(double time) const {
+  time *= times[intervals];
+  const double* const inner = times.data() + 1;
+  const Index interval = std::upper_bound(inner, inner + intervals - 1, time) - inner;
+  return {interval, (time - times[interval]) / duration(interval)};
 }
 
 void Orbit::combine(Index interval, const Scheme::Weights& weights, Vector& x) const {
@@ -24,32 +37,45 @@ void Orbit::combine(Index interval, const Scheme::Weights& weights, Vector& x) c
 }
 
 void Orbit::at(double time, Vector& x) const {
-  time -= std::floor(time);
-  const Index interval = std::clamp<Index>(std::ranges::upper_bound(mesh, time) - mesh.begin() - 1, 0, intervals - 1);
-  combine(interval, Scheme::radau().at((time - mesh[interval]) / width(interval)), x);
+  const auto [interval, share] = place_of(time - std::floor(time));
+  combine(interval, Scheme::radau().at(share), x);
+}
+
+std::pair<double, double> Orbit::peak_near(Index node, const std::function<double(double)>& height) const {
+  // An interval's first node is the last of the one before.
+  if (node % Scheme::nodes == 0) node = (node > 0 ? node : nodes.cols()) - 1;
+  const Index next = node + (node % Scheme::nodes == Scheme::stages ? 2 : 1);
+  const double from = time_of(node - 1), to = next < nodes.cols() ? time_of(next) : 1 + time_of(1);
+  const auto [share, depth] = boost::math::tools::brent_find_minima(
+      [&](double along) { return -height(std::lerp(from, to, along)); }, 0.0, 1.0, 13);
+  return {std::lerp(from, to, share), -depth};
 }
 
 double Orbit::time_of_peak(Index state) const {
   Index node = 0;
   nodes.row(state).maxCoeff(&node);
-  const double reach = 0.3 * width(node / Scheme::nodes);
   Vector x;
-  const auto depth = [&](double time) {
+  const auto height = [&](double time) {
     at(time, x);
-    return -x[state];
+    return x[state];
   };
-  return boost::math::tools::brent_find_minima(depth, time_of(node) - reach, time_of(node) + reach, 26).first;
+  return peak_near(node, height).first;
 }
 
-Vector resampled(const Mesh& from, const Vector& y, const Mesh& to) {
-  const Orbit old(from, y);
-  const Index n = old.nodes.rows();
-  Vector fresh(Orbit::first_node + n * Scheme::nodes * (std::ssize(to) - 1)), x;
-  fresh.head(Orbit::first_node) = y.head(Orbit::first_node);
-  const Orbit orbit(to, fresh);
-  for (Index node = 0; node < orbit.nodes.cols(); ++node) {
-    old.at(orbit.time_of(node), x);
-    fresh.segment(Orbit::first_node + n * node, n) = x;
+Vector Orbit::resampled(const Vector& unknowns, const Mesh& to) const {
+  const Index n = nodes.rows(), count = std::ssize(to) - 1;
+  const Orbit given(n, unknowns);
+  Vector fresh(size(n, count)), x;
+  fresh.head(first_node) = unknowns.head(first_node);
+  for (Index node = 0; node < count * Scheme::nodes; ++node) {
+    const Index j = node / Scheme::nodes;
+    const auto [interval, share] = place_of(std::lerp(to[j], to[j + 1], Scheme::radau().places[node % Scheme::nodes]));
+    given.combine(interval, Scheme::radau().at(share), x);
+    fresh.segment(first_node + n * node, n) = x;
+  }
+  for (Index j = 0; j <= count; ++j) {
+    const auto [interval, share] = place_of(to[j]);
+    fresh.tail(count + 1)[j] = std::lerp(given.times[interval], given.times[interval + 1], share);
   }
   return fresh;
 }

@@ -28,14 +28,13 @@ Scheme with_stages(const std::array<double, Scheme::stages>& stages) {
   return scheme;
 }
 
-/// Gaussian elimination with partial pivoting, which leaves the solutions in place of the right-hand sides. Returns
-/// the sign of the determinant.
-BIFOLD_VECTORISED int solve_in_place(double* a, Index size, Index width) {
+/// Gaussian elimination with partial pivoting, which leaves the solutions in place of the right-hand sides. False if
+/// the matrix is singular.
+BIFOLD_VECTORISED bool solve_in_place(double* a, Index size, Index width) {
   // Rows are worked on four entries at a time. What that does to the columns already eliminated is never read.
   using Four [[gnu::vector_size(32), gnu::aligned(8), gnu::may_alias]] = double;
   const Index fours = width / 4;
   const auto row_of = [&](Index i) { return reinterpret_cast<Four*>(a + i * width); };
-  int sign = 1;
   for (Index k = 0; k < size; ++k) {
     Index best = k;
     double largest = 4 * std::abs(a[k * width + k]);  // the diagonal is preferred, as it leaves more zeros
@@ -46,8 +45,7 @@ BIFOLD_VECTORISED int solve_in_place(double* a, Index size, Index width) {
     }
     if (best != k) std::swap_ranges(a + k * width, a + (k + 1) * width, a + best * width);
     const double reciprocal = 1 / a[k * width + k];
-    if (!std::isfinite(reciprocal)) return 0;
-    if ((best != k) != (reciprocal < 0)) sign = -sign;
+    if (!std::isfinite(reciprocal)) return false;
     Four* const pivot = row_of(k);
     const Index first = (k + 1) / 4;
     for (Index j = first; j < fours; ++j) pivot[j] *= reciprocal;
@@ -67,7 +65,7 @@ BIFOLD_VECTORISED int solve_in_place(double* a, Index size, Index width) {
       for (Index c = j - first; first < j && c < 4; ++c) a[i * width + first + c] -= sum[c];
     }
   }
-  return sign;
+  return true;
 }
 
 }  // namespace
@@ -87,7 +85,7 @@ Scheme::Weights Scheme::at(double s) const {
   return weights;
 }
 
-int Scheme::respond(Index n, Index given, RowMatrix& rows, RowMatrix& end) const {
+bool Scheme::respond(Index n, Index given, RowMatrix& rows, RowMatrix& end) const {
   const Index size = stages * n;
   for (Index g = 0; g < stages; ++g) {
     for (Index i = 0; i < n; ++i) {
@@ -96,9 +94,9 @@ int Scheme::respond(Index n, Index given, RowMatrix& rows, RowMatrix& end) const
       for (Index k = 0; k < stages; ++k) row[k * n + i] -= slopes[g][k + 1];
     }
   }
-  const int sign = solve_in_place(rows.data(), size, rows.cols());
+  if (!solve_in_place(rows.data(), size, rows.cols())) return false;
   end = -rows.block(size - n, size, n, given);
-  return sign;
+  return true;
 }
 
 }  // namespace bifold

@@ -12,6 +12,7 @@ using RowMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::R
 struct Scheme {
   static constexpr Index stages = 5;
   static constexpr Index nodes = stages + 1;
+  static constexpr int order = 2 * stages - 1;
   using Weights = std::array<double, nodes>;
 
   /// At the Radau points, of which the last is 1. It has order 9 and, unlike the scheme of the Gauss points, damps what
@@ -23,8 +24,8 @@ struct Scheme {
 
   /// Solves the collocation equations of z' = J z + forcing from each unit start. `rows` comes with h J on the diagonal
   /// blocks of its first stages*n columns, then n columns of 0, then h forcing, and leaves with minus the stages'
-  /// response in all but those first columns. `end` gets the response at 1. Returns the sign of their determinant.
-  int respond(Index n, Index given, RowMatrix& rows, RowMatrix& end) const;
+  /// response in all but those first columns. `end` gets the response at 1. False if they are singular.
+  bool respond(Index n, Index given, RowMatrix& rows, RowMatrix& end) const;
   /// Makes `rows` all 0, with room for so many `given` columns after the stages'.
   static void clear(Index n, Index given, RowMatrix& rows) {
     rows.setZero(stages * n, (stages * n + given + 3) / 4 * 4);

@@ -17,6 +17,11 @@ struct NormalForm {
   double bend = 0;
 };
 
+double coefficient(const SpecialPoint& hopf, std::string_view name) {
+  const auto found = std::ranges::find(hopf.coefficients, name, &std::pair<std::string, double>::first);
+  return found != hopf.coefficients.end() ? found->second : not_a_number;
+}
+
 NormalForm normal_form_of(const Motion& motion, const SpecialPoint& hopf) {
   Resonance resonance(motion.field);
   if (!motion.field.linearise(hopf.y) || !resonance.aim(hopf.frequency, hopf.scale)) return {};
@@ -26,11 +31,8 @@ NormalForm normal_form_of(const Motion& motion, const SpecialPoint& hopf) {
   for (Index i = 0; i < mode.size(); ++i) {
     size = std::max(size, std::abs(mode[i]) / (motion.is_logarithmic[i] != 0 ? 1 : hopf.scale[motion.free[i]]));
   }
-  const auto coefficient = [&](std::string_view name) {
-    const auto found = std::ranges::find(hopf.coefficients, name, &std::pair<std::string, double>::first);
-    return found != hopf.coefficients.end() ? found->second : not_a_number;
-  };
-  const double bend = -coefficient("first_lyapunov") * hopf.frequency / coefficient("crossing") / (16 * size * size);
+  const double bend =
+      -coefficient(hopf, "first_lyapunov") * hopf.frequency / coefficient(hopf, "crossing") / (16 * size * size);
   return {mode / size, std::isfinite(bend) ? bend : 0};
 }
 
@@ -39,8 +41,8 @@ NormalForm normal_form_of(const Motion& motion, const SpecialPoint& hopf) {
 CycleRow resting_row(const Motion& motion, const std::vector<SpecialPoint>& points, int hopf) {
   const SpecialPoint& point = points[hopf];
   const double period = full_turn / point.frequency;
-  CycleRow row{{{Vector(Orbit::first_node + Scheme::nodes * motion.size())}, {}, hopf}, {0, 1}};
-  row.y << point.y[motion.field.states()], period, motion.coordinates(point.y).replicate(Scheme::nodes, 1);
+  CycleRow row{{{Vector(Orbit::size(motion.size(), 1))}, {}, hopf}};
+  row.y << point.y[motion.field.states()], period, motion.coordinates(point.y).replicate(Scheme::nodes, 1), 0, period;
   motion.field.linearise(point.y);
   motion.field.whole_spectrum(row.spectrum, 1e-10);
   std::vector<Eigenvalue>& all = row.spectrum.eigenvalues;
@@ -61,6 +63,15 @@ double small_amplitude(const Motion& motion, const std::vector<SpecialPoint>& po
   return std::clamp(std::sqrt(room / std::abs(normal_form_of(motion, points[hopf]).bend)), 1e-5, 0.01);
 }
 
+// The scheme damps an oscillation a little, by the ninth power of the step, and the parameter makes up for it.
+double fineness_for(const Field& field, const SpecialPoint& hopf) {
+  constexpr double ordinary = 30, finest = 6;
+  const Span& span = field.spans()[0];
+  const double unit = std::max(hopf.scale[field.states()], span.logarithmic ? 0 : 0.01 * (span.upper - span.lower));
+  const double weakness = hopf.frequency / std::abs(coefficient(hopf, "crossing") * unit);
+  return weakness > ordinary ? std::min(std::pow(weakness / ordinary, 1.0 / Scheme::order), finest) : 1;
+}
+
 Face resting_face(Motion& motion, const SpecialPoint& hopf) {
   const ComplexVector mode = normal_form_of(motion, hopf).mode;
   Face still, face;
@@ -78,9 +89,9 @@ std::optional<CurvePoint> first_orbit(Collocation& system, const std::vector<Spe
   const NormalForm form = normal_form_of(system.motion, points[hopf]);
   if (form.mode.size() == 0) return std::nullopt;
   const CycleRow rest = resting_row(system.motion, points, hopf);
-  const Vector centre = resampled(rest.mesh, rest.y, system.mesh);
+  const Vector centre = Orbit(system.motion.size(), rest.y).resampled(rest.y, even_mesh(system.fineness));
   Vector wave = Vector::Zero(centre.size());
-  const Orbit orbit(system.mesh, centre);
+  const Orbit orbit(system.motion.size(), centre);
   for (Index node = 0; node < orbit.nodes.cols(); ++node) {
     auto values = wave.segment(Orbit::first_node + node * form.mode.size(), form.mode.size());
     values = (std::polar(0.5, full_turn * orbit.time_of(node)) * form.mode).real();
@@ -96,7 +107,8 @@ std::optional<CurvePoint> first_orbit(Collocation& system, const std::vector<Spe
     if (!Corrector(system).correct(point, wave, 0.2)) continue;
     first = std::move(point);
     // Beside a generalised Hopf point, even this orbit may lie beyond a fold.
-    if (points[hopf].criticality == "degenerate" || form.bend * first->tangent[Orbit::parameter] >= 0) break;
+    const double advance = first->tangent[Orbit::parameter] / first->scale[Orbit::parameter];
+    if (points[hopf].criticality == "degenerate" || form.bend * advance >= 0 || std::abs(advance) < 1e-8) break;
   }
   return first;
 }

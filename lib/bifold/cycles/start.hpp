@@ -11,6 +11,9 @@ namespace bifold {
 /// The relative amplitude up to which the normal form tells all about the orbits of a Hopf point.
 [[nodiscard]] double small_amplitude(const Motion& motion, const std::vector<SpecialPoint>& points, int hopf);
 
+/// By how much meshes must be refined where the parameter has little effect on the damping.
+[[nodiscard]] double fineness_for(const Field& field, const SpecialPoint& hopf);
+
 /// The states, numbered as the motion's, that are 0 at a Hopf point and stay so on its orbits.
 [[nodiscard]] Face resting_face(Motion& motion, const SpecialPoint& hopf);
 

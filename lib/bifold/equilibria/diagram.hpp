@@ -105,7 +105,6 @@ struct Curve {
 /// A periodic orbit. Its unknowns are those of a Collocation, and its spectrum holds the logarithms of its multipliers,
 /// without the trivial one.
 struct CycleRow : BranchRow {
-  std::vector<double> mesh;
   double trivial_error = 0;  ///< How far from 1 the trivial multiplier came out.
   bool is_marked = false;
 };

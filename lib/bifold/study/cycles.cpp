@@ -26,8 +26,10 @@ class Reader {
     }
   }
 
+  [[nodiscard]] Orbit orbit_of(const CycleRow& row) const { return {motions_[0].size(), row.y}; }
+
   const Vector& at(const CycleRow& row, double time, bool with_quantities = true) {
-    Orbit(row.mesh, row.y).at(time, x_);
+    orbit_of(row).at(time, x_);
     return read(row, x_.data(), with_quantities);
   }
 
@@ -40,7 +42,7 @@ class Reader {
 
   /// The least values, and then the greatest.
   Vector extremes(const CycleRow& row) {
-    const Orbit orbit(row.mesh, row.y);
+    const Orbit orbit = orbit_of(row);
     Matrix samples(values_.size(), orbit.nodes.cols());
     for (Index node = 0; node < samples.cols(); ++node) samples.col(node) = read(row, orbit.nodes.col(node).data());
     Vector found(2 * values_.size());
@@ -48,16 +50,9 @@ class Reader {
       const Index i = k % values_.size();
       const double sign = k < values_.size() ? -1 : 1;
       Index node = 0;
-      double best = (sign * samples.row(i)).maxCoeff(&node), time = orbit.time_of(node);
-      // The vertex of a parabola through ever closer points.
-      double reach = 0.15 * orbit.width(node / Scheme::nodes);
-      for (int round = 0; round < 2; ++round, reach /= 8) {
-        const auto value = [&](double when) { return sign * at(row, when, i >= std::ssize(states_))[i]; };
-        const double before = value(time - reach), after = value(time + reach), bend = 2 * best - before - after;
-        const double vertex = time + reach * std::clamp(bend > 0 ? (after - before) / (2 * bend) : 0, -2.0, 2.0);
-        if (const double there = value(vertex); there > best) std::tie(best, time) = std::pair(there, vertex);
-      }
-      found[k] = sign * best + 0.0;
+      const double sampled = (sign * samples.row(i)).maxCoeff(&node);
+      const auto height = [&](double time) { return sign * at(row, time, i >= std::ssize(states_))[i]; };
+      found[k] = sign * std::max(sampled, orbit.peak_near(node, height).second) + 0.0;
     }
     return found;
   }
@@ -127,7 +122,7 @@ Table summary_table(std::string name, Reader& reader, std::span<const CycleRow* 
 Table orbits_table(std::string name, Reader& reader, const std::vector<CycleRow>& rows) {
   std::vector<double> numbers, times, states;
   for (std::size_t r = 0; r < rows.size(); ++r) {
-    const Orbit orbit(rows[r].mesh, rows[r].y);
+    const Orbit orbit = reader.orbit_of(rows[r]);
     for (Index node = 0; node < orbit.nodes.cols(); ++node) {
       if (node > 0 && node % Scheme::nodes == 0) continue;
       times.push_back(orbit.time_of(node) * rows[r].y[Orbit::period]);
@@ -146,13 +141,14 @@ Table orbits_table(std::string name, Reader& reader, const std::vector<CycleRow>
 
 /// One period, at times that crowd where the mesh does.
 Table course_table(std::string name, Reader& reader, const CycleRow& row) {
-  const Orbit orbit(row.mesh, row.y);
+  const Orbit orbit = reader.orbit_of(row);
   const Index parts = std::max<Index>(8, 256 / orbit.intervals);
   std::vector<double> times;
   Matrix values(reader.size(), orbit.intervals * parts + 1);
   for (Index k = 0; k < values.cols(); ++k) {
     const Index j = std::min(k / parts, orbit.intervals - 1);
-    const double time = row.mesh[j] + orbit.width(j) * static_cast<double>(k - j * parts) / static_cast<double>(parts);
+    const double time =
+        orbit.start(j) + orbit.width(j) * static_cast<double>(k - j * parts) / static_cast<double>(parts);
     values.col(k) = reader.at(row, time);
     times.push_back(time * row.y[Orbit::period]);
   }
