@@ -93,6 +93,42 @@ TEST_CASE("a continuum is one family, on the level set of the total") {
   CHECK(column_of(result, "totals", "value").at(0) == near(1));
 }
 
+TEST_CASE("huge terms that cancel make no continuum") {
+  // Two reactions in a stirred tank. Where it is very hot, the rates round to 0 whatever the heat lost; but at rest
+  // 2.55 heat = 8 (2 a - b), which bounds the heat.
+  const std::string tank = R"(param D = 0
+let first = D*exp(heat)*(1 - a)
+let second = 0.04*D*exp(heat)*b
+a' = first - a
+b' = first - second - b
+heat' = 8*(first + second) - 2.55*heat)";
+  CHECK_FALSE(diagram_of(tank, "D=0:0.5").partial());
+  for (const std::string value : {"0.1", "0.25", "0.3", "0.45", "1"}) {
+    const Result result = equilibria_of("param D = " + value + tank.substr(tank.find('\n')));
+    CHECK(table_of(result, "equilibria").rows == 1);
+    CHECK(result.find("families") == nullptr);
+  }
+}
+
+TEST_CASE("a parameter that nears its limit exponentially makes no fold") {
+  // The branch is p = x exp(-x), or 1 more.
+  for (const auto& [factor, fold] : {std::pair{"p", std::exp(-1)}, std::pair{"(p - 1)", 1 + std::exp(-1)}}) {
+    const Result result = diagram_of("param p = 0.1\nx' = " + std::string(factor) + "*exp(x) - x", "p=-1:2");
+    CHECK_FALSE(result.partial());
+    REQUIRE(kinds(result) == Texts{"fold"});
+    CHECK(column_of(result, "points", "parameters/p").at(0) == near(fold));
+  }
+  CHECK_FALSE(diagram_of("param p = 0.1\nx' = 1 - p*exp(x)", "p=-1:1").partial());
+}
+
+TEST_CASE("a fold far below the scale of the range is found") {
+  // Semenov's ignition: p = x exp(-x/(1 + e x)) turns where x = (1 + e x)^2.
+  const double e = 0.005, x = (1 - 2 * e + std::sqrt(1 - 4 * e)) / (2 * e * e);
+  const Result result = diagram_of("param p = 0.1\nx' = p*exp(x/(1 + 0.005*x)) - x\ndomain x in [0, inf]", "p=0:1");
+  REQUIRE(kinds(result) == Texts{"fold", "fold"});
+  CHECK(column_of(result, "points", "parameters/p").at(0) / (x * std::exp(-x / (1 + e * x))) == near(1));
+}
+
 TEST_CASE("a senseless request is refused") {
   const std::string model = "param p = 0, q = 1\nx' = p - q*x";
   for (const char* range : {"p=1:1", "p=2:1", "p=0:1:log", "x=0:1", "r=0:1"}) {

@@ -79,9 +79,9 @@ bool Atlas::explore(const Vector& y) {
   if (is_full() || is_known(y)) return false;
   const std::optional<Equilibrium> start = polish(field_, y);
   if (!start || is_known(start->y)) return false;
-  if (field_.states() <= most_searched_states && families_.absorb(start->y)) {
-    // A continuum at this one value of the parameter is an upright branch, to be reached from where it crosses another.
-    ++failures_;
+  // A continuum at this one value of the parameter is an upright branch, to be reached from where it crosses another.
+  if (const Families::Kind kind = families_.absorb(start->y); kind != Families::Kind::isolated) {
+    if (kind == Families::Kind::continuum) ++failures_;
     return false;
   }
   const Vector excess = start->y.cwiseAbs().cwiseQuotient(field_.sizes().greatest).head(field_.states());
@@ -93,7 +93,7 @@ bool Atlas::follow_from(const Vector& y) {
   std::optional<Branch> branch = follow_branch(field_, system_, y, diagram_);
   if (!branch) {
     ++failures_;
-    if (field_.states() <= most_searched_states && families_.absorb(y)) return false;
+    if (families_.absorb(y) != Families::Kind::isolated) return false;
     remarks().fail(text("No branch could be followed from the equilibrium at {}.", field_.describe(y)));
     return false;
   }

@@ -106,6 +106,8 @@ StepVerdict HalfBranch::review(const Arc& step, bool forced) {
   if (crosses_kink(features, features_.data(), next_features_.data())) return StepVerdict::refuse();
   const double change = feature_change(features, features_.data(), next_features_.data());
   if (change > 2 && !forced) return StepVerdict::refuse(std::max(1 / change, 0.1) * step.length());
+  // The end was found only to the accuracy of the start's scale.
+  if (step.to.scale[field_.states()] < 1e-3 * step.from.scale[field_.states()] && !forced) return StepVerdict::refuse();
 
   BranchRow row = row_at(step.to);
   // A step that lands on a special point shows no change of sign; a second try tells that from a neutral stretch.

@@ -12,8 +12,8 @@ std::optional<Ending> escape(const Field& field, const CurvePoint& point, double
   const double excess = point.y.head(n).cwiseAbs().cwiseQuotient(field.sizes().greatest.head(n)).maxCoeff(&state);
   if (excess < factor || point.y[state] * point.tangent[state] <= 0) return std::nullopt;
   for (Index p = n; p < field.unknowns(); ++p) {
-    if (std::abs(point.tangent[p]) > parameter_speed * point.scale[p] && std::abs(point.y[state]) < 1e100)
-      return std::nullopt;
+    const double unit = std::max(point.scale[p], field.floor()[p]);
+    if (std::abs(point.tangent[p]) > parameter_speed * unit && std::abs(point.y[state]) < 1e100) return std::nullopt;
   }
   return Ending{End::unbounded,
                 text("{} grows without bound as {} nears {:.7g}", field.name(state), field.name(n), point.y[n])};
@@ -37,8 +37,11 @@ std::optional<Ending> edge_ahead(Field& field, const CurvePoint& point, double d
   return std::nullopt;
 }
 
-std::optional<Ending> has_escaped(const Field& field, const CurvePoint& point) {
-  return escape(field, point, 1e9, 1e-6);
+std::optional<Ending> has_escaped(Field& field, const CurvePoint& point) {
+  // In (p - 1) exp(x), the digits of p give out long before x is large.
+  if (auto far = escape(field, point, 0, 1e-9); far && field.linearise(point.y) && field.hides_terms()) return far;
+  const bool nears_underflow = point.scale[field.states()] < 1e-120;
+  return escape(field, point, nears_underflow ? 0 : 1e9, 1e-6);
 }
 
 Ending explain_stall(Field& field, const CurvePoint& point) {

@@ -15,7 +15,7 @@ namespace bifold {
 [[nodiscard]] std::optional<Ending> edge_ahead(Field& field, const CurvePoint& point, double distance);
 
 /// If a state has grown far beyond every size in the model while the parameters have come to rest.
-[[nodiscard]] std::optional<Ending> has_escaped(const Field& field, const CurvePoint& point);
+[[nodiscard]] std::optional<Ending> has_escaped(Field& field, const CurvePoint& point);
 
 /// For a point from which no step could be taken.
 [[nodiscard]] Ending explain_stall(Field& field, const CurvePoint& point);

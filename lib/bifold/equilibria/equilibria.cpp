@@ -27,7 +27,7 @@ class Collector {
     if (is_known({y, {}, 1e-9})) return false;
     std::optional<Equilibrium> equilibrium = polish(field_, y);
     if (!equilibrium || is_known(*equilibrium)) return false;
-    if (field_.states() <= most_searched_states && families_.absorb(equilibrium->y)) return false;
+    if (families_.absorb(equilibrium->y) != Families::Kind::isolated) return false;
     if (equilibrium->error > largest_error) return false;
     add_spectrum(field_, *equilibrium, true);
     Vector scale = equilibrium->y.cwiseAbs().cwiseMax(field_.floor());

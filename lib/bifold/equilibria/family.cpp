@@ -83,9 +83,11 @@ bool Families::can_walk(Vector from, const Vector& to) {
   return false;
 }
 
-bool Families::absorb(const Vector& y) {
+Families::Kind Families::absorb(const Vector& y) {
+  if (field_.states() > most_searched_states) return Kind::isolated;
   std::optional<Family> family = family_through(y);
-  if (!family) return false;
+  if (!family) return Kind::isolated;
+  if (field_.linearise(family->member) && field_.hides_terms()) return Kind::mirage;
   const Vector member = family->member;
   Piece joined{std::move(*family), {member}};
   const auto distance = [&](const Vector& other) {
@@ -100,7 +102,7 @@ bool Families::absorb(const Vector& y) {
     return true;
   });
   pieces_.push_back(std::move(joined));
-  return true;
+  return Kind::continuum;
 }
 
 std::vector<Family> Families::found() const {

@@ -12,8 +12,11 @@ class Families {
  public:
   explicit Families(Field& field) : field_(field) {}
 
-  /// Whether the equilibrium y is part of a continuum, which is then among found().
-  bool absorb(const Vector& y);
+  /// A mirage is a continuum that only rounding makes, where huge terms cancel and hide the others.
+  enum class Kind : std::uint8_t { isolated, continuum, mirage };
+
+  /// What the equilibrium y is. A continuum is then among found().
+  Kind absorb(const Vector& y);
   [[nodiscard]] std::vector<Family> found() const;
 
  private:

@@ -240,8 +240,38 @@ void Field::scale(Vector& scale) {
   }
   for (Index j = n; j < unknowns(); ++j) {
     const double quarter_span = 0.25 * (box_.upper[j] - box_.lower[j]);
-    scale[j] = std::min(std::max(std::abs(point_[j]), floor_[j]), quarter_span);
+    scale[j] = std::min(std::max(std::abs(point_[j]), felt_floor(j)), quarter_span);
   }
+}
+
+// Where a state multiplies a parameter by something huge, as in p exp(x), values far below its floor still matter.
+double Field::felt_floor(Index parameter) {
+  constexpr double margin = 1e4;
+  double floor = floor_[parameter];
+  for (int k = pattern().starts[parameter]; k < pattern().starts[parameter + 1]; ++k) {
+    const Index row = pattern().rows[k];
+    const double slope = jacobian_.magnitudes[k];
+    if (!(margin * magnitudes_[row] < floor * slope)) continue;
+    const double usual = usual_magnitudes()[row];
+    if (usual > 0) floor = std::min(floor, margin * std::max(magnitudes_[row], usual) / slope);
+  }
+  return floor;
+}
+
+bool Field::hides_terms() {
+  const auto usual = usual_magnitudes().array();
+  return (usual > 0 && magnitudes().array() > 1e10 * usual && residuals_.array().abs() > 1e-4 * usual).any();
+}
+
+/// Of the residuals, with every unknown at its typical size.
+const Vector& Field::usual_magnitudes() {
+  if (usual_magnitudes_.size() > 0) return usual_magnitudes_;
+  Evaluator& evaluator = load(Output::residuals, sizes_.typical.cwiseMax(box_.lower).cwiseMin(box_.upper));
+  evaluator.run();
+  evaluator.measure();
+  usual_magnitudes_.resize(states());
+  evaluator.read_magnitudes(0, entries(usual_magnitudes_));
+  return usual_magnitudes_;
 }
 
 Vector Field::row_scale(const Vector& scale, double if_none) {

@@ -57,6 +57,8 @@ class Field {
   [[nodiscard]] double backward_error();
   /// Whether the residuals are no larger than rounding the unknowns, each in its scale, would make them.
   [[nodiscard]] bool at_rounding_level();
+  /// Whether terms have grown so huge that their rounding leaves a residual which at typical sizes would be large.
+  [[nodiscard]] bool hides_terms();
   /// The change of each unknown that counts as a unit of length.
   void scale(Vector& scale);
   /// The change of each residual over such a length.
@@ -80,13 +82,15 @@ class Field {
   Vector derivative(std::span<const Vector* const> directions);
   void choose_floors();
   void measure();
+  [[nodiscard]] double felt_floor(Index parameter);
+  [[nodiscard]] const Vector& usual_magnitudes();
 
   const Equations* equations_;
   std::vector<double> parameters_, fixed_;
   std::vector<Span> spans_;
   std::array<std::optional<Evaluator>, Equations::output_count> evaluators_;
   std::optional<Batch> batch_;
-  Vector start_, floor_, weight_;
+  Vector start_, floor_, weight_, usual_magnitudes_;
   Box box_;
   NaturalSizes sizes_;
 
