@@ -29,6 +29,9 @@ model = "centre.model"
 [runs.tie]
 like = "rest"
 model = "tie.model"
+[runs.kink]
+like = "rest"
+model = "kink.model"
 )";
 
 AnalysisOutcome verified(const std::string& run, const std::string& keys) {
@@ -36,6 +39,7 @@ AnalysisOutcome verified(const std::string& run, const std::string& keys) {
   folder.write("cubic.model", "param a = 0, b = 0.3, c = a + 1\nlet y = x^2/b\nx' = a + b*x - x^3");
   folder.write("double.model", "x' = (2 - x)*(x - 0.1)^2");
   folder.write("tie.model", "param c = if(3*0.1 <= 0.3, 1, 2)\nx' = c - x");
+  folder.write("kink.model", "param a = 0, b = 0, c = 2\nx' = max(a, 0) + if(b == 0, 1, 2) + abs(c) - x");
   folder.write("centre.model", "x' = y\ny' = -x");
   folder.write("analysis.toml", header + "[[claims]]\nrun = '" + run + "'\n" + keys);
   return verify({folder.path()}).at(0);
@@ -58,6 +62,7 @@ TEST_CASE("a verdict that follows from enclosures is proved") {
       {"rest", "holds = 'count(equilibrium) == 3 and count(stable) == 2 and equilibrium[2].unstable == 1'", holds},
       {"rest", "holds = 'all(stable, near(y, 1, 1e-12)) and equilibrium[1].x > runs.curve.fold[1].x'", holds},
       {"rest", "value = 'greatest(stable, jacobian(x, x))'\nequals = '-2*b'", holds},
+      {"kink", "value = 'equilibrium[1].jacobian(x, c)'\nequals = 1", holds},
       {"rest", "set.b = -1\nholds = 'count(equilibrium) == 3'", refuted},
   }));
   INFO(keys);
@@ -86,6 +91,8 @@ TEST_CASE("a verdict that rests on anything else is not proved") {
       {"curve", "holds = '0.1 + 0.2 > b'"},
       {"curve", "holds = 'sqrt(0.3 - 0.30000000000000001) < 1'"},
       {"tie", "holds = 'c == 2'"},
+      {"kink", "holds = 'equilibrium[1].jacobian(x, a) < 5'"},
+      {"kink", "holds = 'equilibrium[1].jacobian(x, b) < 5'"},
       {"rest", "holds = '0*equilibrium[1].elasticity(x, b) == 0'"},
       {"double", "holds = 'equilibrium[1].x > 1'"},
       {"double", "holds = 'count(equilibrium) < 3'"},

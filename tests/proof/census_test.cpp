@@ -198,7 +198,7 @@ TEST_CASE("Numbers that share a double are not confused") {
 
 TEST_CASE("Nothing rests on a decision that rounding has made") {
   for (const char* source :
-       {"x' = if(3*0.1 <= 0.3, 1, 2) - x", "x' = if(sin(pi) > 0, 1, 2) - x",
+       {"x' = if(3*0.1 <= 0.3, 1, 2) - x", "x' = if(sin(pi) > 0, 1, 2) - x", "x' = if(3*0.1 - 0.3, 1, 2) - x",
         "let c[i in 1..3] = i\nx' = c[floor(0.3/0.1)] - x", "param A = 1 + 1e-20 - 1\nx' = A*sin(t) - x"}) {
     CAPTURE(source);
     const Result result = proof_of(parse_model(source));

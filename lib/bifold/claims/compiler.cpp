@@ -4,6 +4,7 @@
 
 #include "bifold/claims/lowering.hpp"
 #include "bifold/expression/derivative.hpp"
+#include "bifold/model/features.hpp"
 #include "bifold/readers/builtins.hpp"
 #include "bifold/readers/expression_parser.hpp"
 #include "bifold/readers/statement_parser.hpp"
@@ -213,7 +214,10 @@ Instruction Compiler::derivative(const Term& name, std::span<const Term> argumen
   const Expr by = model_name(segments(arguments[1], scope), scope);
   if (graph(scope)[by].op != Op::input) scope.source->fail(arguments[1].position, "expected a state or a parameter");
   const std::vector<PartialDerivative> entry = sparse_jacobian(graph(scope), {&state->rate, 1}, {&by, 1});
-  return entry.empty() ? constant(0) : lower(own, graph(scope), entry.front().value);
+  const Expr slope = entry.empty() ? Graph::zero : entry.front().value;
+  const bool is_by_state = std::ranges::count(own.states, by, &State::symbol) > 0;
+  return lower(own, graph(scope),
+               is_by_state ? slope : graph(scope).add(slope, off_kinks(graph(scope), state->rate, by)));
 }
 
 Instruction Compiler::sum(const Term& name, std::span<const Term> arguments, const Scope& scope) {

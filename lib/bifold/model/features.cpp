@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "bifold/expression/derivative.hpp"
+
 namespace bifold {
 
 std::vector<Feature> find_features(Graph& graph, std::span<const Expr> rates, std::span<const Expr> unknowns) {
@@ -49,6 +51,23 @@ std::vector<Feature> find_features(Graph& graph, std::span<const Expr> rates, st
   std::ranges::sort(features, {}, key);
   features.erase(std::ranges::unique(features, {}, key).begin(), features.end());
   return features;
+}
+
+Expr off_kinks(Graph& graph, Expr rate, Expr input) {
+  std::vector<Expr> gaps;
+  for (const Feature& feature : find_features(graph, {&rate, 1}, {&input, 1})) {
+    if (feature.kind == Feature::Kind::side) gaps.push_back(feature.value);
+    if (feature.kind == Feature::Kind::stair) gaps.push_back(graph.subtract(graph[feature.value].a, feature.value));
+  }
+  // A condition that differs at single points only is no feature.
+  for (const Expr e : graph.reachable({&rate, 1})) {
+    const Node node = graph[e];
+    if (node.op != Op::equal && node.op != Op::select) continue;
+    const Expr gap = node.op == Op::equal ? graph.subtract(node.a, node.b) : node.a;
+    if (!sparse_jacobian(graph, {&gap, 1}, {&input, 1}).empty()) gaps.push_back(gap);
+  }
+  for (Expr& gap : gaps) gap = graph.subtract(graph.divide(gap, gap), Graph::one);
+  return graph.sum(std::move(gaps));
 }
 
 double feature_change(std::span<const Feature> features, const double* from, const double* to) {

@@ -24,6 +24,9 @@ struct Feature {
 [[nodiscard]] std::vector<Feature> find_features(Graph& graph, std::span<const Expr> rates,
                                                  std::span<const Expr> unknowns);
 
+/// An expression that is 0, but undefined where `rate` may have a kink or a jump in `input`.
+[[nodiscard]] Expr off_kinks(Graph& graph, Expr rate, Expr input);
+
 /// The largest change of a smooth feature between two points, as a fraction of what one step should cover.
 [[nodiscard]] double feature_change(std::span<const Feature> features, const double* from, const double* to);
 

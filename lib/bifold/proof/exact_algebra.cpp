@@ -216,10 +216,10 @@ std::vector<Polynomial> ExactAlgebra::echelon(std::span<const Polynomial> rows, 
   std::vector<Polynomial> reduced;
   std::vector<Monomial> pivots;
   const auto eliminate = [&](Polynomial& row, std::size_t k) {
-    const auto term = row.terms().find(pivots[k]);
-    if (term == row.terms().end() || reduced[k].bulk() > largest_product) return;
+    const auto term = row.terms().find(pivots[k]), pivot = reduced[k].terms().find(pivots[k]);
+    if (term == row.terms().end() || pivot == reduced[k].terms().end() || reduced[k].bulk() > largest_product) return;
     work_ += work_per_term * reduced[k].bulk();
-    row.add(-term->second / reduced[k].terms().at(pivots[k]), {}, reduced[k]);
+    row.add(-term->second / pivot->second, {}, reduced[k]);
   };
   kept.clear();
   for (std::size_t r = 0; r < rows.size(); ++r) {
