@@ -40,7 +40,7 @@ add_compile_options(-Wall -Wextra -Wno-sign-compare -Wno-missing-field-initializ
 if(BIFOLD_SANITISE)
   set(BIFOLD_STATIC OFF)
   add_compile_options(-fsanitize=${BIFOLD_SANITISE} -fno-sanitize-recover=all -O1 -g1 -fno-omit-frame-pointer -UNDEBUG
-                      -D_GLIBCXX_ASSERTIONS)
+                      -D_GLIBCXX_ASSERTIONS -DBIFOLD_SANITISED)
   add_link_options(-fsanitize=${BIFOLD_SANITISE})
 endif()
 

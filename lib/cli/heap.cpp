@@ -2,8 +2,9 @@
 
 #include <cstdint>
 #include <cstdlib>
+#include <new>
 
-#if defined(__GLIBC__) && defined(__linux__) && (__GLIBC__ > 2 || __GLIBC_MINOR__ >= 33)
+#if defined(__GLIBC__) && defined(__linux__) && (__GLIBC__ > 2 || __GLIBC_MINOR__ >= 33) && !defined(BIFOLD_SANITISED)
 
 #include <malloc.h>
 #include <sys/mman.h>
@@ -12,7 +13,7 @@
 namespace bifold::cli {
 namespace {
 
-constexpr int megabyte = 1 << 20, huge_page = 2 * megabyte;
+constexpr int megabyte = 1 << 20, huge_page = 2 * megabyte, least_mapped = 4 * megabyte;
 
 /// Skips to a boundary and asks for huge pages beyond it: one fault then does for 512. What is skipped is never
 /// touched.
@@ -32,12 +33,26 @@ void start_on_huge_pages() {
 void prepare_heap() {
   // Memory that is given back to the system is dear to get again.
   mallopt(M_TRIM_THRESHOLD, 64 * megabyte);
-  mallopt(M_MMAP_THRESHOLD, 4 * megabyte);
+  mallopt(M_MMAP_THRESHOLD, least_mapped);
   start_on_huge_pages();
   mallopt(M_TOP_PAD, megabyte);
 }
 
 }  // namespace bifold::cli
+
+// A large block is mapped apart from the heap, and must ask for its own huge pages.
+void* operator new(std::size_t size) {
+  auto* const block = static_cast<char*>(std::malloc(size));
+  if (block == nullptr) throw std::bad_alloc();
+  if (size >= bifold::cli::least_mapped) {
+    const std::size_t offset = reinterpret_cast<std::uintptr_t>(block) % static_cast<std::size_t>(getpagesize());
+    madvise(block - offset, size + offset, MADV_HUGEPAGE);
+  }
+  return block;
+}
+
+void operator delete(void* block) noexcept { std::free(block); }
+void operator delete(void* block, std::size_t /*size*/) noexcept { std::free(block); }
 
 #else
 

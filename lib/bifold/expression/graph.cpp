@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <limits>
+#include <utility>
 
 #include "bifold/support/error.hpp"
 
@@ -11,6 +12,7 @@ namespace {
 
 constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
 constexpr int largest_expanded_power = 16;
+constexpr int longest_chain = 6;
 /// The readers stop far sooner; this is for derivatives.
 constexpr std::size_t most_nodes = 32'000'000;
 
@@ -19,6 +21,8 @@ std::size_t hash(const Node& node) {
   h = (h ^ (h >> 32U) ^ (std::uint64_t{node.c} << 8U) ^ static_cast<std::uint64_t>(node.op)) * 0xD6E8FEB86659FD93U;
   return h >> 32U;
 }
+
+bool are_same(const Node& x, const Node& y) { return x.op == y.op && x.a == y.a && x.b == y.b && x.c == y.c; }
 
 /// A constant keeps its bits in the operand fields, so that one comparison serves all nodes.
 Node constant_node(double value, bool exact) {
@@ -62,15 +66,11 @@ Graph::Graph() : table_(512, 0) {
   (void)constant(1);
 }
 
-Expr Graph::input() {
-  nodes_.push_back({.op = Op::input});
-  values_.push_back(undefined);
-  return static_cast<Expr>(nodes_.size() - 1);
-}
+Expr Graph::input() { return append({.op = Op::input}, undefined); }
 
-Expr Graph::constant(double value) { return intern(constant_node(value, true), value == 0 ? 0.0 : value); }
+Expr Graph::constant(double value) { return intern_by_hash(constant_node(value, true), value == 0 ? 0.0 : value); }
 
-Expr Graph::rounded(double value) { return intern(constant_node(value, false), value); }
+Expr Graph::rounded(double value) { return intern_by_hash(constant_node(value, false), value); }
 
 Expr Graph::apply(Op op, Expr a, Expr b, Expr c) {
   if (const auto simpler = simplify(op, a, b, c)) return *simpler;
@@ -143,33 +143,49 @@ Expr Graph::sum(std::vector<Expr> terms) {
   return terms.front();
 }
 
-Expr Graph::intern(const Node& node, double value) {
-  if (2 * nodes_.size() >= table_.size()) grow_table();
-  const std::size_t mask = table_.size() - 1;
-  std::size_t slot = hash(node) & mask;
-  for (; table_[slot] != 0; slot = (slot + 1) & mask) {
-    const Node& other = nodes_[table_[slot] - 1];
-    if (other.op == node.op && other.a == node.a && other.b == node.b && other.c == node.c) return table_[slot] - 1;
-  }
+Expr Graph::append(const Node& node, double value) {
   if (nodes_.size() >= most_nodes) {
     throw InputError(
         "the model is too large: with its derivatives it has over 32 million operations; use smaller sizes");
   }
   nodes_.push_back(node);
   values_.push_back(value);
-  table_[slot] = static_cast<Expr>(nodes_.size());
-  return table_[slot] - 1;
+  chains_.emplace_back();
+  return static_cast<Expr>(nodes_.size() - 1);
 }
 
-void Graph::grow_table() {
-  table_.assign(std::bit_ceil(4 * nodes_.size()), 0);
-  const std::size_t mask = table_.size() - 1;
-  for (Expr e = 0; e < nodes_.size(); ++e) {
-    if (nodes_[e].op == Op::input) continue;
-    std::size_t slot = hash(nodes_[e]) & mask;
-    while (table_[slot] != 0) slot = (slot + 1) & mask;
-    table_[slot] = e + 1;
+// A node is looked for first among the users of its newest operand, which in a large graph are still in the cache.
+Expr Graph::intern(const Node& node, double value) {
+  const Expr newest = std::max({node.a, node.b, node.c});
+  int length = 0;
+  for (Expr e = chains_[newest].first_user; e != zero; e = chains_[e].next, ++length) {
+    if (are_same(nodes_[e], node)) return e;
   }
+  if (length == longest_chain) return intern_by_hash(node, value);
+  const Expr fresh = append(node, value);
+  chains_[fresh].next = std::exchange(chains_[newest].first_user, fresh);
+  return fresh;
+}
+
+Expr Graph::intern_by_hash(const Node& node, double value) {
+  if (2 * hashed_ >= table_.size()) {
+    for (const Expr entry : std::exchange(table_, std::vector<Expr>(2 * table_.size(), 0))) {
+      if (entry != 0) slot_of(nodes_[entry - 1]) = entry;
+    }
+  }
+  Expr& slot = slot_of(node);
+  if (slot == 0) {
+    slot = append(node, value) + 1;
+    ++hashed_;
+  }
+  return slot - 1;
+}
+
+Expr& Graph::slot_of(const Node& node) {
+  const std::size_t mask = table_.size() - 1;
+  std::size_t slot = hash(node) & mask;
+  while (table_[slot] != 0 && !are_same(nodes_[table_[slot] - 1], node)) slot = (slot + 1) & mask;
+  return table_[slot];
 }
 
 std::vector<Expr> Graph::reachable(std::span<const Expr> roots) const {

@@ -64,11 +64,20 @@ class Graph {
   [[nodiscard]] std::optional<Expr> simplify(Op op, Expr a, Expr b, Expr c);
   [[nodiscard]] Expr whole_power(Expr base, int exponent);
   [[nodiscard]] Expr intern(const Node& node, double value);
-  void grow_table();
+  [[nodiscard]] Expr intern_by_hash(const Node& node, double value);
+  [[nodiscard]] Expr append(const Node& node, double value);
+  [[nodiscard]] Expr& slot_of(const Node& node);
+
+  /// Links the first few nodes that have the same newest operand. `zero` ends a chain.
+  struct Chain {
+    Expr first_user = zero, next = zero;
+  };
 
   std::vector<Node> nodes_;
   std::vector<double> values_;
-  std::vector<Expr> table_;  ///< Open addressing; holds node + 1, and 0 where empty.
+  std::vector<Chain> chains_;
+  std::vector<Expr> table_;  ///< Of the other nodes, by open addressing; holds node + 1, and 0 where empty.
+  std::size_t hashed_ = 0;
 };
 
 /// Calls `visit` with each operand of a node.
