@@ -16,6 +16,7 @@ WORKLOAD = Path(__file__).resolve().parent / "workloads" / "antacid"
 LOWER, UPPER = 0.9e-8, 1.1e-8
 AUTO_SAMPLES = 101
 # AUTO is compiled by a first run, which is not timed.
+ROUNDS = 5
 AUTO_LOOP = f"""
 import json, time
 problem = load("antacid")
@@ -82,10 +83,11 @@ def main() -> None:
         print("| run | samples | threads | time a diagram | CPU time | rate / AUTO's | peak memory |")
         print("| --- | ---: | ---: | ---: | ---: | ---: | ---: |")
         print(f"| AUTO-07p's loop | {AUTO_SAMPLES} | 1 | {auto_seconds * 1e3:.3g} ms | | 1 | |", flush=True)
-        costs = []
-        for count, threads in ((samples, 1), (samples, 2), (10 * samples, 2)):
-            cost = sweep(program, Path(name), count, threads, auto_folds)
-            costs.append(cost)
+        runs = ((samples, 1), (samples, 2), (10 * samples, 2))
+        rounds = [[sweep(program, Path(name), *run, auto_folds) for run in runs[:2]] for _ in range(ROUNDS)]
+        costs = [sorted(tries, key=lambda cost: cost.seconds)[ROUNDS // 2] for tries in zip(*rounds)]
+        costs.append(sweep(program, Path(name), *runs[2], auto_folds))
+        for (count, threads), cost in zip(runs, costs):
             print(f"| bifold sweep | {count + 1:,} | {threads} | {cost.seconds * 1e3:.3g} ms | "
                   f"{cost.cpu_seconds * 1e3:.3g} ms | {auto_seconds / cost.seconds:.3g} | {cost.megabytes:.1f} MB |",
                   flush=True)
