@@ -118,7 +118,12 @@ TEST_CASE("a parameter that nears its limit exponentially makes no fold") {
     REQUIRE(kinds(result) == Texts{"fold"});
     CHECK(column_of(result, "points", "parameters/p").at(0) == near(fold));
   }
-  CHECK_FALSE(diagram_of("param p = 0.1\nx' = 1 - p*exp(x)", "p=-1:1").partial());
+  // On these branches p is monotone in x.
+  for (const std::string rate : {"1 - p*exp(x)", "p*exp(0.2*x) - 14*exp(-5*x)", "p*x^4 - 12*x*exp(-0.1*x)"}) {
+    const Result result = diagram_of("param p = 5\ndomain x in [0, inf]\nx' = " + rate, "p=0:10");
+    CHECK_FALSE(result.partial());
+    CHECK(kinds(result).empty());
+  }
 }
 
 TEST_CASE("a fold far below the scale of the range is found") {

@@ -69,18 +69,29 @@ bool Corrector::correct(CurvePoint& point, const Vector& direction, double reach
     const bool is_slow = length > 0.3 * previous;
     if (length <= std::min(system_.tolerance(), 1e-3 * reach + 1e-15) ||
         (is_slow && length <= std::min(same_point, 0.3 * reach + 1e-13) && system_.at_rounding_level())) {
-      point.y += step_;
-      system_.null_direction(point.tangent);
-      point.orientation = system_.orientation();
-      system_.scale(point.scale);
-      point.tangent /= scaled_norm(point.tangent, point.scale);
-      return point.tangent.allFinite();
+      if (!finish(point)) return false;
+      for (int more = 0; more < 3 && system_.is_tangent_doubtful(step_, point.tangent); ++more) {
+        if (!system_.linearise(point.y) || !system_.factor(normal_, point.scale)) return false;
+        system_.newton_step(0, step_);
+        if (!(scaled_norm(step_, point.scale) <= same_point) || !finish(point)) return false;
+      }
+      return true;
     }
     if (length > previous && iterations_ > 2) return false;
     point.y += step_;
     previous = length;
   }
   return false;
+}
+
+/// Applies the last update. The tangent is that from before it.
+bool Corrector::finish(CurvePoint& point) {
+  point.y += step_;
+  system_.null_direction(point.tangent);
+  point.orientation = system_.orientation();
+  system_.scale(point.scale);
+  point.tangent /= scaled_norm(point.tangent, point.scale);
+  return point.tangent.allFinite();
 }
 
 bool Corrector::correct_holding(CurvePoint& point, Index coordinate, double reach) {

@@ -51,6 +51,8 @@ class Corrector {
   [[nodiscard]] int iterations() const { return iterations_; }
 
  private:
+  bool finish(CurvePoint& point);
+
   System& system_;
   Vector normal_, step_;
   int iterations_ = 0;

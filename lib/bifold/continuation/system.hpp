@@ -32,6 +32,10 @@ class System {
   virtual void scale(Vector& scale) = 0;
   /// Whether G is as small as rounding lets it be.
   virtual bool at_rounding_level() = 0;
+  /// Whether an update, though short, may have changed what is read from the tangent that was found before it.
+  [[nodiscard]] virtual bool is_tangent_doubtful(const Vector& /*update*/, const Vector& /*tangent*/) const {
+    return false;
+  }
   /// Where the curve is wanted. A step goes only a little past it.
   virtual const Box& box(const Vector& y) = 0;
 

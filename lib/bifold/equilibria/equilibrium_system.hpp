@@ -24,6 +24,9 @@ class EquilibriumSystem final : public System {
     step.resize(field_.states() + 1);
     step << -field_.residuals(), gap;
     solve(step);
+    // On a line of equilibria at p = 0, a trace of p would lend a sign to an eigenvalue that is 0.
+    const Index p = field_.states();
+    if (std::abs(field_.point()[p] + step[p]) < 1e-12 * std::abs(step[p])) step[p] = -field_.point()[p];
   }
   void null_direction(Vector& direction) override {
     direction = Vector::Unit(field_.states() + 1, field_.states());
@@ -31,6 +34,10 @@ class EquilibriumSystem final : public System {
   }
   void scale(Vector& scale) override { field_.scale(scale); }
   bool at_rounding_level() override { return field_.at_rounding_level(); }
+  /// Folds are read from the sign of dp/ds, however small it is.
+  [[nodiscard]] bool is_tangent_doubtful(const Vector& update, const Vector& tangent) const override {
+    return std::abs(update[field_.states()]) > 1e-5 * std::abs(tangent[field_.states()]);
+  }
   const Box& box(const Vector& y) override { return field_.box(y); }
   int orientation() override { return solver_.sign(); }
 

@@ -47,6 +47,7 @@ class Field {
   void quantities(const Vector& y, std::span<double> values);
 
   // At the point of the last linearise():
+  [[nodiscard]] const Vector& point() const { return point_; }
   [[nodiscard]] const Vector& residuals() const { return residuals_; }
   [[nodiscard]] const Jacobian& jacobian() const { return jacobian_; }
   [[nodiscard]] const Vector& features() const { return features_; }
