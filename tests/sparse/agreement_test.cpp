@@ -147,3 +147,31 @@ TEST_CASE("totals are found on a long ring, on a grid and with uneven cells") {
                "let u[i in 1..n, 0] = u[i,1]\nlet u[i in 1..n, n+1] = u[i,n]\n"
                "u[i in 1..n, j in 1..n]' = u[i-1,j] + u[i+1,j] + u[i,j-1] + u[i,j+1] - 4*u[i,j]") == 1);
 }
+
+TEST_CASE("a total is found along a chain of slow stages with fast exchanges") {
+  for (const int groups : {40, 66, 70, 72, 75, 140}) {
+    const Model model = parse_model("size n = " + std::to_string(groups) + R"(
+param q = 0.05, gamma = 1/7, mu = 1/(75*365), w = 1/365
+param a[i in 1..n] = if(i < n, 1/(15*365), 0)
+let N[i in 1..n] = S[i] + I[i] + R[i]
+let force[i in 1..n] = q*sum(j in 1..n, (1 + 8*exp(-abs(i - j))/i)*I[j]/N[j])
+S[i in 1..n]' = if(i == 1, mu*sum(j in 1..n, N[j]), a[i-1]*S[i-1]) - (force[i] + a[i] + mu)*S[i] + w*R[i]
+I[i in 1..n]' = if(i > 1, a[i-1]*I[i-1], 0) + force[i]*S[i] - (gamma + a[i] + mu)*I[i]
+R[i in 1..n]' = if(i > 1, a[i-1]*R[i-1], 0) + gamma*I[i] - (w + a[i] + mu)*R[i]
+init S = 1e6, I[1] = 10)");
+    CAPTURE(groups);
+    CHECK(Equations(model, parameter_values(model), {}).totals().size() == 1);
+  }
+}
+
+TEST_CASE("eigenvalues are right when the elements of an array are decades apart") {
+  // At 0 the Jacobian is similar to 0.03 times a matrix of ones, less 0.1 times the identity.
+  const Model model = parse_model(
+      "size n = 200\nx[i in 1..n]' = 0.03*(0.8^i - x[i])*sum(j in 1..n, x[j]/0.8^j) - 0.1*x[i]\ninit x = 0");
+  Compiled compiled(model, {}, Algebra::sparse);
+  REQUIRE(compiled.field.linearise(compiled.field.start()));
+  Spectrum spectrum;
+  compiled.field.spectrum(spectrum);
+  CHECK(spectrum.unstable() == 1);
+  CHECK(std::abs(spectrum.eigenvalues.at(0).value - 5.9) < 1e-8);
+}

@@ -119,6 +119,27 @@ void add_multiple(Combination& target, const Coefficient& factor, const Combinat
   }
 }
 
+/// The numerator and denominator of a coefficient such as 1, -2 or 1/3, which is how stoichiometry comes out.
+std::optional<std::pair<double, int>> as_fraction(double value, double magnitude) {
+  const double rounding = std::min(1e-14 * magnitude, 1e-8 * std::abs(value));
+  for (int denominator = 1; denominator <= 12; ++denominator) {
+    const double numerator = std::round(value * denominator);
+    if (std::abs(numerator) <= 100 && std::abs(value * denominator - numerator) < rounding * denominator)
+      return std::pair(numerator, denominator);
+  }
+  return std::nullopt;
+}
+
+/// A quotient that is a plain fraction is rid of its rounding, which a chain of stages would multiply at each link.
+Coefficient cleaned_quotient(const Coefficient& a, const Coefficient& b, CoefficientAlgebra algebra) {
+  const Coefficient quotient = algebra.divide(a, b);
+  const auto fraction =
+      as_fraction(quotient.value, quotient.magnitude + std::abs(quotient.value * b.magnitude / b.value));
+  if (!fraction) return quotient;
+  const double value = fraction->first / fraction->second;
+  return {value, std::abs(value), quotient.formula};
+}
+
 /// Along a long chain that leaks, any other pivot would make the coefficients grow until they overflow.
 constexpr int most_rows_for_any_pivot = 100;
 
@@ -157,7 +178,7 @@ std::vector<Combination> solve(const Expansion& expansion, std::span<const doubl
     const auto dominant = expansion.rows > most_rows_for_any_pivot ? dominant_entry(value) : value.end();
     const auto pivot =
         value.extract(dominant != value.end() ? dominant : std::ranges::min_element(value, {}, reluctance));
-    for (auto& entry : value) entry.second = algebra.negate(algebra.divide(entry.second, pivot.mapped()));
+    for (auto& entry : value) entry.second = algebra.negate(cleaned_quotient(entry.second, pivot.mapped(), algebra));
     for (const int other : std::exchange(occurrences[pivot.key()], {})) {
       const auto entry = equations[other].extract(pivot.key());
       if (entry.empty()) continue;
@@ -180,18 +201,6 @@ std::vector<Combination> solve(const Expansion& expansion, std::span<const doubl
   }
   solution.resize(rank.size());
   return solution;
-}
-
-/// A coefficient such as 1, -2 or 1/3, which is how stoichiometry comes out.
-std::optional<Expr> as_fraction(Graph& graph, const Coefficient& coefficient) {
-  const double value = coefficient.value, rounding = std::min(1e-14 * coefficient.magnitude, 1e-8 * std::abs(value));
-  for (int denominator = 1; denominator <= 12; ++denominator) {
-    const double numerator = std::round(value * denominator);
-    if (std::abs(numerator) <= 100 && std::abs(value * denominator - numerator) < rounding * denominator) {
-      return graph.divide(graph.constant(numerator), graph.constant(denominator));
-    }
-  }
-  return std::nullopt;
 }
 
 }  // namespace
@@ -223,10 +232,12 @@ std::vector<Total> conserved_totals(Graph& graph, const Model& model, std::span<
       for (const auto& [pivot, coefficient] : solution[state]) {
         // Near overflow or underflow, a coefficient may have been taken for 0 that is not.
         if (!(std::abs(std::log10(std::abs(coefficient.value))) < 200)) return {};
-        const std::optional<Expr> fraction = as_fraction(graph, coefficient);
+        const auto fraction = as_fraction(coefficient.value, coefficient.magnitude);
         complete &= fraction.has_value() || algebra.graph != nullptr;
         by_pivot[pivot].pivot = pivot;
-        by_pivot[pivot].terms.push_back({state, fraction.value_or(coefficient.formula)});
+        by_pivot[pivot].terms.push_back(
+            {state, fraction ? graph.divide(graph.constant(fraction->first), graph.constant(fraction->second))
+                             : coefficient.formula});
       }
     }
     if (!complete) continue;
