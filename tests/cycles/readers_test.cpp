@@ -124,6 +124,21 @@ TEST_CASE("families agree whatever the steps, and a small change of the period s
   CHECK(has(compare(first, diagram_of(bautin, "mu=-2:1")), Change::vanished, "cycles/1"));
 }
 
+TEST_CASE("sharp switches leave no orbit without multipliers, and no stored orbit unmatched") {
+  // Goldbeter's mitotic oscillator, whose enzymes are saturated.
+  const std::string mitosis = R"(param v = 0.025, K = 0.005
+C' = v - 0.25*X*C/(0.02 + C) - 0.01*C
+M' = 3*C/(0.5 + C)*(1 - M)/(K + 1 - M) - 1.5*M/(K + M)
+X' = M*(1 - X)/(K + 1 - X) - 0.5*X/(K + X)
+domain C in [0, inf]
+domain M, X in [0, 1])";
+  const Followed wide(mitosis, "v=0:0.3");
+  CHECK(wide("all(where(cycles, v > 0.02 and v < 0.23), stable)").is_true());
+  const Comparison same = compare(wide.result, Followed(mitosis, "v=0:0.25").result);
+  INFO(comparison_text({same}, default_rtol));
+  CHECK(same.differences.empty());
+}
+
 TEST_CASE("a sweep tabulates only the orbits that it reads") {
   const Followed ask = marked_bautin();
   const Result lean = Study(ask.model, ask.request).run({}, {.cycles = true, .orbits = true});

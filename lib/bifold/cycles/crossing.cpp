@@ -43,12 +43,6 @@ double characteristic(const Spectrum& logarithms, double target, double offset) 
   return product.real() * std::exp(-offset);
 }
 
-CurvePoint on_halved_mesh(const Collocation& system, const CurvePoint& point) {
-  const Orbit orbit(system.motion.size(), point.y);
-  const Mesh mesh = halved(orbit.mesh());
-  return {orbit.resampled(point.y, mesh), {}, orbit.resampled(point.tangent, mesh)};
-}
-
 /// Finds the zero of a test again on a mesh twice as fine. How far it moves is the estimate of its error. A `slope`
 /// that is only a guess must be checked by a move.
 template <typename Test>
@@ -184,11 +178,6 @@ Crossing fold_with_doubling(Collocation& system, const Arc& arc, const Spectrum&
 }
 
 }  // namespace
-
-CycleRow cycle_row(Collocation& system, const CurvePoint& point, const Resolution& resolution) {
-  Multipliers multipliers = floquet_multipliers(system, resolution);
-  return {{point, std::move(multipliers.logarithms)}, multipliers.trivial_error};
-}
 
 bool is_decided(const Spectrum& logarithms) { return !logarithms.failed && logarithms.neutral() == 0; }
 

@@ -1,13 +1,9 @@
 #pragma once
 
 #include "bifold/continuation/corrector.hpp"
-#include "bifold/cycles/multipliers.hpp"
-#include "bifold/equilibria/diagram.hpp"
+#include "bifold/cycles/rows.hpp"
 
 namespace bifold {
-
-/// The orbit at which the system was last factored, with its multipliers.
-[[nodiscard]] CycleRow cycle_row(Collocation& system, const CurvePoint& point, const Resolution& resolution);
 
 /// Whether the multipliers are trusted, and none is within its error of the unit circle.
 [[nodiscard]] bool is_decided(const Spectrum& logarithms);

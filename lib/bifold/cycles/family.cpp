@@ -19,20 +19,6 @@ constexpr int most_leaps = 6;
 /// Intervals condensed, for one family.
 constexpr Index most_work = 1'500'000;
 
-/// An orbit that was asked for, computed again on a mesh four times as fine: where the period is steep in the
-/// parameter, the family's mesh leaves it few digits.
-CycleRow marked_row(Collocation& system, CycleRow row) {
-  Collocation fine = system.with_tolerance(1e-9);
-  const Orbit orbit(system.motion.size(), row.y);
-  CurvePoint point{orbit.resampled(row.y, halved(halved(orbit.mesh())))};
-  if (fine.linearise(point.y)) {
-    fine.scale(point.scale);
-    if (Corrector(fine).correct_holding(point, Orbit::parameter, 0.05)) row = cycle_row(fine, point, Resolution(fine));
-  }
-  row.is_marked = true;
-  return row;
-}
-
 /// The step over which no interval shrinks or grows by more than about half.
 double step_within_mesh(Index states, const CurvePoint& point) {
   const Orbit orbit(states, point.y), change(states, point.tangent);
@@ -137,8 +123,6 @@ StepVerdict FamilyMonitor::review(const Arc& step, bool forced) {
     return text("cycles {}: {} orbits, {} = {:.7g}", diagram_.cycles.size() + 1, family_.rows.size(),
                 field_.name(field_.states()), step.to.y[Orbit::parameter]);
   });
-  // The last orbit may since have been moved to a better mesh.
-  if (CycleRow& row = family_.rows.back(); row.special < 0 && !row.is_marked) row.y = step.from.y;
   CurvePoint end = step.to;
   std::optional<Ending> ending;
   if (const auto exit = find_exit(step, system_.box(end.y))) {
@@ -158,6 +142,7 @@ StepVerdict FamilyMonitor::review(const Arc& step, bool forced) {
   CycleRow row = cycle_row(system_, end, resolution);
   if (!is_decided(row.spectrum) && corrector_.correct(end, Vector(end.tangent), 1e-3))
     row = cycle_row(system_, end, resolution);
+  if (row.spectrum.failed && !last_.failed) refine_multipliers(system_, row);
   if (is_decided(last_) && !is_decided(row.spectrum) && !std::exchange(stepped_aside_, true))
     return StepVerdict::refuse();
   const double amplitude = system_.amplitude();
@@ -278,13 +263,23 @@ int FamilyMonitor::place_of(CycleEvent& event) {
 
 /// Adds a step's special points, marked values and end, in order.
 void FamilyMonitor::add_rows(const Arc& arc, std::vector<CycleEvent> events, CycleRow last) {
+  // The last orbit may since have been moved to a better mesh, and so a little along the family.
+  CycleRow& previous = family_.rows.back();
+  double reached = previous.y[Orbit::parameter];
+  if (previous.special < 0 && !previous.is_marked) previous.y = arc.from.y;
   const auto mark_between = [&](const CurvePoint& from, const CurvePoint& to) {
-    const double start = from.y[Orbit::parameter], end = to.y[Orbit::parameter];
+    const double end = to.y[Orbit::parameter], start = std::exchange(reached, end);
     std::vector<double> values(marks_.begin(), marks_.end());
     std::erase_if(values, [&](double value) { return !((value - start) * (value - end) < 0); });
     std::ranges::sort(values, {}, [&](double value) { return std::abs(value - start); });
     for (const double value : values) {
-      const std::optional<CurvePoint> point = corrector_.point_where(Arc(from, to), Orbit::parameter, value);
+      std::optional<CurvePoint> point = from;
+      point->y[Orbit::parameter] = value;
+      if ((value - from.y[Orbit::parameter]) * (value - end) < 0) {
+        point = corrector_.point_where(Arc(from, to), Orbit::parameter, value);
+      } else if (!corrector_.correct_holding(*point, Orbit::parameter, 0.05)) {
+        point.reset();
+      }
       if (!point)
         diagram_.remarks.fail(
             text("The orbit at {} = {:.9g} could not be computed.", field_.name(field_.states()), value));

@@ -9,7 +9,6 @@ namespace {
 constexpr double most_decay = 4;
 /// Beyond so many parts, a decay is only rendered as strong. That will not do where growth elsewhere might outweigh it.
 constexpr double most_parts = 16, harmless_growth = 20;
-constexpr double largest_trusted_error = 1e-3;
 /// The scheme itself damps an oscillation by up to a tenth of this in each period, unseen by the trivial multiplier.
 constexpr double least_noise = 3e-7;
 

@@ -5,6 +5,8 @@
 
 namespace bifold {
 
+constexpr double largest_trusted_error = 1e-3;
+
 struct Multipliers {
   /// The logarithms of all but the trivial one. It has failed if they cannot be trusted.
   Spectrum logarithms;

@@ -9,8 +9,8 @@ namespace {
 /// errs by up to three times as much, and the parameter by a hundredth.
 constexpr double period_by_trivial = 4, parameter_by_trivial = 0.02, of_parameter = 1e-9;
 constexpr double of_period = 1e-7, of_special_period = 1e-6;
-constexpr double of_extreme = 4e-5;      ///< Relative to the range over the orbit.
-constexpr double of_equilibrium = 1e-9;  ///< Where that range is 0.
+constexpr double of_extreme = 4e-5, most_of_extreme = 5e-4;  ///< Relative to the range over the orbit.
+constexpr double of_equilibrium = 1e-9;                      ///< Where that range is 0.
 constexpr double of_logarithm = 2e-3, least_of_logarithm = 1e-5;
 /// Of multipliers below 1e-25, only the product may be right.
 constexpr double least_separate_logarithm = -57;
@@ -47,7 +47,9 @@ double OrbitRow::error(const Series& series) const {
     return of_logarithm * size + trivial / period() + (series.column->width() > 1 ? std::fmax(spare, 0) : 0);
   }
   const auto opposite = table->series(name.starts_with("min/") ? "max" : "min", series.name());
-  return of_extreme * (opposite ? std::abs((*opposite)[row] - series[row]) : size) + of_equilibrium * size;
+  return std::fmax(of_extreme, std::fmin(unresolved(*this), most_of_extreme)) *
+             (opposite ? std::abs((*opposite)[row] - series[row]) : size) +
+         of_equilibrium * size;
 }
 
 double OrbitRow::drift(double scale) const {
