@@ -127,3 +127,17 @@ TEST_CASE("a closed curve is followed once, and a rotation that stops is no Bogd
   const Result stopping = plane_of("param p = 0, q = 0.5\nlet g = p - x^2 - y^2\nx' = g*x - q*y\ny' = q*x + g*y");
   CHECK(column_of(stopping, "points", "kind").texts == Texts{"hopf"});
 }
+
+TEST_CASE("a curve of branch points leads to another that crosses it") {
+  // Each species invades the empty state, and the other's state; the line q = -0.5 meets only one of these four curves.
+  const Result result =
+      plane_of("param p = 0, q = -0.5\nx' = x*(p - x - 0.5*y)\ny' = y*(q - y - 0.3*x)\ndomain x, y in [0, inf]");
+  CHECK(curve_kinds(result) == Texts(4, "branch"));
+  CHECK(std::ranges::any_of(result.group("curves"), [](const Table* curve) {
+    const auto is_zero = [&](const char* name) {
+      return std::ranges::all_of(curve->find(name)->numbers, [](double value) { return std::abs(value) < 1e-9; });
+    };
+    const auto [least, greatest] = std::ranges::minmax(curve->find("parameters/p")->numbers);
+    return is_zero("parameters/q") && is_zero("states/x") && least == -1 && greatest == 1;
+  }));
+}

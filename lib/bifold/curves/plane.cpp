@@ -1,8 +1,11 @@
 #include "bifold/curves/plane.hpp"
 
+#include <numbers>
+
 #include "bifold/curves/centre_manifold.hpp"
 #include "bifold/curves/curve.hpp"
 #include "bifold/curves/events.hpp"
+#include "bifold/curves/regions.hpp"
 #include "bifold/support/progress.hpp"
 #include "bifold/support/text.hpp"
 
@@ -24,6 +27,7 @@ class Plane {
 
   /// Follows the curves that pass through a point. False if one that must be there could not be started.
   bool explore(const SpecialPoint& point);
+  void follow_from_junctions();
 
  private:
   bool follow_through(PointKind kind, const Vector& y, Index multiplicity = 1);
@@ -31,11 +35,13 @@ class Plane {
   bool follow_singular(const SpecialPoint& point);
   bool follow_hopf_from_double_zero(const SpecialPoint& point);
   void follow_aside(PointKind kind, const SpecialPoint& point);
+  void seek_branch_curve(CurvePoint start, const Vector& direction);
   void follow(CurveSystem& system, const CurvePoint& start);
   [[nodiscard]] bool is_known(PointKind kind, const Vector& y);
 
   Field& field_;
   Diagram& diagram_;
+  std::vector<CurvePoint> junctions_;
 };
 
 bool Plane::is_known(PointKind kind, const Vector& y) {
@@ -61,7 +67,46 @@ void Plane::follow(CurveSystem& system, const CurvePoint& start) {
     if (end.is_failure())
       diagram_.remarks.fail(text("Curve {} is unfinished: {}.", diagram_.curves.size() + 1, end.note));
   }
-  if (!curve.rows.empty()) diagram_.curves.push_back(std::move(curve));
+  if (curve.rows.empty()) return;
+  for (std::size_t k = 1; curve.kind == PointKind::branch && k < curve.rows.size(); ++k) {
+    const CurveRow &from = curve.rows[k - 1], &to = curve.rows[k];
+    if (from.special < 0 && to.special < 0 && from.spectrum.unstable() != to.spectrum.unstable())
+      junctions_.push_back({(from.y + to.y) / 2, from.scale});
+  }
+  diagram_.curves.push_back(std::move(curve));
+}
+
+/// Where a second eigenvalue passes 0 on its own, as when either of two strains can invade, more curves of branch
+/// points meet. All are singular there, so they are sought from the equilibria on a circle around it.
+void Plane::follow_from_junctions() {
+  constexpr int directions = 8;
+  constexpr double radius = 0.1;
+  const Index n = field_.states();
+  while (!junctions_.empty() && diagram_.curves.size() < most_curves && !must_stop()) {
+    CurvePoint junction = std::move(junctions_.back());
+    junctions_.pop_back();
+    junction.scale.head(n) = junction.scale.head(n).cwiseMax(field_.sizes().typical.head(n));
+    for (int k = 0; k < directions; ++k) {
+      const double angle = 0.1 + 2 * std::numbers::pi * k / directions;
+      Vector outward = Vector::Zero(n + 2);
+      outward.tail(2) = Eigen::Vector2d(std::cos(angle), std::sin(angle)).cwiseProduct(junction.scale.tail(2));
+      std::vector<Vector> starts{junction.y + radius * outward};
+      if (n <= most_searched_states) {
+        for (Equilibrium& rest : equilibria_at(field_, starts[0].tail(2)).isolated) starts.push_back(std::move(rest.y));
+      }
+      for (Vector& y : starts) {
+        if (scaled_norm(y - junction.y, junction.scale) < 1) seek_branch_curve({std::move(y), junction.scale}, outward);
+      }
+    }
+  }
+}
+
+void Plane::seek_branch_curve(CurvePoint start, const Vector& direction) {
+  CurveSystem system(field_, PointKind::branch);
+  system.move_to(start.y);
+  if (Corrector(system).correct(start, direction, 1) && system.linearise(start.y) && system.at_rounding_level() &&
+      field_.contains(start.y, 1e-12) && !is_known(PointKind::branch, start.y))
+    follow_through(PointKind::branch, start.y);
 }
 
 /// Starts a little way along, since a test function that is 0 at the start would show no change of sign.
@@ -192,7 +237,9 @@ void extend_to_plane(Field& field, Diagram& diagram) {
       break;
     }
     const SpecialPoint point = diagram.points[k];  // a copy, since the list grows
-    if (plane.explore(point) || must_stop()) continue;
+    const bool has_started = plane.explore(point);
+    plane.follow_from_junctions();
+    if (has_started || must_stop()) continue;
     diagram.remarks.fail(
         text("A curve could not be started from the {} point at {}.", name_of(point.kind), field.describe(point.y)));
   }

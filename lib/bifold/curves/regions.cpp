@@ -4,7 +4,6 @@
 #include <numbers>
 
 #include "bifold/continuation/corrector.hpp"
-#include "bifold/equilibria/equilibria.hpp"
 #include "bifold/support/progress.hpp"
 
 // Geometry is in the unit square. The curves are cut into walls, each a graph over the second parameter, and a sweep
@@ -125,17 +124,20 @@ class Partition {
 };
 
 double stable_at(const Field& field, Spot spot) {
-  std::vector<double> parameters = field.parameters();
-  parameters[field.equations().varied()[0]] = field.spans()[0].at(spot.x);
-  parameters[field.equations().varied()[1]] = field.spans()[1].at(spot.y);
-  Field here(field.equations(), std::move(parameters), field.spans());
-  const Equilibria found = find_equilibria(here, 0.12);
+  const Equilibria found = equilibria_at(field, {field.spans()[0].at(spot.x), field.spans()[1].at(spot.y)});
   const auto count =
       std::ranges::count_if(found.isolated, [](const Equilibrium& e) { return e.spectrum.stable() == true; });
   return found.remarks.partial ? not_a_number : static_cast<double>(count);
 }
 
 }  // namespace
+
+Equilibria equilibria_at(const Field& field, const Eigen::Vector2d& varied) {
+  std::vector<double> parameters = field.parameters();
+  for (Index k = 0; k < 2; ++k) parameters[field.equations().varied()[k]] = varied[k];
+  Field here(field.equations(), std::move(parameters), field.spans());
+  return find_equilibria(here, 0.12);
+}
 
 std::vector<Region> count_regions(Field& field, Diagram& diagram) {
   if (must_stop()) return {};
@@ -146,8 +148,8 @@ std::vector<Region> count_regions(Field& field, Diagram& diagram) {
     Region& region = regions.emplace_back();
     const int samples = 1 + static_cast<int>(8 * std::sqrt(cell.area));
     for (int k = 0; k < samples; ++k) {
-      const double y = std::lerp(cell.bottom, cell.top, (k + 0.5) / samples);
-      const double across = 0.1 + 0.8 * std::fmod(0.5 + k * std::numbers::phi, 1.0);
+      const double y = std::lerp(cell.bottom, cell.top, (k + 0.487) / samples);
+      const double across = 0.1 + 0.8 * std::fmod(0.487 + k * std::numbers::phi, 1.0);
       if (k > 0 && right.x_at(y) - left.x_at(y) < 0.01) continue;
       const double count = stable_at(field, {std::lerp(left.x_at(y), right.x_at(y), across), y});
       region.stable = k == 0 || count == region.stable ? count : not_a_number;

@@ -1,9 +1,13 @@
 #pragma once
 
 #include "bifold/equilibria/diagram.hpp"
+#include "bifold/equilibria/equilibria.hpp"
 #include "bifold/model/field.hpp"
 
 namespace bifold {
+
+/// By a short search, at these values of the two parameters.
+[[nodiscard]] Equilibria equilibria_at(const Field& field, const Eigen::Vector2d& varied);
 
 /// A part of the box of two parameters that no curve crosses on which a stable equilibrium comes or goes.
 struct Region {

@@ -67,7 +67,7 @@ std::vector<Stretch> count_equilibria(const Field& field, const Diagram& diagram
   for (const Branch& branch : diagram.branches) {
     for (const BranchRow& row : branch.rows) {
       const bool is_end = &row == &branch.rows.front() || &row == &branch.rows.back();
-      if (is_end || row.corner) add_cut(parameter(row), false, 1e-5 * row.scale[p]);
+      if (is_end || row.corner) add_cut(parameter(row), false, 1e-5 * std::max(row.scale[p], field.floor()[p]));
     }
   }
   std::ranges::sort(cuts);

@@ -275,7 +275,13 @@ const Vector& Field::usual_magnitudes() {
 }
 
 Vector Field::row_scale(const Vector& scale, double if_none) {
-  const Vector rows = measured_jacobian().magnitudes_times(scale) + magnitudes_;
+  Vector rows = measured_jacobian().magnitudes_times(scale) + magnitudes_;
+  // Along a curve on which x and p stay 0, p x vanishes with its slopes; a step in both still changes it.
+  for (Index p = states(); pattern().parameters > 1 && p < std::min(unknowns(), scale.size()); ++p) {
+    if (!(std::abs(point_[p]) < 1e-2 * scale[p])) continue;
+    const Vector mixed = second(Vector(scale.head(states())), Vector(scale[p] * Vector::Unit(p + 1, p))).cwiseAbs();
+    if (mixed.allFinite()) rows += mixed;
+  }
   return (rows.array() > 0).select(rows, if_none);
 }
 

@@ -98,7 +98,9 @@ void run_r0(Field& field, const Epidemic& epidemic, Result& result) {
   changes << disease_free.slopes(), Matrix::Identity(count, count);
   const auto [slopes, error] = generation.sensitivity(changes);
   const double r0 = generation.r0();
-  const Vector elasticities = (values.array() == 0).select(0.0, slopes.cwiseProduct(values) / r0).array() + 0.0;
+  // Where an eigenvector should be 0, the iteration for it leaves a trace.
+  const Eigen::ArrayXd shares = slopes.cwiseProduct(values) / r0;
+  const Vector elasticities = (values.array() == 0 || shares.abs() < 1e-40).select(0.0, shares);
   if (elasticities.hasNaN()) {
     remarks.note(
         "Some elasticities do not exist: R0 is 0, or two parts of the model tie for it, or the disease-free "
