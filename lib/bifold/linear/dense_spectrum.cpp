@@ -1,5 +1,6 @@
 #include "bifold/linear/dense_spectrum.hpp"
 
+#include "bifold/linear/balance.hpp"
 #include "bifold/linear/decompositions.hpp"
 #include "bifold/linear/dense_lu.hpp"
 
@@ -109,7 +110,14 @@ void append_block_spectrum(Matrix& block, Matrix& magnitudes, double uncertainty
 }
 
 void DenseSpectrum::compute(const Jacobian& jacobian, double uncertainty, Spectrum& spectrum) {
+  constexpr Index fewest_for_transport = 16;
   reduce(jacobian);
+  if (jacobian.states() >= fewest_for_transport) {
+    if (Vector units = Vector::Ones(jacobian.states()); follow_transport(jacobian, units)) {
+      for (Matrix* entries : {&matrix_, &magnitudes_})
+        *entries = units.cwiseInverse().asDiagonal() * *entries * units.asDiagonal();
+    }
+  }
   compute_blocks(jacobian.pattern->mass, uncertainty, spectrum);
 }
 

@@ -1,5 +1,7 @@
 #include "bifold/linear/sparse_spectrum.hpp"
 
+#include "bifold/linear/balance.hpp"
+
 namespace bifold {
 namespace {
 
@@ -15,35 +17,6 @@ Vector by_array(const Pattern& pattern, const Vector& scale) {
         .setConstant(scale.segment(first, last - first).stableNorm() / std::sqrt(last - first));
   }
   return units;
-}
-
-/// Changes `units` until each state's row and column are of like weight. The elements of an array can differ in size by
-/// many decades, and a small residual in ill-chosen units says nothing of an eigenvalue. A unit of 0 stays 0.
-void balance(const Jacobian& jacobian, Vector& units) {
-  constexpr int most_sweeps = 40;
-  constexpr double harmless = 8;
-  const Vector& mass = jacobian.pattern->mass;
-  const Vector entries = jacobian.values.cwiseAbs();
-  const bool has_totals = mass.minCoeff() == 0;
-  for (int sweep = 0; sweep < most_sweeps; ++sweep) {
-    Vector right = units.cwiseProduct(mass), left = (right.array() > 0).select(right.cwiseInverse(), 0.0);
-    if (has_totals) {
-      // A state that a total stands for moves with all its other members.
-      const auto is_replaced = mass.array() == 0 && units.array() > 0;
-      right = is_replaced.select(jacobian.product(entries, right), right);
-      left = is_replaced.select(jacobian.transposed_product(entries, left).head(mass.size()), left);
-    }
-    const Vector rows = jacobian.product(entries, right), columns = jacobian.transposed_product(entries, left);
-    bool has_changed = false;
-    for (Index i = 0; i < units.size(); ++i) {
-      const double ratio = mass[i] * rows[i] / units[i] / (columns[i] * units[i]);
-      if (!std::isnormal(ratio) || (ratio < harmless && ratio > 1 / harmless)) continue;
-      // The square root would do for one state alone, but two that feed each other would overshoot.
-      units[i] = std::clamp(units[i] * std::cbrt(ratio), 1e-140, 1e140);
-      has_changed = true;
-    }
-    if (!has_changed) return;
-  }
 }
 
 }  // namespace
@@ -143,6 +116,7 @@ Territory SparseSpectrum::survey(const Jacobian& jacobian, const Vector& scale) 
   Territory territory{.is_symmetric = !has_totals && structure_->is_symmetric(values_)};
   Vector& units = territory.units;
   units = territory.is_symmetric ? Vector::Ones(n) : by_array(pattern_, scale);
+  if (!territory.is_symmetric) follow_transport(jacobian, units);
   for (Index i = 0; i < n; ++i) {
     if (blocks_[block_of_[i]].size() <= largest_dense_block) units[i] = 0;
   }

@@ -1,0 +1,88 @@
+#include "bifold/linear/balance.hpp"
+
+#include <algorithm>
+
+namespace bifold {
+namespace {
+
+double size_of_entry(const Jacobian& jacobian, Index row, Index column) {
+  const Pattern& pattern = *jacobian.pattern;
+  const auto first = pattern.rows.begin() + pattern.starts[column],
+             last = pattern.rows.begin() + pattern.starts[column + 1];
+  const auto found = std::lower_bound(first, last, row);
+  return found != last && *found == row ? std::abs(jacobian.values[found - pattern.rows.begin()]) : 0;
+}
+
+/// The logarithms of the units that make a spanning tree of each array's couplings symmetric, centred on 0.
+Vector transport_profile(const Jacobian& jacobian) {
+  const Pattern& pattern = *jacobian.pattern;
+  Vector profile = Vector::Constant(pattern.states, not_a_number);
+  std::vector<int> reached;
+  for (int root = 0; root < pattern.states; ++root) {
+    if (!std::isnan(profile[root])) continue;
+    profile[root] = 0;
+    reached.assign(1, root);
+    for (std::size_t next = 0; next < reached.size(); ++next) {
+      const int j = reached[next];
+      for (int k = pattern.starts[j]; k < pattern.starts[j + 1]; ++k) {
+        const int i = pattern.rows[k];
+        if (pattern.arrays[i] != pattern.arrays[j] || !std::isnan(profile[i])) continue;
+        const double ratio = std::abs(jacobian.values[k]) / size_of_entry(jacobian, j, i);
+        if (!std::isnormal(ratio)) continue;
+        profile[i] = profile[j] + (ratio == 1 ? 0 : std::log(ratio) / 2);
+        reached.push_back(i);
+      }
+    }
+    const double middle = (profile(reached).minCoeff() + profile(reached).maxCoeff()) / 2;
+    for (const int i : reached) profile[i] -= middle;
+  }
+  return profile;
+}
+
+}  // namespace
+
+bool follow_transport(const Jacobian& jacobian, Vector& units) {
+  constexpr double mildest = 3, steepest = 300, most_growth = 30;
+  const Pattern& pattern = *jacobian.pattern;
+  if (pattern.sums > 0 || pattern.mass.minCoeff() == 0) return false;
+  const Vector profile = transport_profile(jacobian);
+  if (!(profile.maxCoeff() > mildest && profile.maxCoeff() < steepest)) return false;
+  // Round a ring, or between arrays that are carried at different speeds, the profile would make some entry huge.
+  bool suits = true;
+  jacobian.for_each(pattern.states, [&](Index i, Index j, Index k) {
+    const double size = std::abs(jacobian.values[k]), factor = std::exp(profile[j] - profile[i]);
+    suits &= factor <= most_growth || size == 0 ||
+             (pattern.arrays[i] == pattern.arrays[j] && size * factor <= most_growth * size_of_entry(jacobian, j, i));
+  });
+  if (suits) units.array() *= profile.array().exp();
+  return suits;
+}
+
+void balance(const Jacobian& jacobian, Vector& units) {
+  constexpr int most_sweeps = 40;
+  constexpr double harmless = 8;
+  const Vector& mass = jacobian.pattern->mass;
+  const Vector entries = jacobian.values.cwiseAbs();
+  const bool has_totals = mass.minCoeff() == 0;
+  for (int sweep = 0; sweep < most_sweeps; ++sweep) {
+    Vector right = units.cwiseProduct(mass), left = (right.array() > 0).select(right.cwiseInverse(), 0.0);
+    if (has_totals) {
+      // A state that a total stands for moves with all its other members.
+      const auto is_replaced = mass.array() == 0 && units.array() > 0;
+      right = is_replaced.select(jacobian.product(entries, right), right);
+      left = is_replaced.select(jacobian.transposed_product(entries, left).head(mass.size()), left);
+    }
+    const Vector rows = jacobian.product(entries, right), columns = jacobian.transposed_product(entries, left);
+    bool has_changed = false;
+    for (Index i = 0; i < units.size(); ++i) {
+      const double ratio = mass[i] * rows[i] / units[i] / (columns[i] * units[i]);
+      if (!std::isnormal(ratio) || (ratio < harmless && ratio > 1 / harmless)) continue;
+      // The square root would do for one state alone, but two that feed each other would overshoot.
+      units[i] = std::clamp(units[i] * std::cbrt(ratio), 1e-150, 1e150);
+      has_changed = true;
+    }
+    if (!has_changed) return;
+  }
+}
+
+}  // namespace bifold

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "bifold/linear/jacobian.hpp"
+
+// A change of units keeps the eigenvalues, but in ill-chosen units rounding moves them without bound.
+
+namespace bifold {
+
+/// Transport along an array makes its modes grow by a fixed factor from cell to cell. Multiplies `units` by that
+/// profile, if there is a steep one and it suits all the equations. Returns whether it did.
+bool follow_transport(const Jacobian& jacobian, Vector& units);
+
+/// Changes `units` until each state's row and column are of like weight. A unit of 0 stays 0.
+void balance(const Jacobian& jacobian, Vector& units);
+
+}  // namespace bifold
