@@ -175,3 +175,28 @@ TEST_CASE("eigenvalues are right when the elements of an array are decades apart
   CHECK(spectrum.unstable() == 1);
   CHECK(std::abs(spectrum.eigenvalues.at(0).value - 5.9) < 1e-8);
 }
+
+TEST_CASE("eigenvalues are right under strong transport, by either path") {
+  // A tridiagonal Toeplitz matrix has the eigenvalues diagonal + 2 sqrt(below above) cos(k pi/(n + 1)).
+  const Model model = parse_model("size n = 200\n" + ends + "u[i in 1..n]' = 3*u[i-1] - 3.5*u[i] + u[i+1]\ninit u = 0");
+  for (const Algebra algebra : {Algebra::dense, Algebra::sparse}) {
+    Compiled compiled(model, {}, algebra);
+    REQUIRE(compiled.field.linearise(compiled.field.start()));
+    Spectrum spectrum;
+    compiled.field.spectrum(spectrum);
+    CHECK(spectrum.unstable() == 0);
+    CHECK(std::abs(spectrum.eigenvalues.at(0).value - (2 * std::sqrt(3) * std::cos(std::acos(-1) / 201) - 3.5)) < 1e-8);
+  }
+}
+
+TEST_CASE("the endemic state is found although the first epidemic all but ends the infection") {
+  const Result result = equilibria_of(R"(size n = 100
+let force = 0.3*sum(j in 1..n, I[j])/n
+S[i in 1..n]' = 4e-5*(1 - S[i]) - force*S[i]
+I[i in 1..n]' = force*S[i] - 0.1*I[i]
+init S = 1, I = 1e-4
+domain S, I in [0, inf]
+infected I)");
+  REQUIRE(table_of(result, "equilibria").rows == 2);
+  CHECK(column_of(result, "equilibria", "states/S").at(1, 0) == near(1.0 / 3));
+}

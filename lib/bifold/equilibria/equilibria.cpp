@@ -96,7 +96,7 @@ std::vector<Equilibrium> equilibria_from_init(Field& field, const Vector& at) {
   start = free->y;
   found.push_back(std::move(*free));
   for (const Index i : infected) start[i] = field.floor()[i];
-  if (auto rest = settle(field, start)) found.push_back(std::move(*rest));
+  if (auto rest = settle_outbreak(field, start, infected)) found.push_back(std::move(*rest));
   return found;
 }
 

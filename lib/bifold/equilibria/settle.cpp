@@ -12,9 +12,9 @@ namespace {
 
 class Settler {
  public:
-  Settler(Field& field, const Vector& start, const Face& held)
+  Settler(Field& field, const Vector& start, Face held)
       : field_(field),
-        held_(held),
+        held_(std::move(held)),
         solver_(field.pattern(), 0),
         y_(start),
         // A seed of infection must be followed from its own size, however small.
@@ -31,6 +31,7 @@ class Settler {
     for (int steps = 1; steps <= most_steps && advance(); ++steps) {
       if (must_stop()) return std::nullopt;
       report_progress([&] { return text("settling from 'init': {} steps", steps); });
+      note_peak();
       if (2 * steps > most_steps) mean += step_ / (time += step_) * (y_ - mean);
       if (steps % 4 != 0) continue;
       if (auto rest = finish(is_large_ ? 0.1 : 0.02); rest && attracts(*rest)) return rest;
@@ -42,7 +43,24 @@ class Settler {
     return std::nullopt;
   }
 
+  /// Newton's method from where the last run had the most infection.
+  std::optional<Equilibrium> from_peak() {
+    if (peak_.size() == 0) return std::nullopt;
+    y_ = peak_;
+    return finish(infinity);
+  }
+
+  Face infected;
+
  private:
+  void note_peak() {
+    double load = 0;
+    for (const Index i : infected) load += y_[i] / field_.sizes().typical[i];
+    if (!(load > peak_load_)) return;
+    peak_load_ = load;
+    peak_ = y_;
+  }
+
   void solve(Vector& b) {
     solver_.solve(b);
     for (const Index i : held_) b[i] = 0;
@@ -108,17 +126,24 @@ class Settler {
   }
 
   Field& field_;
-  const Face& held_;
+  Face held_;
   BorderedSolver<double> solver_;
-  Vector y_, floor_, scale_;
+  Vector y_, floor_, scale_, peak_;
   bool is_large_;
-  double step_ = 0;
+  double step_ = 0, peak_load_ = 0;
 };
 
 }  // namespace
 
 std::optional<Equilibrium> settle(Field& field, const Vector& start, const Face& held) {
   return Settler(field, start, held).run();
+}
+
+std::optional<Equilibrium> settle_outbreak(Field& field, const Vector& start, const Face& infected) {
+  Settler settler(field, start, {});
+  settler.infected = infected;
+  std::optional<Equilibrium> rest = settler.run();
+  return rest && !rest->y(infected).isZero(0) ? rest : settler.from_peak();
 }
 
 }  // namespace bifold

@@ -12,4 +12,8 @@ namespace bifold {
 /// The states of `held` stay as they are, and do not count for stability.
 [[nodiscard]] std::optional<Equilibrium> settle(Field& field, const Vector& start, const Face& held = {});
 
+/// The same for a trace of infection. After a sharp epidemic the trajectory can come too near to extinction to be
+/// followed; the endemic state is then sought from the epidemic's peak.
+[[nodiscard]] std::optional<Equilibrium> settle_outbreak(Field& field, const Vector& start, const Face& infected);
+
 }  // namespace bifold
