@@ -134,6 +134,22 @@ TEST_CASE("a fold far below the scale of the range is found") {
   CHECK(column_of(result, "points", "parameters/p").at(0) / (x * std::exp(-x / (1 + e * x))) == near(1));
 }
 
+TEST_CASE("a range may start where a rate is switched off, or has a pole") {
+  // With waning at the rate p, the endemic state has S = 1/5 and is there for every p > 0.
+  const Result waning = diagram_of(
+      "param p = 0.1\nS' = p*R - 5*S*I\nI' = 5*S*I - I\nR' = I - p*R\ninit S = 0.9, I = 0.1\ndomain S, I, R in [0, "
+      "inf]",
+      "p=0:1");
+  CHECK_FALSE(waning.partial());
+  CHECK(kinds(waning).empty());
+  CHECK(column_of(waning, "intervals", "equilibria").numbers == std::vector{2.0});
+
+  const Result budworm =
+      diagram_of("param p = 10\nx' = 0.5*x*(1 - x/p) - x^2/(1 + x^2)\ndomain x in [0, inf]", "p=0:40");
+  CHECK_FALSE(budworm.partial());
+  CHECK(column_of(budworm, "intervals", "equilibria").numbers == std::vector{2.0, 4.0});
+}
+
 TEST_CASE("a senseless request is refused") {
   const std::string model = "param p = 0, q = 1\nx' = p - q*x";
   for (const char* range : {"p=1:1", "p=2:1", "p=0:1:log", "x=0:1", "r=0:1"}) {

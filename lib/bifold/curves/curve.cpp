@@ -161,6 +161,8 @@ bool HalfCurve::ends_at_zero_frequency(const Arc& step) {
   }
   CurvePoint place = end;
   place.y << limit, 0;
+  const Box& box = field_.box(limit);
+  for (Index p = field_.states(); p < m; ++p) place.y[p] = std::clamp(place.y[p], box.lower[p], box.upper[p]);
   if (const auto edge = edge_ahead(field_, place, 1e-8)) {
     ending_ = *edge;
     return true;

@@ -71,6 +71,11 @@ CurveReading take_reading(CurveSystem& system, const CurvePoint& point, const st
   CurveReading reading{.degeneracy = degeneracy(system, point, type), .overlap = overlap(system, point)};
   field.spectrum(reading.spectrum, system.tolerance());
   reading.others = other_eigenvalues(system, point, reading.spectrum);
+  // The critical eigenvalues are on the axis, whatever sign rounding has given them.
+  for (Eigenvalue& e : reading.spectrum.eigenvalues) {
+    if (std::ranges::count(reading.others.eigenvalues, e.value, &Eigenvalue::value) == 0)
+      e.noise = std::max(e.noise, std::abs(e.value.real()));
+  }
   if (system.multiplicity > 1) return reading;
   if (system.kind == PointKind::hopf) {
     const ComplexVector& q = system.resonance.right;

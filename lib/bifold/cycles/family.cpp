@@ -16,6 +16,8 @@ namespace {
 /// Of Newton's last update. The orbit errs by about its square, but the multipliers are those from before it.
 constexpr double newton_tolerance = 1e-5;
 constexpr int most_leaps = 6;
+/// Of a state that is taken by its logarithm; beyond it the rates soon underflow.
+constexpr double least_logarithm = -461;
 /// Intervals condensed, for one family.
 constexpr Index most_work = 1'500'000;
 
@@ -208,6 +210,12 @@ std::optional<Ending> FamilyMonitor::find_end(const CurvePoint& point) {
     if (fades)
       return Ending{End::domain, text("{} dies out as {} nears {:.7g}", field_.name(state),
                                       field_.name(field_.states()), system_.parameter())};
+  }
+  for (Index i = 0; i < motion_.size(); ++i) {
+    if (motion_.is_logarithmic[i] == 0 || system_.orbit().nodes.row(i).minCoeff() > least_logarithm) continue;
+    return Ending{End::point_limit,
+                  text("{} falls below 1e-200 on its orbits, from {} = {:.9g}", field_.name(motion_.free[i]),
+                       field_.name(field_.states()), system_.parameter())};
   }
   if (peaks(motion_.free).cwiseQuotient(field_.sizes().greatest(motion_.free)).maxCoeff() > 1e6 && advance < 1e-4) {
     return Ending{End::unbounded, text("the orbits grow without bound as {} nears {:.7g}", field_.name(field_.states()),

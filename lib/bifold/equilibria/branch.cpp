@@ -140,7 +140,8 @@ StepVerdict HalfBranch::review(const Arc& step, bool forced) {
     }
   }
   if (!append(std::move(row))) return StepVerdict::finish();
-  if (const auto far = closes ? Ending{End::closed, "it is a closed curve"} : has_escaped(field_, step.to)) {
+  if (const auto far = closes ? Ending{End::closed, "it is a closed curve"}
+                              : has_escaped(field_, step.to, rows_.size() > 500 && step.length() < 1e-2)) {
     ending_ = *far;
     return StepVerdict::finish();
   }
@@ -185,7 +186,9 @@ void HalfBranch::land(const BranchRow& outside, Exit exit) {
     exit.value = std::clamp(outside.y[exit.coordinate], box.lower[exit.coordinate], box.upper[exit.coordinate]);
     edge = corrector_.point_where(arc, exit.coordinate, exit.value);
   }
-  if (edge) rows_.push_back(row_at(*edge));
+  if (!edge) return;
+  // A state's edge is often met at a branch point, where the corrector leaves fewer digits.
+  field_.spectrum(rows_.emplace_back(BranchRow{*edge}).spectrum, exit.coordinate < field_.states() ? 1e-11 : 0);
 }
 
 bool HalfBranch::kink_is_ahead(const CurvePoint& point) {

@@ -37,13 +37,13 @@ std::optional<Ending> edge_ahead(Field& field, const CurvePoint& point, double d
   return std::nullopt;
 }
 
-std::optional<Ending> has_escaped(Field& field, const CurvePoint& point) {
+std::optional<Ending> has_escaped(Field& field, const CurvePoint& point, bool creeps) {
   // In (p - 1) exp(x), the digits of p give out long before x is large.
   const Index p = field.states();
   const bool has_no_digits =
       std::abs(point.tangent[p]) < 1e-9 * point.scale[p] && field.linearise(point.y) && field.hides_terms();
   const bool nears_underflow = point.scale[p] < 1e-120;
-  return escape(field, point, has_no_digits || nears_underflow ? 0 : 1e9, 1e-6);
+  return escape(field, point, has_no_digits || nears_underflow ? 0 : (creeps ? 1e3 : 1e9), 1e-6);
 }
 
 Ending explain_stall(Field& field, const CurvePoint& point) {

@@ -105,6 +105,12 @@ const Box& Field::box(const Vector& y) {
   return box_;
 }
 
+void Field::stop_short_of_zero(Index parameter, double edge) {
+  (edge > 0 ? box_.lower : box_.upper)[parameter] = edge;
+  start_[parameter] = std::clamp(start_[parameter], box_.lower[parameter], box_.upper[parameter]);
+  initialise(start_);
+}
+
 bool Field::contains(const Vector& y, double slack) {
   const Box& bounds = box(y);
   for (Index i = 0; i < unknowns(); ++i) {
@@ -232,11 +238,13 @@ void Field::scale(Vector& scale) {
   scale.resize(unknowns());
   for (Index j = 0; j < n; ++j) {
     double felt = sizes_.typical[j];
+    bool is_switched_off = pattern().starts[j] < pattern().starts[j + 1] && pattern().sums == 0;
     for (int k = pattern().starts[j]; k < pattern().starts[j + 1]; ++k) {
       const double terms = magnitudes_[pattern().rows[k]], slope = jacobian_.magnitudes[k];
       if (terms < 2 * felt * slope) felt = terms / (2 * slope);
+      is_switched_off &= slope == 0;
     }
-    scale[j] = std::max({std::abs(point_[j]), felt, floor_[j]}) * weight_[j];
+    scale[j] = std::max({std::abs(point_[j]), is_switched_off ? 0 : felt, floor_[j]}) * weight_[j];
   }
   for (Index j = n; j < unknowns(); ++j) {
     const double quarter_span = 0.25 * (box_.upper[j] - box_.lower[j]);

@@ -32,6 +32,8 @@ class Field {
   void initialise(Vector& y);
   /// The states' domain at the parameters of y, and the parameters' spans.
   [[nodiscard]] const Box& box(const Vector& y);
+  /// Moves the box's edge from 0, where that parameter's span ends, to `edge`.
+  void stop_short_of_zero(Index parameter, double edge);
   /// Whether y lies in the box, or no further from it than `slack` times its size.
   [[nodiscard]] bool contains(const Vector& y, double slack = 0);
 

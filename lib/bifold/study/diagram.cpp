@@ -5,12 +5,14 @@
 #include "bifold/curves/regions.hpp"
 #include "bifold/cycles/family.hpp"
 #include "bifold/equilibria/atlas.hpp"
+#include "bifold/equilibria/open_ends.hpp"
 #include "bifold/equilibria/slice.hpp"
 #include "bifold/study/columns.hpp"
 #include "bifold/study/commands.hpp"
 #include "bifold/study/cycles.hpp"
 #include "bifold/study/run.hpp"
 #include "bifold/study/tabulate.hpp"
+#include "bifold/support/progress.hpp"
 #include "bifold/support/text.hpp"
 
 namespace bifold {
@@ -135,7 +137,7 @@ Table mark_curves(Field& field, Diagram& diagram, const std::vector<Mark>& marks
   return table;
 }
 
-Field slice_of(const Field& field, const Equations& slice, Remarks& remarks) {
+Field slice_of(Field& field, const Equations& slice, Remarks& remarks) {
   const Index q = field.unknowns() - 1;
   std::vector<double> parameters = field.parameters();
   double& value = parameters[field.equations().varied()[1]];
@@ -144,17 +146,25 @@ Field slice_of(const Field& field, const Equations& slice, Remarks& remarks) {
                       field.start()[q]));
   }
   value = field.start()[q];
-  return {slice, std::move(parameters), {field.spans()[0]}};
+  Field line(slice, std::move(parameters), {field.spans()[0]});
+  const Index p = field.states();
+  const Box& box = field.box(field.start());
+  if (box.lower[p] != line.spans()[0].lower) line.stop_short_of_zero(p, box.lower[p]);
+  if (box.upper[p] != line.spans()[0].upper) line.stop_short_of_zero(p, box.upper[p]);
+  return line;
 }
 
-}  // namespace
-
-void run_diagram(Field& field, const Equations* slice, const Request& request, const Omissions& omitted,
-                 Result& result) {
-  Remarks remarks;
+/// False, with nothing added to the result, if an end of a range had to be opened and all is to be done again.
+bool try_diagram(Field& field, const Equations* slice, const Request& request, const Omissions& omitted,
+                 Remarks& remarks, Result& result) {
   std::optional<Field> sliced;
   Field& line = slice != nullptr ? sliced.emplace(slice_of(field, *slice, remarks)) : field;
   Diagram diagram = request.from_init ? diagram_from_init(line) : full_diagram(line);
+  const auto must_repeat = [&] {
+    const bool marks_zero = std::ranges::count(request.at, 0.0, &Mark::value) > 0;
+    return !marks_zero && !must_stop() && open_degenerate_ends(field, diagram, remarks);
+  };
+  if (must_repeat()) return false;
   std::vector<Table> further;
   Table marked = mark_branches(field, line, diagram, request.at);
   if (!omitted.intervals) further.push_back(intervals_table(count_equilibria(line, diagram)));
@@ -166,6 +176,7 @@ void run_diagram(Field& field, const Equations* slice, const Request& request, c
   if (request.cycles) add_cycles(line, diagram, marks);
   if (slice != nullptr) {
     extend_to_plane(field, diagram);
+    if (must_repeat()) return false;
     if (!request.at.empty()) further.push_back(mark_curves(field, diagram, request.at));
     if (!omitted.regions && !request.from_init && field.states() <= most_searched_states && !diagram.remarks.partial) {
       further.push_back(regions_table(field, count_regions(field, diagram)));
@@ -185,6 +196,16 @@ void run_diagram(Field& field, const Equations* slice, const Request& request, c
   add_families(result, field, diagram.families);
   add_remarks(result, remarks);
   add_remarks(result, diagram.remarks);
+  return true;
+}
+
+}  // namespace
+
+void run_diagram(Field& field, const Equations* slice, const Request& request, const Omissions& omitted,
+                 Result& result) {
+  Remarks remarks;
+  // Each end is opened at most once.
+  for (bool is_done = false; !is_done;) is_done = try_diagram(field, slice, request, omitted, remarks, result);
 }
 
 }  // namespace bifold
