@@ -49,6 +49,7 @@ class HalfBranch final : public Monitor {
   [[nodiscard]] std::vector<BranchRow>& rows() { return rows_; }
 
  private:
+  [[nodiscard]] std::optional<Ending> escape_along(const Arc& step);
   bool append(BranchRow row);
   bool append(SpecialPoint point, const Arc& arc);
   void land(const BranchRow& outside, Exit exit);
@@ -64,6 +65,7 @@ class HalfBranch final : public Monitor {
   std::vector<BranchRow> rows_;
   Ending ending_;
   Trend trend_;
+  CurvePoint chord_;
   Vector features_, next_features_;
   bool stepped_aside_ = false;
 };
@@ -140,12 +142,20 @@ StepVerdict HalfBranch::review(const Arc& step, bool forced) {
     }
   }
   if (!append(std::move(row))) return StepVerdict::finish();
-  if (const auto far = closes ? Ending{End::closed, "it is a closed curve"}
-                              : has_escaped(field_, step.to, rows_.size() > 500 && step.length() < 1e-2)) {
+  if (const auto far = closes ? Ending{End::closed, "it is a closed curve"} : escape_along(step)) {
     ending_ = *far;
     return StepVerdict::finish();
   }
   return {StepVerdict::Action::accept, std::min(trend_.step, step.length() / change)};
+}
+
+/// Far out, rounding can spoil the tangent long before the points; then the chord tells.
+std::optional<Ending> HalfBranch::escape_along(const Arc& step) {
+  if (auto far = has_escaped(field_, step.to)) return far;
+  chord_.y = step.to.y;
+  chord_.scale = step.to.scale;
+  chord_.tangent = (step.to.y - step.from.y) / step.length();
+  return has_escaped(field_, chord_);
 }
 
 /// False if the row is outside the box, in which case the branch has been ended at the edge.
@@ -187,8 +197,14 @@ void HalfBranch::land(const BranchRow& outside, Exit exit) {
     edge = corrector_.point_where(arc, exit.coordinate, exit.value);
   }
   if (!edge) return;
-  // A state's edge is often met at a branch point, where the corrector leaves fewer digits.
-  field_.spectrum(rows_.emplace_back(BranchRow{*edge}).spectrum, exit.coordinate < field_.states() ? 1e-11 : 0);
+  BranchRow row = row_at(*edge);
+  // A branch often meets a face at a branch point, with nothing beyond it to show a change of sign.
+  const auto known = find_same(diagram_.points, {.kind = PointKind::branch, .y = row.y, .scale = row.scale});
+  if (known != diagram_.points.end() && rows_.back().special < 0) {
+    row.special = static_cast<int>(known - diagram_.points.begin());
+    row.spectrum = known->spectrum;
+  }
+  rows_.push_back(std::move(row));
 }
 
 bool HalfBranch::kink_is_ahead(const CurvePoint& point) {

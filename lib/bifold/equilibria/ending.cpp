@@ -15,8 +15,9 @@ std::optional<Ending> escape(const Field& field, const CurvePoint& point, double
     const double unit = std::max(point.scale[p], field.floor()[p]);
     if (std::abs(point.tangent[p]) > parameter_speed * unit && std::abs(point.y[state]) < 1e100) return std::nullopt;
   }
+  const double limit = std::abs(point.y[n]) < 1e-12 * field.floor()[n] ? 0 : point.y[n];
   return Ending{End::unbounded,
-                text("{} grows without bound as {} nears {:.7g}", field.name(state), field.name(n), point.y[n])};
+                text("{} grows without bound as {} nears {:.7g}", field.name(state), field.name(n), limit)};
 }
 
 }  // namespace
@@ -37,13 +38,13 @@ std::optional<Ending> edge_ahead(Field& field, const CurvePoint& point, double d
   return std::nullopt;
 }
 
-std::optional<Ending> has_escaped(Field& field, const CurvePoint& point, bool creeps) {
+std::optional<Ending> has_escaped(Field& field, const CurvePoint& point) {
   // In (p - 1) exp(x), the digits of p give out long before x is large.
   const Index p = field.states();
   const bool has_no_digits =
       std::abs(point.tangent[p]) < 1e-9 * point.scale[p] && field.linearise(point.y) && field.hides_terms();
   const bool nears_underflow = point.scale[p] < 1e-120;
-  return escape(field, point, has_no_digits || nears_underflow ? 0 : (creeps ? 1e3 : 1e9), 1e-6);
+  return escape(field, point, has_no_digits || nears_underflow ? 0 : 1e9, 1e-6);
 }
 
 Ending explain_stall(Field& field, const CurvePoint& point) {

@@ -15,8 +15,7 @@ namespace bifold {
 [[nodiscard]] std::optional<Ending> edge_ahead(Field& field, const CurvePoint& point, double distance);
 
 /// If a state has grown far beyond every size in the model while the parameters have come to rest.
-/// Less is asked of a branch that `creeps`: far out, rounding can keep the steps short without ever stopping them.
-[[nodiscard]] std::optional<Ending> has_escaped(Field& field, const CurvePoint& point, bool creeps = false);
+[[nodiscard]] std::optional<Ending> has_escaped(Field& field, const CurvePoint& point);
 
 /// For a point from which no step could be taken.
 [[nodiscard]] Ending explain_stall(Field& field, const CurvePoint& point);
