@@ -189,6 +189,14 @@ TEST_CASE("eigenvalues are right under strong transport, by either path") {
   }
 }
 
+TEST_CASE("two speeds of transport give no false instability") {
+  // Each array alone has its rightmost eigenvalue below -0.03, and the coupling is far weaker than that.
+  const Result result = equilibria_of("size n = 200\n" + ends + R"(let v[0] = 0, v[n+1] = 0
+u[i in 1..n]' = 3*u[i-1] - 3.5*u[i] + u[i+1] + 1e-200*v[i]
+v[i in 1..n]' = v[i-1] - 3.5*v[i] + 3*v[i+1] + 1e-200*u[i])");
+  CHECK((result.partial() || column_of(result, "equilibria", "stable").numbers == std::vector{1.0}));
+}
+
 TEST_CASE("the endemic state is found although the first epidemic all but ends the infection") {
   const Result result = equilibria_of(R"(size n = 100
 let force = 0.3*sum(j in 1..n, I[j])/n

@@ -18,6 +18,7 @@ Vector transport_profile(const Jacobian& jacobian) {
   const Pattern& pattern = *jacobian.pattern;
   Vector profile = Vector::Constant(pattern.states, not_a_number);
   std::vector<int> reached;
+  std::vector<bool> is_alone(pattern.states, false);
   for (int root = 0; root < pattern.states; ++root) {
     if (!std::isnan(profile[root])) continue;
     profile[root] = 0;
@@ -35,27 +36,40 @@ Vector transport_profile(const Jacobian& jacobian) {
     }
     const double middle = (profile(reached).minCoeff() + profile(reached).maxCoeff()) / 2;
     for (const int i : reached) profile[i] -= middle;
+    is_alone[root] = reached.size() == 1;
   }
+  // What is not carried itself follows what it reacts with.
+  jacobian.for_each(pattern.states, [&](Index i, Index j, Index k) {
+    if (jacobian.values[k] == 0 || pattern.arrays[i] == pattern.arrays[j] || is_alone[i] == is_alone[j]) return;
+    (is_alone[i] ? profile[i] : profile[j]) = is_alone[i] ? profile[j] : profile[i];
+  });
   return profile;
 }
 
 }  // namespace
 
-bool follow_transport(const Jacobian& jacobian, Vector& units) {
-  constexpr double mildest = 3, steepest = 300, most_growth = 30;
+Transport undo_transport(const Jacobian& jacobian, Vector& units) {
+  // Of the logarithm of the profile at its ends.
+  constexpr double mildest = 3, harmful = 15, steepest = 300;
+  constexpr double most_growth = 30;
   const Pattern& pattern = *jacobian.pattern;
-  if (pattern.sums > 0 || pattern.mass.minCoeff() == 0) return false;
   const Vector profile = transport_profile(jacobian);
-  if (!(profile.maxCoeff() > mildest && profile.maxCoeff() < steepest)) return false;
-  // Round a ring, or between arrays that are carried at different speeds, the profile would make some entry huge.
-  bool suits = true;
+  const double steepness = profile.maxCoeff();
+  if (!(steepness > mildest)) return Transport::mild;
+  bool is_ring = false, suits = steepness < steepest && pattern.sums == 0 && pattern.mass.minCoeff() > 0;
   jacobian.for_each(pattern.states, [&](Index i, Index j, Index k) {
-    const double size = std::abs(jacobian.values[k]), factor = std::exp(profile[j] - profile[i]);
-    suits &= factor <= most_growth || size == 0 ||
-             (pattern.arrays[i] == pattern.arrays[j] && size * factor <= most_growth * size_of_entry(jacobian, j, i));
+    const double size = pattern.mass[i] * std::abs(jacobian.values[k]), factor = std::exp(profile[j] - profile[i]);
+    if (factor <= most_growth || size == 0) return;
+    if (pattern.arrays[i] != pattern.arrays[j]) {
+      suits = false;
+    } else if (size * factor > most_growth * size_of_entry(jacobian, j, i)) {
+      is_ring = true;
+    }
   });
-  if (suits) units.array() *= profile.array().exp();
-  return suits;
+  if (is_ring) return Transport::mild;  // what comes round again does not pile up
+  if (!suits) return steepness > harmful ? Transport::remains : Transport::mild;
+  units.array() *= profile.array().exp();
+  return Transport::undone;
 }
 
 void balance(const Jacobian& jacobian, Vector& units) {

@@ -6,9 +6,15 @@
 
 namespace bifold {
 
-/// Transport along an array makes its modes grow by a fixed factor from cell to cell. Multiplies `units` by that
-/// profile, if there is a steep one and it suits all the equations. Returns whether it did.
-bool follow_transport(const Jacobian& jacobian, Vector& units);
+/// Transport along an array makes its modes grow by a fixed factor from cell to cell.
+enum class Transport {
+  mild,
+  undone,
+  remains,  ///< So steep that rounding may move eigenvalues far to the right, and no one profile suits all equations.
+};
+
+/// Multiplies `units` by the profile of that growth, if it can be undone.
+Transport undo_transport(const Jacobian& jacobian, Vector& units);
 
 /// Changes `units` until each state's row and column are of like weight. A unit of 0 stays 0.
 void balance(const Jacobian& jacobian, Vector& units);

@@ -112,13 +112,17 @@ void append_block_spectrum(Matrix& block, Matrix& magnitudes, double uncertainty
 void DenseSpectrum::compute(const Jacobian& jacobian, double uncertainty, Spectrum& spectrum) {
   constexpr Index fewest_for_transport = 16;
   reduce(jacobian);
+  Transport transport = Transport::mild;
   if (jacobian.states() >= fewest_for_transport) {
-    if (Vector units = Vector::Ones(jacobian.states()); follow_transport(jacobian, units)) {
+    Vector units = Vector::Ones(jacobian.states());
+    transport = undo_transport(jacobian, units);
+    if (transport == Transport::undone) {
       for (Matrix* entries : {&matrix_, &magnitudes_})
         *entries = units.cwiseInverse().asDiagonal() * *entries * units.asDiagonal();
     }
   }
   compute_blocks(jacobian.pattern->mass, uncertainty, spectrum);
+  spectrum.failed |= transport == Transport::remains && spectrum.unstable() > 0;
 }
 
 void DenseSpectrum::compute(const Matrix& matrix, const Matrix& magnitudes, double uncertainty, Spectrum& spectrum) {

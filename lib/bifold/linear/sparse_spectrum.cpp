@@ -46,7 +46,9 @@ void SparseSpectrum::compute(const Jacobian& jacobian, const Vector& scale, doub
   all.erase(kept, all.end());
   all.shrink_to_fit();
   if (!has_large_block || spectrum.failed) return;
-  rightmost_.compute(jacobian, survey(jacobian, scale), error, spectrum);
+  const Territory territory = survey(jacobian, scale);
+  rightmost_.compute(jacobian, territory, error, spectrum);
+  spectrum.failed |= territory.is_skewed && spectrum.unstable() > 0;
   spectrum.sort();
 }
 
@@ -116,7 +118,7 @@ Territory SparseSpectrum::survey(const Jacobian& jacobian, const Vector& scale) 
   Territory territory{.is_symmetric = !has_totals && structure_->is_symmetric(values_)};
   Vector& units = territory.units;
   units = territory.is_symmetric ? Vector::Ones(n) : by_array(pattern_, scale);
-  if (!territory.is_symmetric) follow_transport(jacobian, units);
+  territory.is_skewed = !territory.is_symmetric && undo_transport(jacobian, units) == Transport::remains;
   for (Index i = 0; i < n; ++i) {
     if (blocks_[block_of_[i]].size() <= largest_dense_block) units[i] = 0;
   }
