@@ -31,7 +31,11 @@ class Collector {
     if (equilibrium->error > largest_error) return false;
     add_spectrum(field_, *equilibrium, true);
     Vector scale = equilibrium->y.cwiseAbs().cwiseMax(field_.floor());
-    if (field_.linearise(equilibrium->y)) field_.scale(scale);
+    if (field_.linearise(equilibrium->y)) {
+      field_.scale(scale);
+      if (equilibrium->spectrum.failed)
+        remarks_.fail("The eigenvalues at " + field_.describe(equilibrium->y) + " could not be computed reliably.");
+    }
     scales_.push_back(std::move(scale));
     doubt_on_kink(field_, equilibrium->y, equilibrium->spectrum, remarks_);
     roots_.push_back(equilibrium->y);

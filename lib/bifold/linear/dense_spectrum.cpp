@@ -122,7 +122,7 @@ void DenseSpectrum::compute(const Jacobian& jacobian, double uncertainty, Spectr
     }
   }
   compute_blocks(jacobian.pattern->mass, uncertainty, spectrum);
-  spectrum.failed |= transport == Transport::remains && spectrum.unstable() > 0;
+  if (transport == Transport::remains && spectrum.unstable() > 0) spectrum = {.failed = true};
 }
 
 void DenseSpectrum::compute(const Matrix& matrix, const Matrix& magnitudes, double uncertainty, Spectrum& spectrum) {

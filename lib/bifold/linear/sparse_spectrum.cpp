@@ -48,7 +48,7 @@ void SparseSpectrum::compute(const Jacobian& jacobian, const Vector& scale, doub
   if (!has_large_block || spectrum.failed) return;
   const Territory territory = survey(jacobian, scale);
   rightmost_.compute(jacobian, territory, error, spectrum);
-  spectrum.failed |= territory.is_skewed && spectrum.unstable() > 0;
+  if (territory.is_skewed && spectrum.unstable() > 0) spectrum = {.failed = true};
   spectrum.sort();
 }
 
