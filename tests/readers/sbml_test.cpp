@@ -263,6 +263,11 @@ TEST_CASE("A package is required by any of XML Schema's ways to write true") {
 TEST_CASE("MathML that libSBML would read as another formula is refused") {
   CHECK_THAT(refused(equation(op("root", cn(8) + "<degree>" + cn(3) + "</degree>"))), Contains("<degree> must come"));
   CHECK_THAT(refused(equation(op("log", cn(8) + "<logbase>" + cn(2) + "</logbase>"))), Contains("<logbase> must come"));
+  for (const std::string& crowded : {op("root", "<degree>" + cn(3) + cn(2) + "</degree>" + cn(8)),
+                                     "<piecewise><piece>" + cn(1) + "<true/>" + cn(2) + "</piece></piecewise>",
+                                     "<piecewise><otherwise>" + cn(1) + cn(2) + "</otherwise></piecewise>"}) {
+    CHECK_THAT(refused(equation(crowded)), Contains("has no place for this element"));
+  }
   CHECK_THAT(refused(equation("<cn>1<sep/>3</cn>")), Contains("<sep/> needs"));
   CHECK_THAT(refused(equation("<cn type='integer' base='2'>10</cn>")), Contains("base 10"));
   CHECK_THAT(refused(equation("<cn><!-- rate -->1,5</cn>")), Contains("one number"));

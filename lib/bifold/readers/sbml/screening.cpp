@@ -4,6 +4,7 @@
 #include <charconv>
 #include <climits>
 #include <cmath>
+#include <cstdint>
 #include <vector>
 
 #include "bifold/support/text.hpp"
@@ -107,13 +108,20 @@ std::string take_number(const Source& source, std::string_view tag, std::size_t&
   return without_point(number, must_be_whole) + std::string(std::ranges::count(taken, '\n'), '\n');
 }
 
+/// How many children libSBML reads of an element. It drops any further ones.
+std::size_t room_in(std::string_view name, std::string_view parent) {
+  if (parent == "piecewise") return name == "piece" ? 2 : 1;
+  return parent == "apply" && (name == "degree" || name == "logbase") ? 1 : SIZE_MAX;
+}
+
 class Nesting {
  public:
   explicit Nesting(const Source& source) : source_(source) {}
 
   void open(std::string_view tag, std::size_t position) {
     if (!open_.empty()) adopt(open_.back(), name_of(tag), position);
-    open_.push_back({.position = position, .tag = tag});
+    const std::size_t room = open_.empty() ? SIZE_MAX : room_in(name_of(tag), name_of(open_.back().tag));
+    open_.push_back({.position = position, .room = room, .tag = tag});
     if (open_.size() > deepest_nesting) {
       source_.fail(position, text("elements are nested over {} deep; give parts of a formula rules of their own",
                                   deepest_nesting));
@@ -139,12 +147,14 @@ class Nesting {
 
  private:
   struct Open {
-    std::size_t position = 0, operands = 0, longest_inside = 0;
+    std::size_t position = 0, room = 0, operands = 0, longest_inside = 0;
     std::string_view tag, operation;
   };
 
   /// libSBML knows a degree or a base only by its place, and passes over a <sep/> that it does not expect.
   void adopt(Open& parent, std::string_view name, std::size_t position) const {
+    if (parent.room-- == 0)
+      source_.fail(position, text("<{}> has no place for this element; remove it", name_of(parent.tag)));
     if (name == "sep" && name_of(parent.tag) == "cn") {
       const std::string_view type = attribute(parent.tag, "type");
       if (type == "e-notation" || type == "rational") return;
