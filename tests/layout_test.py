@@ -26,17 +26,20 @@ class Layout(unittest.TestCase):
         for path in (ROOT / "lib").rglob("*.[ch]pp"):
             for name in types_with_linkage(path):
                 homes[name].append(str(path.relative_to(ROOT)))
-        self.assertIn("bifold::Field", homes)
+        self.assertIn("bifold::VectorField", homes)
         self.assertEqual({name: paths for name, paths in homes.items() if len(paths) > 1}, {})
 
     def test_includes_point_up_the_documented_table(self):
         manual = (ROOT / "docs" / "development.md").read_text(encoding="utf-8")
-        order = [name for cell in re.findall(r"^\| (`bifold/.*?) \|", manual, re.M) for name in re.findall(r"/(\w+)`", cell)]
-        self.assertCountEqual(order, [folder.name for folder in LIBRARY.iterdir() if folder.is_dir()])
-        for place, folder in enumerate(order):
-            for path in (LIBRARY / folder).rglob("*.[ch]pp"):
-                used = re.findall(r'#include ["<]bifold/(\w+)/', path.read_text(encoding="utf-8"))
-                self.assertLessEqual(set(used), set(order[:place + 1]), path)
+        order = [name for cell in re.findall(r"^\| (`bifold/.*?) \|", manual, re.M) for name in re.findall(r"`bifold/([\w/]+)`", cell)]
+        self.assertTrue(all((LIBRARY / folder).is_dir() for folder in order))
+
+        def place(path):
+            return order.index(max((folder for folder in order if path.startswith(folder + "/")), key=len))
+
+        for path in LIBRARY.glob("*/**/*.[ch]pp"):
+            for used in re.findall(r'#include ["<]bifold/(\w+/[^">]+)', path.read_text(encoding="utf-8")):
+                self.assertLessEqual(place(used), place(path.relative_to(LIBRARY).as_posix()), f"{path} includes {used}")
 
 
 if __name__ == "__main__":

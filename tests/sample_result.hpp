@@ -2,12 +2,12 @@
 
 #include <cmath>
 
-#include "bifold/study/result.hpp"
+#include "bifold/results/schema/result.hpp"
 
 namespace bifold::testing {
 
 /// A diagram written out from x' = μ - x^2, whose equilibria x = ±sqrt(μ) have the eigenvalue -2x.
-/// tests/store/version_1.h5 holds the same, so it must not change.
+/// tests/results/store/version_1.h5 holds the same, so it must not change.
 inline Result sample_diagram() {
   using Texts = std::vector<std::string>;
   using Numbers = std::vector<double>;

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "bifold/study/options.hpp"
-#include "bifold/study/run.hpp"
+#include "bifold/results/study/options.hpp"
+#include "bifold/results/study/run.hpp"
 
 // Short ways to run a model that a test writes out, and to read the result.
 

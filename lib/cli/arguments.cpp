@@ -5,10 +5,10 @@
 #include <CLI/Formatter.hpp>
 #include <array>
 
-#include "bifold/study/options.hpp"
+#include "bifold/core/support/text.hpp"
+#include "bifold/core/support/version.hpp"
+#include "bifold/results/study/options.hpp"
 #include "bifold/support/error.hpp"
-#include "bifold/support/text.hpp"
-#include "bifold/support/version.hpp"
 
 namespace bifold::cli {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <string>
 
-#include "bifold/compare/compare.hpp"
-#include "bifold/report/figure.hpp"
-#include "bifold/sweep/sweep.hpp"
+#include "bifold/results/report/figure.hpp"
+#include "bifold/workflows/compare/compare.hpp"
+#include "bifold/workflows/sweep/sweep.hpp"
 
 namespace bifold::cli {
 

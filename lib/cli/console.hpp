@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <mutex>
 
-#include "bifold/support/progress.hpp"
+#include "bifold/core/support/progress.hpp"
 
 namespace bifold::cli {
 

@@ -2,8 +2,8 @@
 
 #include <unistd.h>
 
-#include "bifold/support/files.hpp"
-#include "bifold/support/module.hpp"
+#include "bifold/core/support/files.hpp"
+#include "bifold/core/support/module.hpp"
 
 #ifdef BIFOLD_HAS_TWIN
 

@@ -1,9 +1,9 @@
 // The kernels of one step of continuation, on the Brusselator on a line. The argument is the number of states.
 #include <benchmark/benchmark.h>
 
-#include "bifold/linear/bordered.hpp"
-#include "bifold/model/field.hpp"
-#include "bifold/readers/reader.hpp"
+#include "bifold/core/linear/bordered.hpp"
+#include "bifold/model/readers/reader.hpp"
+#include "bifold/model/vector_field.hpp"
 
 namespace bifold {
 namespace {
@@ -28,7 +28,7 @@ struct Problem {
 
   Model model;
   Equations equations;
-  Field field;
+  VectorField field;
   BorderedSolver<double> solver;
   Vector scale;
 };

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "bifold/store/store.hpp"
+#include "bifold/results/store/store.hpp"
 #include "sample_result.hpp"
 #include "scratch_folder.hpp"
 

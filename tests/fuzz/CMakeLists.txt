@@ -5,9 +5,10 @@ endif()
 
 # Only coverage of the parsers guides the fuzzer.
 set(parser_sources
-    readers/*.cpp expression/derivative.cpp expression/graph.cpp expression/operation.cpp expression/removable.cpp
-    model/model.cpp support/*.cpp claims/compiler.cpp claims/estimate.cpp claims/lowering.cpp claims/paths.cpp
-    claims/vocabulary.cpp study/options.cpp sweep/parameter_sets.cpp)
+    model/readers/*.cpp core/expression/derivative.cpp core/expression/graph.cpp core/expression/operation.cpp
+    core/expression/removable.cpp model/model.cpp core/support/*.cpp workflows/claims/compiler.cpp
+    workflows/claims/estimate.cpp workflows/claims/lowering.cpp workflows/claims/paths.cpp
+    workflows/claims/vocabulary.cpp results/study/options.cpp workflows/sweep/parameter_sets.cpp)
 list(TRANSFORM parser_sources PREPEND ${PROJECT_SOURCE_DIR}/lib/bifold/)
 file(GLOB_RECURSE parser_sources CONFIGURE_DEPENDS ${parser_sources})
 list(FILTER parser_sources EXCLUDE REGEX "/version.cpp$")

@@ -1,4 +1,4 @@
-#include "bifold/claims/program.hpp"
+#include "bifold/workflows/claims/program.hpp"
 #include "target.hpp"
 
 namespace bifold::fuzzing {
@@ -19,7 +19,8 @@ void compile_claim(const std::string& bytes, const std::string& path) {
   static const Model model = parse_model(model_text);
   static const Request diagram{.command = Command::diagram, .vary = {{"a"}, {"b"}}, .at = {{"a", 0.5}}};
   static const Request equilibria{.command = Command::equilibria}, r0{.command = Command::r0};
-  static const Request simulate{.command = Command::simulate, .course = {.until = 1, .when = {{"half", "x > 0.5"}}}};
+  static const Request simulate{.command = Command::simulate,
+                                .simulation = {.until = 1, .when = {{"half", "x > 0.5"}}}};
   const std::vector<Subject> runs{
       {"wide", &model, &diagram}, {"rest", &model, &equilibria}, {"r0", &model, &r0}, {"course", &model, &simulate}};
   const Source source{path, decode_text(bytes, path)};

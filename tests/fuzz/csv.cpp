@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "bifold/readers/source.hpp"
-#include "bifold/sweep/parameter_sets.hpp"
+#include "bifold/model/readers/source.hpp"
+#include "bifold/workflows/sweep/parameter_sets.hpp"
 #include "target.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {

@@ -16,7 +16,7 @@ LONGEST_WORD = 24
 STRING = r'"(?:[^"\\\n]|\\.)*"'
 LITERAL = re.compile(rf"""//[^\n]*|'(?:[^'\\\n]|\\.)'|R"\((.*?)\)"|((?:{STRING}\s*)+)""", re.DOTALL)
 CODE_BLOCK = re.compile(r"^```\w*\n(.*?)^```", re.DOTALL | re.MULTILINE)
-SYNTAX = ["lib/bifold/readers/lexer.cpp", "lib/bifold/readers/builtins.cpp", "lib/bifold/readers/expression_parser.cpp"]
+SYNTAX = ["lib/bifold/model/readers/lexer.cpp", "lib/bifold/model/readers/builtins.cpp", "lib/bifold/model/readers/expression_parser.cpp"]
 
 
 @dataclass(frozen=True)
@@ -27,12 +27,12 @@ class Target:
 
 TARGETS = {
     "model": Target(
-        ["tests/cases/*.model", "analyses/*/*.model", "docs/language.md", "tests/readers/language_test.cpp",
-         "tests/readers/refusal_test.cpp"],
-        ["lib/bifold/readers/*.cpp"]),
-    "ode": Target(["tests/readers/xppaut_test.cpp", "docs/*.md"], ["lib/bifold/readers/xppaut/*.cpp"]),
-    "claim": Target(["tests/claims/*.cpp", "analyses/*/*.toml"], ["lib/bifold/claims/*.cpp", *SYNTAX]),
-    "csv": Target(["tests/sweep/sweep_test.cpp", "docs/sweeps.md"], ["lib/bifold/sweep/parameter_sets.cpp"]),
+        ["tests/cases/*.model", "analyses/*/*.model", "docs/language.md", "tests/model/readers/language_test.cpp",
+         "tests/model/readers/refusal_test.cpp"],
+        ["lib/bifold/model/readers/*.cpp"]),
+    "ode": Target(["tests/model/readers/xppaut_test.cpp", "docs/*.md"], ["lib/bifold/model/readers/xppaut/*.cpp"]),
+    "claim": Target(["tests/workflows/claims/*.cpp", "analyses/*/*.toml"], ["lib/bifold/workflows/claims/*.cpp", *SYNTAX]),
+    "csv": Target(["tests/workflows/sweep/sweep_test.cpp", "docs/sweeps.md"], ["lib/bifold/workflows/sweep/parameter_sets.cpp"]),
 }
 
 

@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "bifold/readers/reader.hpp"
+#include "bifold/model/readers/reader.hpp"
 #include "target.hpp"
 
 namespace bifold::fuzzing {

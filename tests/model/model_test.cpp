@@ -1,5 +1,5 @@
 #include "bifold/model/totals.hpp"
-#include "readers/checks.hpp"
+#include "model/readers/checks.hpp"
 
 namespace bifold::testing {
 namespace {

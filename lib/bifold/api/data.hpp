@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "bifold/study/result.hpp"
+#include "bifold/results/schema/result.hpp"
 
 // What the public classes hide. This header is not installed.
 namespace bifold::api::detail {

@@ -3,13 +3,13 @@
 #include <algorithm>
 
 #include "bifold/api/data.hpp"
-#include "bifold/readers/source.hpp"
-#include "bifold/study/options.hpp"
-#include "bifold/study/run.hpp"
+#include "bifold/core/support/module.hpp"
+#include "bifold/core/support/text.hpp"
+#include "bifold/core/support/version.hpp"
+#include "bifold/model/readers/source.hpp"
+#include "bifold/results/study/options.hpp"
+#include "bifold/results/study/run.hpp"
 #include "bifold/support/error.hpp"
-#include "bifold/support/module.hpp"
-#include "bifold/support/text.hpp"
-#include "bifold/support/version.hpp"
 
 namespace bifold::api {
 namespace {

@@ -5,14 +5,14 @@
 #include <limits>
 
 #include "bifold/api/data.hpp"
-#include "bifold/equilibria/diagram.hpp"
-#include "bifold/report/figure.hpp"
-#include "bifold/report/json.hpp"
-#include "bifold/report/summary.hpp"
-#include "bifold/store/store.hpp"
+#include "bifold/core/support/files.hpp"
+#include "bifold/core/support/text.hpp"
+#include "bifold/dynamics/diagram/diagram.hpp"
+#include "bifold/results/report/figure.hpp"
+#include "bifold/results/report/json.hpp"
+#include "bifold/results/report/summary.hpp"
+#include "bifold/results/store/store.hpp"
 #include "bifold/support/error.hpp"
-#include "bifold/support/files.hpp"
-#include "bifold/support/text.hpp"
 
 namespace bifold::api {
 namespace {

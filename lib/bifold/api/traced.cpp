@@ -7,11 +7,11 @@
 #include <utility>
 
 #include "bifold/api/model.hpp"
-#include "bifold/readers/builtins.hpp"
-#include "bifold/readers/reader.hpp"
-#include "bifold/report/model_file.hpp"
+#include "bifold/core/support/text.hpp"
+#include "bifold/model/readers/builtins.hpp"
+#include "bifold/model/readers/reader.hpp"
+#include "bifold/results/report/model_file.hpp"
 #include "bifold/support/error.hpp"
-#include "bifold/support/text.hpp"
 
 namespace bifold::api {
 namespace {

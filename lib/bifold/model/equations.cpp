@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <numeric>
 
-#include "bifold/expression/derivative.hpp"
-#include "bifold/expression/removable.hpp"
-#include "bifold/linear/sparse_structure.hpp"
+#include "bifold/core/expression/derivative.hpp"
+#include "bifold/core/expression/removable.hpp"
+#include "bifold/core/linear/sparse_structure.hpp"
+#include "bifold/core/support/text.hpp"
 #include "bifold/model/shared_sums.hpp"
 #include "bifold/support/error.hpp"
-#include "bifold/support/text.hpp"
 
 namespace bifold {
 namespace {

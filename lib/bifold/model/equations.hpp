@@ -4,8 +4,8 @@
 #include <memory>
 #include <mutex>
 
-#include "bifold/expression/tape.hpp"
-#include "bifold/linear/jacobian.hpp"
+#include "bifold/core/expression/tape.hpp"
+#include "bifold/core/linear/jacobian.hpp"
 #include "bifold/model/features.hpp"
 #include "bifold/model/totals.hpp"
 

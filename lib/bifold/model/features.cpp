@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "bifold/expression/derivative.hpp"
+#include "bifold/core/expression/derivative.hpp"
 
 namespace bifold {
 

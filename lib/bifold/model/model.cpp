@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "bifold/core/support/files.hpp"
+#include "bifold/core/support/spelling.hpp"
+#include "bifold/core/support/text.hpp"
 #include "bifold/support/error.hpp"
-#include "bifold/support/files.hpp"
-#include "bifold/support/spelling.hpp"
-#include "bifold/support/text.hpp"
 
 namespace bifold {
 namespace {

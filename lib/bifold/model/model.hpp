@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "bifold/expression/graph.hpp"
+#include "bifold/core/expression/graph.hpp"
 
 namespace bifold {
 

@@ -5,12 +5,12 @@
 #include <numbers>
 #include <utility>
 
-#include "bifold/support/text.hpp"
+#include "bifold/core/support/text.hpp"
 
 namespace bifold {
 namespace {
 
-enum Precedence { disjunction, conjunction, comparison, sum, product, unary, power, atom };
+enum Precedence { disjunction, conjunction, comparison, additive, multiplicative, unary, power, atom };
 
 struct Notation {
   Op op;
@@ -19,9 +19,9 @@ struct Notation {
 };
 
 constexpr auto notations = std::to_array<Notation>({
-    {Op::add, " + ", sum},
-    {Op::subtract, " - ", sum},
-    {Op::divide, "/", product},
+    {Op::add, " + ", additive},
+    {Op::subtract, " - ", additive},
+    {Op::divide, "/", multiplicative},
     {Op::power, "^", power},
     {Op::negate, "-", unary},
     {Op::less, " < ", comparison},
@@ -165,7 +165,7 @@ void FormulaWriter::append(Expr e, int precedence, Output& out) const {
 
 void FormulaWriter::append_product(Expr e, int precedence, Output& out) const {
   const std::vector<Factor> all = factors(e, out.most);
-  const bool is_bracketed = (all.size() == 1 ? power : product) < precedence;
+  const bool is_bracketed = (all.size() == 1 ? power : multiplicative) < precedence;
   const char* separator = is_bracketed ? "(" : "";
   for (const auto [base, exponent] : all) {
     out.put(std::exchange(separator, "*"));
@@ -181,7 +181,7 @@ void FormulaWriter::append_parts(Expr e, int precedence, Output& out) const {
   if (node.op == Op::constant || node.op == Op::input) {
     const double value = graph_.value(e).value_or(std::nan(""));
     if (value == std::numbers::pi) return out.put("pi");
-    return out.put(value < 0 && precedence > sum ? text("({})", value) : text("{}", value));
+    return out.put(value < 0 && precedence > additive ? text("({})", value) : text("{}", value));
   }
   auto [word, level, operands] = phrase_of(graph_, node, is_named(node.b));
   if (level < precedence) out.put("(");
@@ -195,7 +195,7 @@ void FormulaWriter::append_parts(Expr e, int precedence, Output& out) const {
     out.put(")");
   } else if (level == unary) {
     out.put(word);
-    append(node.a, precedence > product ? power : product, out);  // a/-(b*c) is not a/-b*c
+    append(node.a, precedence > multiplicative ? power : multiplicative, out);  // a/-(b*c) is not a/-b*c
   } else {
     // Sums keep their grouping, which decides what cancels; a + (b - c) is b - c + a, and needs no brackets.
     const auto is_sum = [&](Expr part) {

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "bifold/expression/graph.hpp"
+#include "bifold/core/expression/graph.hpp"
 
 namespace bifold {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "bifold/support/random.hpp"
+#include "bifold/core/support/random.hpp"
 
 namespace bifold {
 namespace {

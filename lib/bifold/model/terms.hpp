@@ -6,8 +6,8 @@
 #include <span>
 #include <vector>
 
-#include "bifold/expression/graph.hpp"
-#include "bifold/support/random.hpp"
+#include "bifold/core/expression/graph.hpp"
+#include "bifold/core/support/random.hpp"
 
 namespace bifold {
 

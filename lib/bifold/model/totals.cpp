@@ -7,9 +7,9 @@
 #include <tuple>
 #include <utility>
 
-#include "bifold/linear/blocks.hpp"
+#include "bifold/core/linear/blocks.hpp"
+#include "bifold/core/support/random.hpp"
 #include "bifold/model/terms.hpp"
-#include "bifold/support/random.hpp"
 
 // A total sum_i c_i x_i is conserved when, for each product of states in the rates, sum_i c_i (its coefficient in
 // rate i) = 0. That is a sparse homogeneous system for c, with one equation for each product.
@@ -86,7 +86,7 @@ void equate_closed_classes(std::vector<Combination>& equations, std::span<const 
       std::ranges::transform(equations[e], std::back_inserter(targets), [](const auto& entry) { return entry.first; });
     starts.push_back(static_cast<int>(targets.size()));
   }
-  const Blocks classes = irreducible_blocks(starts, targets);
+  const DiagonalBlocks classes = irreducible_blocks(starts, targets);
   std::vector<std::size_t> class_of(unknowns);
   for (std::size_t c = 0; c < classes.size(); ++c) {
     for (const int i : classes[c]) class_of[i] = c;

@@ -1,0 +1,156 @@
+#include "bifold/core/continuation/corrector.hpp"
+
+namespace bifold {
+namespace {
+
+constexpr int most_iterations = 12;
+/// Two solutions that are nearer than this are one.
+constexpr double same_point = 1e-6;
+constexpr double edge_slack = 1e-10;
+
+}  // namespace
+
+Arc::Arc(const CurvePoint& first, const CurvePoint& second)
+    : from(first),
+      to(second),
+      length_(scaled_norm(to.y - from.y, from.scale)),
+      end_speed_(length_ / scaled_norm(to.tangent, from.scale)) {}
+
+/// Of the chord and of the two tangents, in Hermite's cubic.
+std::array<double, 3> Arc::weights(double fraction) const {
+  const double s = fraction, r = 1 - fraction;
+  return {s * s * (3 - 2 * s), s * r * r * length_, -s * s * r * end_speed_};
+}
+
+Vector Arc::at(double fraction) const {
+  const auto [chord, first, second] = weights(fraction);
+  return from.y + chord * (to.y - from.y) + first * from.tangent + second * to.tangent;
+}
+
+Vector Arc::direction(double fraction) const {
+  const double s = fraction, r = 1 - fraction;
+  const Vector velocity = 6 * s * r * (to.y - from.y) + r * (1 - 3 * s) * length_ * from.tangent +
+                          s * (3 * s - 2) * end_speed_ * to.tangent;
+  return length_ > 0 ? Vector(velocity / scaled_norm(velocity, from.scale)) : from.tangent;
+}
+
+double Arc::fraction_of(const Vector& y) const {
+  return length_ > 0 ? scaled_dot(y - from.y, to.y - from.y, from.scale) / (length_ * length_) : 0;
+}
+
+double Arc::fraction_where(Index coordinate, double value) const {
+  const double start = from.y[coordinate], rise = to.y[coordinate] - start;
+  double low = 0, high = 1;
+  for (int halving = 0; halving < 30; ++halving) {
+    const double middle = (low + high) / 2;
+    const auto [chord, first, second] = weights(middle);
+    const double change = chord * rise + first * from.tangent[coordinate] + second * to.tangent[coordinate];
+    ((change < value - start) == (rise > 0) ? low : high) = middle;
+  }
+  return (low + high) / 2;
+}
+
+bool Arc::is_near(const Vector& y, double slack) const {
+  const double fraction = fraction_of(y);
+  if (!(fraction * length_ >= -slack && (fraction - 1) * length_ <= slack)) return false;
+  return scaled_norm(y - at(std::clamp(fraction, 0.0, 1.0)), from.scale) <= 0.1 * length_ + slack;
+}
+
+bool Corrector::correct(CurvePoint& point, const Vector& direction, double reach) {
+  normal_ = direction.cwiseQuotient(point.scale).cwiseQuotient(point.scale);
+  double previous = infinity, travelled = 0;
+  for (iterations_ = 1; iterations_ <= most_iterations; ++iterations_) {
+    if (!system_.linearise(point.y) || !system_.factor(normal_, point.scale)) return false;
+    system_.newton_step(0, step_);
+    const double length = scaled_norm(step_, point.scale);
+    travelled += length;
+    if (!(travelled <= reach + same_point)) return false;
+    // Near a branch point, and on a fine grid, rounding keeps the updates from shrinking any further.
+    const bool is_slow = length > 0.3 * previous;
+    if (length <= std::min(system_.tolerance(), 1e-3 * reach + 1e-15) ||
+        (is_slow && length <= std::min(same_point, 0.3 * reach + 1e-13) && system_.at_rounding_level())) {
+      if (!finish(point)) return false;
+      for (int more = 0; more < 3 && system_.is_tangent_doubtful(step_, point.tangent); ++more) {
+        if (!system_.linearise(point.y) || !system_.factor(normal_, point.scale)) return false;
+        system_.newton_step(0, step_);
+        if (!(scaled_norm(step_, point.scale) <= same_point) || !finish(point)) return false;
+      }
+      return true;
+    }
+    if (length > previous && iterations_ > 2) return false;
+    point.y += step_;
+    previous = length;
+  }
+  return false;
+}
+
+/// Applies the last update. The tangent is that from before it.
+bool Corrector::finish(CurvePoint& point) {
+  point.y += step_;
+  system_.null_direction(point.tangent);
+  point.orientation = system_.orientation();
+  system_.scale(point.scale);
+  point.tangent /= scaled_norm(point.tangent, point.scale);
+  return point.tangent.allFinite();
+}
+
+bool Corrector::correct_holding(CurvePoint& point, Index coordinate, double reach) {
+  const double value = point.y[coordinate];
+  const double sense = point.tangent.size() > 0 && point.tangent[coordinate] < 0 ? -1 : 1;
+  if (!correct(point, Vector::Unit(point.y.size(), coordinate) * sense * point.scale[coordinate], reach)) return false;
+  point.y[coordinate] = value;
+  return true;
+}
+
+std::optional<CurvePoint> Corrector::point_at(const Arc& arc, double fraction) {
+  CurvePoint point{arc.at(fraction), arc.from.scale};
+  if (!correct(point, arc.direction(fraction), 0.2 * arc.length())) return std::nullopt;
+  return point;
+}
+
+std::optional<CurvePoint> Corrector::point_where(const Arc& arc, Index coordinate, double value) {
+  const double guess = arc.fraction_where(coordinate, value);
+  CurvePoint held{arc.at(guess), arc.from.scale, arc.direction(guess)};
+  held.y[coordinate] = value;
+  if (correct_holding(held, coordinate, 0.2 * arc.length()) && arc.is_near(held.y, 1e-9)) return held;
+
+  // Where the coordinate hardly moves, as beside a fold, holding it is ill-conditioned, but bisection is not.
+  std::optional<CurvePoint> point;
+  double low = 0, high = 1;
+  for (int halving = 0; halving < 50; ++halving) {
+    const double middle = (low + high) / 2;
+    auto next = point_at(arc, middle);
+    if (!next) break;
+    point = std::move(next);
+    ((point->y[coordinate] < value) == (arc.to.y[coordinate] > arc.from.y[coordinate]) ? low : high) = middle;
+  }
+  if (!point || std::abs(point->y[coordinate] - value) > 1e-9 * point->scale[coordinate]) return std::nullopt;
+  point->y[coordinate] = value;
+  return point;
+}
+
+bool Corrector::passes_through(const Arc& arc, const Vector& y) {
+  if (!arc.is_near(y, same_point)) return false;
+  const double fraction = std::clamp(arc.fraction_of(y), 0.0, 1.0);
+  const Vector direction = arc.direction(fraction);
+  CurvePoint point{arc.at(fraction), arc.from.scale};
+  point.y += scaled_dot(y - point.y, direction, point.scale) * direction;
+  const auto has_arrived = [&] { return scaled_norm(point.y - y, arc.from.scale) <= same_point; };
+  return has_arrived() || (correct(point, direction, 0.3 * arc.length()) && has_arrived());
+}
+
+std::optional<Exit> find_exit(const Arc& arc, const Box& box) {
+  std::optional<Exit> first;
+  for (Index i = 0; i < box.lower.size(); ++i) {
+    const double edge = std::clamp(arc.to.y[i], box.lower[i], box.upper[i]);
+    const double slack = edge_slack * arc.from.scale[i];
+    if (std::abs(arc.to.y[i] - edge) <= slack) continue;
+    const bool starts_on_edge =
+        (arc.from.y[i] - edge) * (arc.to.y[i] - edge) >= 0 || std::abs(arc.from.y[i] - edge) <= slack;
+    const double fraction = starts_on_edge ? 0 : arc.fraction_where(i, edge);
+    if (!first || fraction < first->fraction) first = Exit{i, edge, fraction};
+  }
+  return first;
+}
+
+}  // namespace bifold

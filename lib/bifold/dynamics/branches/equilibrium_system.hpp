@@ -1,0 +1,57 @@
+#pragma once
+
+#include "bifold/core/continuation/system.hpp"
+#include "bifold/core/linear/bordered.hpp"
+#include "bifold/dynamics/search/invariant_face.hpp"
+
+namespace bifold {
+
+/// F(x, p) = 0 in one parameter.
+class EquilibriumSystem final : public System {
+ public:
+  explicit EquilibriumSystem(VectorField& field) : field_(field), solver_(field.pattern(), 1) {}
+
+  /// Keeps these states exactly 0, which rounding would not.
+  void hold(InvariantFace face) { face_ = std::move(face); }
+
+  bool linearise(const Vector& y) override { return field_.linearise(y); }
+  bool factor(const Vector& normal, const Vector& scale) override {
+    field_.jacobian().parameter_column(0, solver_.columns.col(0));
+    solver_.rows.row(0) = normal.head(field_.states() + 1);
+    return solver_.factor(field_.jacobian(), scale);
+  }
+  void newton_step(double gap, Vector& step) override {
+    step.resize(field_.states() + 1);
+    step << -field_.residuals(), gap;
+    solve(step);
+    // On a line of equilibria at p = 0, a trace of p would lend a sign to an eigenvalue that is 0.
+    const Index p = field_.states();
+    if (std::abs(field_.point()[p] + step[p]) < 1e-12 * std::abs(step[p])) step[p] = -field_.point()[p];
+  }
+  void null_direction(Vector& direction) override {
+    direction = Vector::Unit(field_.states() + 1, field_.states());
+    solve(direction);
+  }
+  void scale(Vector& scale) override { field_.scale(scale); }
+  bool at_rounding_level() override { return field_.at_rounding_level(); }
+  /// Folds are read from the sign of dp/ds, however small it is.
+  [[nodiscard]] bool is_tangent_doubtful(const Vector& update, const Vector& tangent) const override {
+    return std::abs(update[field_.states()]) > 1e-5 * std::abs(tangent[field_.states()]);
+  }
+  const Box& box(const Vector& y) override { return field_.box(y); }
+  int orientation() override { return solver_.sign(); }
+
+  [[nodiscard]] BorderedSolver<double>& solver() { return solver_; }
+
+ private:
+  void solve(Vector& b) {
+    solver_.solve(b);
+    for (const Index i : face_) b[i] = 0;
+  }
+
+  VectorField& field_;
+  BorderedSolver<double> solver_;
+  InvariantFace face_;
+};
+
+}  // namespace bifold

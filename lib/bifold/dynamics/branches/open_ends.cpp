@@ -1,0 +1,64 @@
+#include "bifold/dynamics/branches/open_ends.hpp"
+
+#include "bifold/core/support/text.hpp"
+#include "bifold/dynamics/search/equilibria.hpp"
+
+namespace bifold {
+namespace {
+
+/// In floors of the parameter.
+constexpr double gap = 1e-6, nearness = 1e-4;
+
+bool is_at_zero(const VectorField& field, const Vector& y, Index p) {
+  return p < y.size() && std::abs(y[p]) <= nearness * field.floor()[p];
+}
+
+bool shows_trouble(const VectorField& field, const Diagram& diagram, Index p) {
+  const auto stops_short = [&](const Branch& branch) {
+    return p == field.states() && branch.ends[0].reason == End::range &&
+           branch.rows.front().y[p] > field.spans()[0].lower && branch.rows.front().y[p] < field.spans()[0].upper;
+  };
+  return diagram.remarks.partial || std::ranges::any_of(diagram.branches, stops_short) ||
+         std::ranges::any_of(diagram.points, [&](const SpecialPoint& point) { return is_at_zero(field, point.y, p); });
+}
+
+/// Whether the rates have a pole or a continuum of equilibria with these parameters at 0, and the others in general
+/// places.
+bool degenerates(const VectorField& field, const std::vector<Index>& zeroed) {
+  const Index n = field.states();
+  std::vector<double> parameters = field.parameters();
+  std::vector<Span> spans = field.spans();
+  Vector general = field.sizes().typical * 0.7315;
+  for (Index p = n; p < field.unknowns(); ++p) {
+    general[p] = std::ranges::count(zeroed, p) > 0 ? 0 : spans[p - n].at(0.618);
+    parameters[field.equations().varied()[p - n]] = general[p];
+  }
+  VectorField there(field.equations(), std::move(parameters), std::move(spans));
+  const Box& box = there.box(general);
+  Vector rates;
+  if (!there.residuals(general.cwiseMax(box.lower).cwiseMin(box.upper), rates)) return true;
+  return n <= most_searched_states && !find_equilibria(there, 0.2).families.empty();
+}
+
+}  // namespace
+
+bool open_degenerate_ends(VectorField& field, const Diagram& diagram, Remarks& remarks) {
+  std::vector<Index> suspects, culprits;
+  for (Index p = field.states(); p < field.unknowns(); ++p) {
+    const Box& box = field.box(field.start());
+    if ((box.lower[p] == 0 || box.upper[p] == 0) && shows_trouble(field, diagram, p)) suspects.push_back(p);
+  }
+  if (suspects.empty() || degenerates(field, {})) return false;
+  std::ranges::copy_if(suspects, std::back_inserter(culprits), [&](Index p) { return degenerates(field, {p}); });
+  if (culprits.empty() && suspects.size() > 1 && degenerates(field, suspects)) culprits = suspects;
+  for (const Index p : culprits) {
+    const double distance = std::pow(10, std::floor(std::log10(gap * field.floor()[p])));
+    const double edge = field.spans()[p - field.states()].lower == 0 ? distance : -distance;
+    field.stop_short_of_zero(p, edge);
+    remarks.note(text("At {0} = 0 the rates have a pole, or the equilibria are not isolated, so {0} stops at {1:.3g}.",
+                      field.name(p), edge));
+  }
+  return !culprits.empty();
+}
+
+}  // namespace bifold

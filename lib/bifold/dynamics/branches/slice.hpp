@@ -1,0 +1,25 @@
+#pragma once
+
+#include "bifold/core/continuation/corrector.hpp"
+#include "bifold/dynamics/diagram/diagram.hpp"
+#include "bifold/model/vector_field.hpp"
+
+// A diagram at one value of its parameter.
+
+namespace bifold {
+
+/// The points of a branch at exactly this value.
+[[nodiscard]] std::vector<CurvePoint> crossings(Corrector& corrector, const Branch& branch, double value);
+
+/// Adds a row at exactly this value wherever a branch passes it. Returns the branch and the equilibrium of each.
+std::vector<std::pair<std::size_t, Equilibrium>> mark_value(VectorField& field, Diagram& diagram, double value);
+
+struct Stretch {
+  double lower = 0, upper = 0;
+  int equilibria = 0, stable = 0;
+};
+
+/// The span, cut at the special points and wherever else the counts change.
+[[nodiscard]] std::vector<Stretch> count_equilibria(const VectorField& field, const Diagram& diagram);
+
+}  // namespace bifold

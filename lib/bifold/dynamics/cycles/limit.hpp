@@ -1,0 +1,20 @@
+#pragma once
+
+#include "bifold/dynamics/cycles/collocation.hpp"
+#include "bifold/dynamics/diagram/diagram.hpp"
+
+namespace bifold {
+
+struct Limit {
+  std::string kind;  ///< "homoclinic", "saddle_node" or "unknown".
+  double parameter = 0;
+  std::string note;
+};
+
+/// What a family tends to, once its period is growing without bound and the limit is clear. The system was last
+/// factored at `point`.
+[[nodiscard]] std::optional<Limit> find_limit(Collocation& system, const CurvePoint& point,
+                                              std::span<const CycleRow> earlier,
+                                              const std::vector<SpecialPoint>& points);
+
+}  // namespace bifold

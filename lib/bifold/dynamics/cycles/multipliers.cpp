@@ -1,0 +1,131 @@
+#include "bifold/dynamics/cycles/multipliers.hpp"
+
+#include "bifold/dynamics/cycles/product.hpp"
+
+namespace bifold {
+namespace {
+
+/// The e-folds of decay that one step renders to a part in a thousand. An interval with more is cut into parts.
+constexpr double most_decay = 4;
+/// Beyond so many parts, a decay is only rendered as strong. That will not do where growth elsewhere might outweigh it.
+constexpr double most_parts = 16, harmless_growth = 20;
+/// The scheme itself damps an oscillation by up to a tenth of this in each period, unseen by the trivial multiplier.
+constexpr double least_noise = 3e-7;
+
+/// Transfer matrices across the flow, each between orthonormal bases whose first vector is the flow's direction.
+class Transversal {
+ public:
+  explicit Transversal(const Vector& flow) : mirror_(mirror_of(flow)), flow_(flow.normalized()) {}
+
+  /// `flow` is the true direction at the step's end; without it, the step carries the last one on.
+  void add(Matrix step, const Vector* flow) {
+    const Index n = step.rows();
+    flow_ = flow != nullptr ? flow->normalized() : Vector(step.lazyProduct(flow_).normalized());
+    work_ = step.lazyProduct(mirror_);
+    step -= work_.lazyProduct(mirror_.transpose());
+    mirror_ = mirror_of(flow_);
+    work_ = step.transpose().lazyProduct(mirror_);
+    step -= mirror_.lazyProduct(work_.transpose());
+    log_trivial += std::log(std::abs(step(0, 0)));
+    leak = std::max(leak, step.col(0).tail(n - 1).norm() / std::abs(step(0, 0)));
+    factors.emplace_back(step.bottomRightCorner(n - 1, n - 1));
+  }
+
+  std::vector<Matrix> factors;
+  double log_trivial = 0;
+  double leak = 0;  ///< The largest angle by which a step misses the flow's direction.
+
+ private:
+  /// I - mirror mirror' takes the direction to the first axis.
+  static Vector mirror_of(const Vector& direction) {
+    Vector mirror = direction.normalized();
+    mirror[0] += std::copysign(1.0, mirror[0]);
+    return mirror / std::sqrt(std::abs(mirror[0]));
+  }
+
+  Vector mirror_, flow_, work_;
+};
+
+/// Solves the variational equation over each of so many equal parts of an interval. `flow` is that at its end.
+bool add_in_parts(Collocation& system, Index interval, Index parts, const Vector& flow, Transversal& transversal) {
+  const Scheme& scheme = Scheme::radau();
+  const Orbit orbit = system.orbit();
+  const Index n = system.reduced.size();
+  const double share = 1 / static_cast<double>(parts), duration = share * orbit.duration(interval);
+  Matrix states(n, parts * Scheme::stages), rates, slopes;
+  Vector x;
+  for (Index part = 0; part < parts; ++part) {
+    for (Index g = 0; g < Scheme::stages; ++g) {
+      orbit.combine(interval, scheme.at(share * (static_cast<double>(part) + scheme.places[g + 1])), x);
+      states.col(part * Scheme::stages + g) = x;
+    }
+  }
+  if (!system.reduced.evaluate(states, system.parameter(), rates, slopes)) return false;
+  const Vector& unit = system.units();
+  RowMatrix rows, step;
+  for (Index part = 0; part < parts; ++part) {
+    Scheme::clear(n, n, rows);
+    for (Index g = 0; g < Scheme::stages; ++g) {
+      const Index first = (part * Scheme::stages + g) * (n + 1);
+      for (Index i = 0; i < n; ++i) {
+        for (Index k = 0; k < n; ++k) rows(g * n + i, g * n + k) = duration * slopes(i, first + k) * unit[k] / unit[i];
+      }
+    }
+    if (!scheme.respond(n, n, rows, step)) return false;
+    transversal.add(step, part + 1 == parts ? &flow : nullptr);
+  }
+  return true;
+}
+
+}  // namespace
+
+Multipliers floquet_multipliers(Collocation& system, const MeshError& mesh_error) {
+  const Orbit orbit = system.orbit();
+  // The polynomial's slope, which a stiff f(x) would give with its errors magnified.
+  const auto flow_after = [&](Index interval) {
+    Vector slope;
+    orbit.combine(interval, Scheme::radau().slopes.back(), slope);
+    return Vector(slope.cwiseQuotient(system.units()));
+  };
+  Multipliers result{{.failed = true}, infinity};
+  Transversal transversal(flow_after(orbit.intervals - 1));
+  const bool is_planar = system.reduced.size() == 2, has_canard = mesh_error.growth > harmless_growth;
+  bool is_understated = false;
+  for (Index j = 0; j < orbit.intervals; ++j) {
+    const Vector flow = flow_after(j);
+    // The fastest decay need only stay the fastest, since Liouville's formula gives its multiplier.
+    const double decay =
+        has_canard ? mesh_error.stiffness[j] : std::max(mesh_error.lesser_stiffness[j], mesh_error.stiffness[j] / 3);
+    is_understated |= mesh_error.stiffness[j] > most_decay;
+    if (decay <= most_decay || is_planar) {
+      transversal.add(system.transfer(j), &flow);
+      continue;
+    }
+    const double affordable =
+        std::max(most_parts, has_canard ? 10 * mesh_error.fastest_growth * orbit.width(j) / most_decay : 0);
+    const double parts = std::ceil(std::min(decay / most_decay, affordable));
+    if (!(parts < 1e5) || !add_in_parts(system, j, static_cast<Index>(parts), flow, transversal)) return result;
+  }
+  result.trivial_error = std::abs(std::expm1(transversal.log_trivial));
+  const auto logarithms = log_eigenvalues_of_product(transversal.factors);
+  if (!logarithms) return result;
+  const double doubt = std::max(result.trivial_error, 0.1 * transversal.leak);
+  const double damping = least_noise / std::min(std::pow(system.fineness, Scheme::order), 1e4);
+  for (const Complex value : *logarithms)
+    result.logarithms.eigenvalues.push_back(
+        {value, 3 * doubt + (has_canard ? 1e-4 : 1e-9) * mesh_error.growth + damping});
+  result.logarithms.sort();
+  // By Liouville's formula the logarithms add up to the divergence, which gives the last one however small it is.
+  std::vector<Eigenvalue>& all = result.logarithms.eigenvalues;
+  if (is_planar ||
+      (is_understated && all.back().value.real() < std::min(all.end()[-2].value.real(), 0.0) - most_decay)) {
+    double rest = system.divergence();
+    for (std::size_t k = 0; k + 1 < all.size(); ++k) rest -= all[k].value.real();
+    all.back().value = {rest, is_planar ? 0 : all.back().value.imag()};
+    result.logarithms.sort();
+  }
+  result.logarithms.failed = !(doubt <= largest_trusted_error);
+  return result;
+}
+
+}  // namespace bifold

@@ -1,0 +1,199 @@
+#include "bifold/dynamics/proof/bifurcation.hpp"
+
+#include <complex>
+
+#include "bifold/core/support/random.hpp"
+#include "bifold/dynamics/proof/inertia.hpp"
+#include "bifold/dynamics/proof/square_system.hpp"
+
+// Each defining system is f = 0 with f_x q = i omega q. Its Jacobian is regular only if the parameter moves the point
+// off the fold, or the eigenvalue across the axis, at a speed that is not 0: Krawczyk's test proves transversality.
+// At a branch point the states of an invariant face are held, and their equations, which then read 0 = 0, left out.
+// So the branch on the face is exact, and another crosses it by the theorem of Crandall and Rabinowitz.
+
+namespace bifold {
+namespace {
+
+using Kind = PointGuess::Kind;
+
+constexpr int inverse_iterations = 4;
+constexpr std::size_t most_with_all_mirrors = 10;
+constexpr double on_face = 1e-9, same_point = 1e-6;
+
+std::vector<Expr> linearised(std::vector<Expr> rates, std::span<const PartialDerivative> entries) {
+  for (const PartialDerivative& entry : entries) rates.push_back(entry.value);
+  return rates;
+}
+
+bool is_branch_point(Kind kind) { return kind == Kind::transcritical || kind == Kind::pitchfork; }
+
+/// On the face x = 0 itself, if(x, a, b) is just b. Smoothness must be shown on a box with the point in its interior.
+Intervals neighbourhood(Intervals box) {
+  for (Interval& x : box) x = {rounding::next_down(x.lower), rounding::next_up(x.upper)};
+  return box;
+}
+
+PointProof failure(std::string shortfall) { return {.shortfall = std::move(shortfall)}; }
+
+}  // namespace
+
+BifurcationProver::BifurcationProver(RigorousModel model)
+    : system_(std::move(model)),
+      entries_(sparse_jacobian(system_.graph, system_.rates, std::span(system_.unknowns).first(system_.size()))),
+      linearisation_(system_.graph, system_.unknowns, linearised(system_.rates, entries_)),
+      coordinates_(system_.graph, system_.unknowns, system_.coordinates),
+      rates_(system_.graph, system_.unknowns, system_.all_rates),
+      forms_(system_) {}
+
+std::optional<IntervalMatrix> BifurcationProver::jacobian(const Intervals& point) {
+  if (!linearisation_.evaluate(point)) return std::nullopt;
+  IntervalMatrix matrix(system_.size());
+  for (std::size_t k = 0; k < entries_.size(); ++k) {
+    matrix(entries_[k].row, entries_[k].column) += linearisation_[system_.size() + k];
+  }
+  return matrix;
+}
+
+Holding BifurcationProver::face_of(const PointGuess& guess) {
+  Holding candidates(system_.size());
+  for (std::size_t i = 0; i < candidates.size(); ++i) {
+    const double x = guess.point[system_.places[i]], whole = std::round(x);
+    if (std::abs(x - whole) <= on_face * guess.sizes[system_.places[i]]) candidates[i] = whole;
+  }
+  return system_.invariant_part(std::move(candidates));
+}
+
+std::optional<CriticalMode> BifurcationProver::estimate_mode(const PointGuess& guess, const Holding& face) {
+  const std::size_t n = system_.size();
+  CriticalMode mode{.pivot = n, .frequency = guess.frequency};
+  for (std::size_t i = 0; i <= n; ++i) {
+    const double computed = guess.point[system_.places[i]];
+    mode.point.emplace_back(i < n ? face[i].value_or(computed) : computed);
+  }
+  const std::optional<IntervalMatrix> slope = jacobian(mode.point);
+  const auto inverse = slope ? approximate_inverse(shifted(*slope, 1e-4 * guess.gap, guess.frequency)) : std::nullopt;
+  if (!inverse) return std::nullopt;
+  Random random;
+  Intervals q(2 * n);
+  for (std::size_t i = 0; i < n; ++i) q[i] = random.uniform(0.5, 1) * guess.sizes[system_.places[i]];
+  for (int k = 0; k < inverse_iterations; ++k) {
+    q = *inverse * q;
+    for (Interval& entry : q) entry = entry.middle() * 1e-4 * guess.gap;
+    if (!std::ranges::all_of(q, &Interval::is_bounded)) return std::nullopt;
+  }
+
+  // The vector of a fold lies in the face, and that of a branch point leaves it.
+  const auto entry = [&](std::size_t i) { return std::complex(q[i].lower, q[n + i].lower); };
+  double largest = 0;
+  for (std::size_t i = 0; i < n; ++i) {
+    const double size = std::abs(entry(i)) / guess.sizes[system_.places[i]];
+    if (size <= largest || (guess.kind != Kind::hopf && face[i].has_value() != is_branch_point(guess.kind))) continue;
+    largest = size;
+    mode.pivot = i;
+  }
+  if (mode.pivot == n) return std::nullopt;
+  for (std::size_t i = 0; i < n; ++i) {
+    const bool is_zero = guess.kind == Kind::fold && face[i];
+    const std::complex ratio = i == mode.pivot ? 1.0 : (is_zero ? 0.0 : entry(i) / entry(mode.pivot));
+    mode.vector.real.emplace_back(ratio.real());
+    mode.vector.imag.emplace_back(guess.kind == Kind::hopf ? ratio.imag() : 0);
+  }
+  return mode;
+}
+
+bool BifurcationProver::enclose_mode(Kind kind, const Holding& face, CriticalMode& mode) {
+  Graph& graph = system_.graph;
+  const std::size_t n = system_.size();
+  std::vector<Expr> unknowns;
+  std::vector<Interval*> targets;
+  std::vector<double> start;
+  // What is not free stays exactly as it is.
+  const auto symbol = [&](Interval& value, bool is_free) {
+    if (!is_free) return graph.constant(value.lower);
+    targets.push_back(&value);
+    start.push_back(value.lower);
+    return unknowns.emplace_back(graph.input());
+  };
+  const auto is_left_out = [&](std::size_t i) { return kind == Kind::fold && face[i]; };
+  std::vector<Expr> point, real, imag;
+  for (std::size_t i = 0; i < n; ++i) {
+    point.push_back(symbol(mode.point[i], !face[i]));
+    real.push_back(symbol(mode.vector.real[i], i != mode.pivot && !is_left_out(i)));
+    imag.push_back(symbol(mode.vector.imag[i], i != mode.pivot && kind == Kind::hopf));
+  }
+  point.push_back(symbol(mode.point[n], true));
+  const Expr omega = symbol(mode.frequency, kind == Kind::hopf);
+
+  const std::span<const Expr> states = std::span(system_.unknowns).first(n);
+  const std::vector<Expr> along_real = directional_derivative(graph, system_.rates, states, real);
+  const std::vector<Expr> along_imag = directional_derivative(graph, system_.rates, states, imag);
+  std::vector<Expr> equations;
+  for (std::size_t i = 0; i < n; ++i) {
+    if (!face[i]) equations.push_back(system_.rates[i]);
+    if (!is_left_out(i)) equations.push_back(graph.add(along_real[i], graph.multiply(omega, imag[i])));
+    if (kind == Kind::hopf) equations.push_back(graph.subtract(along_imag[i], graph.multiply(omega, real[i])));
+  }
+  equations = graph.substitute(equations, system_.unknowns, point);
+  const std::optional<Zero> zero = SquareSystem(graph, equations, unknowns).prove_zero(start);
+  if (!zero) return false;
+  for (std::size_t k = 0; k < targets.size(); ++k) *targets[k] = zero->enclosure[k];
+  return true;
+}
+
+// A change of signs that fixes the point and the equations, but not the pivot, turns a simple eigenvector round. The
+// quadratic coefficient is then exactly 0.
+bool BifurcationProver::has_mirror(const Holding& face, std::size_t pivot) const {
+  std::vector<std::size_t> zeros;
+  for (std::size_t i = 0; i < face.size(); ++i) {
+    if (face[i] == 0.0) zeros.push_back(i);
+  }
+  const unsigned choices = zeros.size() <= most_with_all_mirrors ? 1U << zeros.size() : 1;
+  for (unsigned spared = 0; spared < choices; ++spared) {
+    std::vector<bool> mirrored(face.size());
+    for (std::size_t k = 0; k < zeros.size(); ++k) mirrored[zeros[k]] = spared == 0 || (spared >> k & 1U) == 0;
+    if (mirrored[pivot] && system_.is_symmetric(mirrored)) return true;
+  }
+  return false;
+}
+
+PointProof BifurcationProver::prove(const PointGuess& guess) {
+  const Holding face = face_of(guess);
+  if (is_branch_point(guess.kind) && face == Holding(face.size())) {
+    return failure(
+        "no branch through it is seen to solve the equations identically, so the two might only nearly cross");
+  }
+  std::optional<CriticalMode> mode = estimate_mode(guess, face);
+  const bool is_enclosed = mode && enclose_mode(guess.kind, face, *mode);
+  const std::optional<IntervalMatrix> slope = is_enclosed ? jacobian(mode->point) : std::nullopt;
+  if (!mode || !slope || !rates_.evaluate(neighbourhood(mode->point)) || !coordinates_.evaluate(mode->point) ||
+      (guess.kind == Kind::hopf && mode->frequency.lower <= 0)) {
+    return failure("its defining system could not be shown to be smooth and to have a regular solution there");
+  }
+  PointProof proof{.frequency = mode->frequency};
+  for (std::size_t i = 0; i < coordinates_.size(); ++i) {
+    proof.enclosure.push_back(coordinates_[i]);
+    if (!((coordinates_[i] - guess.point[i]).magnitude() <= same_point * guess.sizes[i])) {
+      return failure("the solution of its defining system is not enclosed closely enough to it");
+    }
+  }
+
+  const IntervalMatrix rest = deflated(*slope, *mode);
+  if (rest.size() > 0 && !unstable_eigenvalues(rest)) {
+    return failure("its defining system has a regular solution, but another eigenvalue may lie on the axis");
+  }
+  const std::string shown = "its critical eigenvalue is simple, alone on the axis and crosses it, but ";
+  if (guess.kind == Kind::pitchfork && !has_mirror(face, mode->pivot)) {
+    return failure(shown + "no change of signs shows that the quadratic coefficient is exactly 0");
+  }
+  const auto [name, coefficient] = [&] {
+    if (guess.kind == Kind::hopf) return std::pair("first Lyapunov", forms_.first_lyapunov(*slope, *mode));
+    if (guess.kind == Kind::pitchfork) return std::pair("cubic", forms_.cubic(*slope, *mode));
+    return std::pair("quadratic", forms_.quadratic(*slope, *mode));
+  }();
+  if (coefficient.is_empty() || coefficient.contains(0.0))
+    return failure(shown + "the " + name + " coefficient may be 0");
+  proof.is_supercritical = coefficient.upper < 0;
+  return proof;
+}
+
+}  // namespace bifold

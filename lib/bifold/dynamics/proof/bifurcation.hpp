@@ -1,0 +1,46 @@
+#pragma once
+
+#include "bifold/dynamics/proof/critical_mode.hpp"
+
+namespace bifold {
+
+/// A special point as it was computed. Nothing that is proved rests on it.
+struct PointGuess {
+  enum class Kind { fold, transcritical, pitchfork, hopf };
+
+  Kind kind = Kind::fold;
+  std::vector<double> point;  ///< The unknowns of the model.
+  std::vector<double> sizes;  ///< For each, a distance that is not negligible.
+  double frequency = 0;
+  double gap = 1;  ///< From the critical eigenvalue to the nearest other one.
+};
+
+struct PointProof {
+  Intervals enclosure;  ///< Of the unknowns of the model. Empty unless the point is proved.
+  Interval frequency;
+  bool is_supercritical = false;  ///< Of a pitchfork or a Hopf point.
+  std::string shortfall;          ///< What was and was not shown of a point that is not proved, as a clause.
+};
+
+/// Proves that there is a bifurcation that is not degenerate. docs/proofs.md lists the conditions.
+class BifurcationProver {
+ public:
+  /// The model must have no obstacle, and its rates must use no varied parameter but the first.
+  explicit BifurcationProver(RigorousModel model);
+
+  [[nodiscard]] PointProof prove(const PointGuess& guess);
+
+ private:
+  [[nodiscard]] std::optional<IntervalMatrix> jacobian(const Intervals& point);
+  [[nodiscard]] Holding face_of(const PointGuess& guess);
+  [[nodiscard]] std::optional<CriticalMode> estimate_mode(const PointGuess& guess, const Holding& face);
+  [[nodiscard]] bool enclose_mode(PointGuess::Kind kind, const Holding& face, CriticalMode& mode);
+  [[nodiscard]] bool has_mirror(const Holding& face, std::size_t pivot) const;
+
+  LevelSet system_;
+  std::vector<PartialDerivative> entries_;
+  IntervalTape linearisation_, coordinates_, rates_;
+  NormalForms forms_;
+};
+
+}  // namespace bifold

@@ -1,0 +1,115 @@
+#include "bifold/dynamics/search/continuum.hpp"
+
+#include "bifold/core/linear/decompositions.hpp"
+#include "bifold/dynamics/search/invariant_face.hpp"
+
+namespace bifold {
+namespace {
+
+constexpr double null_threshold = 1e-11;
+constexpr std::size_t most_members = 64;
+
+}  // namespace
+
+Matrix Continua::scaled_jacobian(const Vector& scale, Vector& rows) {
+  const Index n = field_.states();
+  const Jacobian& jacobian = field_.measured_jacobian();
+  rows = Vector::Constant(n, 1e-300);
+  jacobian.for_each(n, [&](Index i, Index j, Index k) { rows[i] += jacobian.magnitudes[k] * scale[j]; });
+  Matrix matrix = Matrix::Zero(n, n);
+  jacobian.for_each(n, [&](Index i, Index j, Index k) { matrix(i, j) = jacobian.values[k] * scale[j] / rows[i]; });
+  return matrix;
+}
+
+/// The directions, in `scale`, in which the rates do not change to first order.
+Matrix Continua::tangents(const Vector& y, Vector& scale) {
+  if (!field_.linearise(y)) return {};
+  field_.scale(scale);
+  Vector rows;
+  return null_space(scaled_jacobian(scale, rows), null_threshold);
+}
+
+/// Gauss-Newton, which goes to the nearest equilibrium of a continuum.
+bool Continua::project(Vector& y, const Vector& scale) {
+  const Index n = field_.states();
+  Vector rows;
+  for (int iteration = 0; iteration < 40; ++iteration) {
+    snap_to_edges(field_, y, 1e-12);
+    if (field_.backward_error() <= 16 * epsilon) return field_.contains(y, 1e-12);
+    if (!field_.linearise(y)) return false;
+    const Matrix matrix = scaled_jacobian(scale, rows);
+    y.head(n) -= least_squares(matrix, field_.residuals().cwiseQuotient(rows), 1e-8).cwiseProduct(scale.head(n));
+  }
+  return false;
+}
+
+std::optional<Continuum> Continua::continuum_through(const Vector& y) {
+  constexpr double offset = 0.05;
+  const Index n = field_.states();
+  Vector scale, there;
+  Matrix trials = tangents(y, scale);
+  if (trials.cols() == 0) return std::nullopt;
+  // At an edge or a corner of the domain only some mixtures of the directions lead inside.
+  const Vector inward = trials * (trials.transpose() * Vector::Ones(n));
+  trials.conservativeResize(n, trials.cols() + 1);
+  trials.rightCols(1) = inward.normalized();
+  for (Index j = trials.cols() - 1; j >= 0; --j) {
+    for (const double sense : {offset, -offset}) {
+      Vector moved = y;
+      moved.head(n) += sense * trials.col(j).cwiseProduct(scale.head(n));
+      if (!project(moved, scale) || scaled_norm(moved - y, scale) < offset / 4) continue;
+      const Matrix free = tangents(moved, there);
+      if (free.cols() == 0) continue;
+      Continuum family{moved, free.cols()};
+      for (Index i = 0; i < n; ++i) {
+        if (free.row(i).norm() > 1e-9) family.moving.push_back(i);
+      }
+      return family;
+    }
+  }
+  return std::nullopt;
+}
+
+/// Whether short steps within the continuum lead from one member to another.
+bool Continua::can_walk(Vector from, const Vector& to) {
+  for (int step = 0; step < 100; ++step) {
+    const Vector scale = from.cwiseAbs().cwiseMax(to.cwiseAbs()).cwiseMax(field_.sizes().typical);
+    const double distance = scaled_norm(to - from, scale);
+    if (distance < 1e-6) return true;
+    const double stride = std::min(1.0, 0.2 / distance);
+    from += stride * (to - from);
+    if (!project(from, scale) || scaled_norm(to - from, scale) > distance * (1 - 0.02 * stride)) return false;
+  }
+  return false;
+}
+
+Continua::Kind Continua::absorb(const Vector& y) {
+  if (field_.states() > most_searched_states) return Kind::isolated;
+  std::optional<Continuum> family = continuum_through(y);
+  if (!family) return Kind::isolated;
+  if (field_.linearise(family->member) && field_.hides_terms()) return Kind::mirage;
+  const Vector member = family->member;
+  Piece joined{std::move(*family), {member}};
+  const auto distance = [&](const Vector& other) {
+    return scaled_norm(other - member, other.cwiseAbs().cwiseMax(member.cwiseAbs()).cwiseMax(field_.sizes().typical));
+  };
+  std::erase_if(pieces_, [&](const Piece& piece) {
+    if (!can_walk(member, *std::ranges::min_element(piece.members, {}, distance))) return false;
+    if (piece.family.dimension >= joined.family.dimension) joined.family = piece.family;
+    for (const Vector& other : piece.members) {
+      if (joined.members.size() < most_members) joined.members.push_back(other);
+    }
+    return true;
+  });
+  pieces_.push_back(std::move(joined));
+  return Kind::continuum;
+}
+
+std::vector<Continuum> Continua::found() const {
+  std::vector<Continuum> families;
+  families.reserve(pieces_.size());
+  for (const Piece& piece : pieces_) families.push_back(piece.family);
+  return families;
+}
+
+}  // namespace bifold

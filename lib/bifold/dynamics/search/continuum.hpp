@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+
+#include "bifold/dynamics/diagram/diagram.hpp"
+#include "bifold/model/vector_field.hpp"
+
+namespace bifold {
+
+/// Tells continua of equilibria from isolated ones, and keeps each continuum once.
+class Continua {
+ public:
+  explicit Continua(VectorField& field) : field_(field) {}
+
+  /// A mirage is a continuum that only rounding makes, where huge terms cancel and hide the others.
+  enum class Kind : std::uint8_t { isolated, continuum, mirage };
+
+  /// What the equilibrium y is. A continuum is then among found().
+  Kind absorb(const Vector& y);
+  [[nodiscard]] std::vector<Continuum> found() const;
+
+ private:
+  struct Piece {
+    Continuum family;
+    std::vector<Vector> members;
+  };
+
+  [[nodiscard]] Matrix scaled_jacobian(const Vector& scale, Vector& rows);
+  [[nodiscard]] Matrix tangents(const Vector& y, Vector& scale);
+  bool project(Vector& y, const Vector& scale);
+  [[nodiscard]] std::optional<Continuum> continuum_through(const Vector& y);
+  [[nodiscard]] bool can_walk(Vector from, const Vector& to);
+
+  VectorField& field_;
+  std::vector<Piece> pieces_;
+};
+
+}  // namespace bifold

@@ -1,0 +1,99 @@
+#include "bifold/dynamics/search/invariant_face.hpp"
+
+#include <set>
+
+#include "bifold/core/support/random.hpp"
+
+namespace bifold {
+
+namespace {
+
+/// Each round settles one link of a chain of states; a longer chain is given up, or it would cost its square.
+constexpr int most_rounds = 200;
+
+}  // namespace
+
+InvariantFace largest_face(VectorField& field, InvariantFace states, const Vector& y) {
+  // A rate that is exactly 0 at a point with nothing special about it is 0 throughout.
+  Random random;
+  Vector general = y.head(field.unknowns()), rates;
+  for (Index i = 0; i < general.size(); ++i) {
+    general[i] = (y[i] == 0 ? field.floor()[i] : y[i]) * random.uniform(0.99, 1.0);
+  }
+  for (int round = 0; !states.empty(); ++round) {
+    if (round == most_rounds) return {};
+    Vector probe = general;
+    for (const Index i : states) probe[i] = 0;
+    field.residuals(probe, rates);
+    // A rate that reads 0/0 while others are 0 too may be sound once they are not.
+    const auto moves = [&](Index i) { return std::abs(rates[i]) > 0; };
+    if (std::erase_if(states, moves) == 0) break;
+  }
+  return states;
+}
+
+InvariantFace face_of(VectorField& field, const Vector& y) {
+  InvariantFace zeros;
+  for (Index i = 0; i < field.states(); ++i) {
+    if (y[i] == 0) zeros.push_back(i);
+  }
+  return largest_face(field, std::move(zeros), y);
+}
+
+std::vector<InvariantFace> invariant_faces(VectorField& field, std::size_t limit) {
+  const Box box = field.box(field.start());
+  const Vector inside = field.sizes().typical.cwiseMax(box.lower).cwiseMin(box.upper);
+  InvariantFace candidates;
+  for (Index i = 0; i < field.states(); ++i) {
+    if (box.lower[i] <= 0 && box.upper[i] >= 0) candidates.push_back(i);
+  }
+  std::vector<InvariantFace> faces;
+  std::set<InvariantFace> seen{{}};
+  const auto add = [&](const InvariantFace& states) {
+    if (!seen.insert(states).second || faces.size() == limit) return;
+    InvariantFace face = largest_face(field, states, inside);
+    if (face == states || seen.insert(face).second) faces.push_back(std::move(face));
+  };
+  add(candidates);
+  for (std::size_t f = 0; f < faces.size() && faces.size() < limit; ++f) {
+    for (std::size_t k = 0; k < faces[f].size(); ++k) {
+      InvariantFace smaller = faces[f];
+      smaller.erase(smaller.begin() + static_cast<std::ptrdiff_t>(k));
+      add(smaller);
+    }
+  }
+  return faces;
+}
+
+void snap_to_edges(VectorField& field, Vector& y, double tolerance) {
+  const Box& box = field.box(y);
+  Vector snapped = y;
+  std::vector<Index> moved;
+  for (Index i = 0; i < field.states(); ++i) {
+    for (const double edge : {0.0, box.lower[i], box.upper[i]}) {
+      const double reach = edge == 0 ? tolerance * field.floor()[i] : std::min(tolerance, 1e-13) * std::abs(edge);
+      if (std::isfinite(edge) && std::abs(y[i] - edge) <= reach) snapped[i] = edge;
+    }
+    if (snapped[i] != y[i]) moved.push_back(i);
+  }
+  if (!moved.empty()) {
+    field.linearise(y);
+    const Vector before = field.residuals().cwiseAbs();
+    const auto is_worse = [&](Index i) {
+      return !(std::abs(field.residuals()[i]) <= std::max(before[i], 16 * epsilon * field.magnitudes()[i]));
+    };
+    // A state that is small but not 0 shows it in its own equation, and in turn so do those that it feeds.
+    std::size_t restored = 0;
+    int round = 0;
+    do {
+      field.linearise(snapped);
+      restored = std::erase_if(moved, [&](Index i) { return is_worse(i) && (snapped[i] = y[i], true); });
+    } while (restored > 0 && ++round < most_rounds);
+    bool holds = restored == 0;
+    for (Index i = 0; i < field.states(); ++i) holds &= !is_worse(i);
+    if (holds) y = snapped;
+  }
+  field.linearise(y);
+}
+
+}  // namespace bifold

@@ -1,0 +1,108 @@
+#include "bifold/dynamics/search/kink.hpp"
+
+#include "bifold/core/support/random.hpp"
+#include "bifold/core/support/text.hpp"
+
+namespace bifold {
+namespace {
+
+constexpr double probe_length = 1e-9;
+constexpr int pairs_of_probes = 4;
+
+bool has_kinks(std::span<const Feature> features) {
+  return std::ranges::any_of(features, [](const Feature& feature) {
+    return feature.kind == Feature::Kind::side || feature.kind == Feature::Kind::stair;
+  });
+}
+
+Vector inside(VectorField& field, const Vector& y) {
+  const Box& box = field.box(y);
+  return y.cwiseMax(box.lower).cwiseMin(box.upper);
+}
+
+/// Two points of the domain, close to y and on opposite sides of it.
+std::array<Vector, 2> probes(VectorField& field, const Vector& y, Random& random) {
+  Vector offset = Vector::Zero(y.size());
+  for (Index i = 0; i < field.states(); ++i) {
+    offset[i] = probe_length * std::max(std::abs(y[i]), field.floor()[i]) * random.uniform(-1, 1);
+  }
+  return {inside(field, y + offset), inside(field, y - offset)};
+}
+
+bool is_on_kink(VectorField& field, const Vector& y) {
+  Random random;
+  const auto [first, second] = probes(field, y, random);
+  field.linearise(first);
+  const Vector features = field.features();
+  field.linearise(second);
+  return crosses_kink(field.equations().features(), features.data(), field.features().data());
+}
+
+/// Whether the rates beside an equilibrium jump, or have an unstable linearisation.
+bool has_doubtful_side(VectorField& field, const Vector& y) {
+  field.linearise(y);
+  const Vector rows = field.row_scale(y.cwiseAbs().cwiseMax(field.floor()), 0);
+  Random random;
+  Spectrum spectrum;
+  for (int pair = 0; pair < pairs_of_probes; ++pair) {
+    for (const Vector& probe : probes(field, y, random)) {
+      if (!field.linearise(probe)) continue;
+      if ((field.residuals().array().abs() > 1e-5 * rows.array()).any()) return true;
+      field.spectrum(spectrum);
+      if (spectrum.unstable() > 0) return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace
+
+void doubt_on_kink(VectorField& field, const Vector& y, Spectrum& spectrum, Remarks& remarks) {
+  if (spectrum.stable() != true || spectrum.eigenvalues.empty() || !has_kinks(field.equations().features())) return;
+  if (!is_on_kink(field, y) || !has_doubtful_side(field, y)) return;
+  Eigenvalue& leading = spectrum.eigenvalues.front();
+  leading.noise = std::abs(leading.value.real());
+  remarks.note("Stability is undecided where an equilibrium lies on a kink of the rates whose sides disagree.");
+}
+
+void doubt_on_kinks(VectorField& field, Diagram& diagram) {
+  if (!has_kinks(field.equations().features())) return;
+  for (Branch& branch : diagram.branches) {
+    for (BranchRow& row : branch.rows) {
+      // A branch that only crosses a kink has a corner there.
+      if (!is_on_kink(field, row.y + 1e-6 * row.tangent)) continue;
+      doubt_on_kink(field, row.y, row.spectrum, diagram.remarks);
+    }
+  }
+  for (SpecialPoint& point : diagram.points) {
+    if (!is_on_kink(field, point.y)) continue;
+    diagram.remarks.note(text("The special point at {} lies on a kink of the rates, where no normal form need hold.",
+                              field.describe(point.y)));
+    if (point.kind != PointKind::hopf) continue;
+    point.criticality = "degenerate";
+    point.coefficients.clear();
+  }
+}
+
+void doubt_if_undefined(VectorField& field, Remarks& remarks) {
+  constexpr int samples = 200;
+  Random random;
+  Vector y = field.start(), rates;
+  for (int sample = 0; sample < samples; ++sample) {
+    if (field.residuals(y, rates)) return;
+    const bool has_signs = sample % 2 == 1;
+    for (Index i = 0; i < field.states(); ++i) {
+      y[i] = field.sizes().typical[i] * std::exp(random.uniform(-5, 5)) * random.uniform(has_signs ? -1 : 0, 1);
+    }
+    for (Index k = 0; k < std::ssize(field.spans()); ++k) y[field.states() + k] = field.spans()[k].at(random.uniform());
+    y = inside(field, y);
+  }
+  field.residuals(field.start(), rates);
+  const Index state = std::ranges::find_if_not(rates, [](double rate) { return std::isfinite(rate); }) - rates.begin();
+  remarks.fail(
+      text("The rates have no finite value at any point that was tried; that of '{}' is {} at 'init'. Check its "
+           "formula and the parameters.",
+           field.name(state), std::isnan(rates[state]) ? "not a number" : "infinite"));
+}
+
+}  // namespace bifold

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "bifold/dynamics/diagram/diagram.hpp"
+#include "bifold/model/vector_field.hpp"
+
+// Where the rates are not smooth, the slopes of one side do not tell what happens.
+
+namespace bifold {
+
+/// Leaves an equilibrium's stability undecided, with a note, if it lies on a kink or a jump of the rates and is stable
+/// only from one side.
+void doubt_on_kink(VectorField& field, const Vector& y, Spectrum& spectrum, Remarks& remarks);
+
+/// The same for each stretch of a branch that runs along a kink; and a Hopf point on a kink loses its normal form.
+void doubt_on_kinks(VectorField& field, Diagram& diagram);
+
+/// Makes a search that found nothing partial if the rates have no value anywhere, so that it could find nothing.
+void doubt_if_undefined(VectorField& field, Remarks& remarks);
+
+}  // namespace bifold

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <span>
+
+#include "bifold/model/readers/reader.hpp"
+#include "bifold/model/readers/source.hpp"
+
+namespace bifold {
+
+/// The model that an XPPAUT `.ode` file describes, with the settings applied. Throws InputError.
+[[nodiscard]] Model read_xppaut(const Source& source, std::span<const Setting> settings);
+
+}  // namespace bifold

@@ -1,0 +1,229 @@
+#include "bifold/results/report/json.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+#include "bifold/results/study/orbit_rows.hpp"
+
+namespace bifold {
+namespace {
+
+using Json = nlohmann::ordered_json;
+using Texts = std::vector<std::string>;
+
+/// Columns and groups that hold a truth value, or a whole number. Any other number is a real.
+constexpr auto flags =
+    std::to_array<std::string_view>({"stable", "corner", "marked", "infected", "proved", "stability_proved"});
+constexpr auto counts =
+    std::to_array<std::string_view>({"stable", "unstable", "equilibria", "dimension", "branch", "curve", "point",
+                                     "sizes", "sample", "count", "family", "orbit", "mark"});
+/// Where NaN is written as null rather than left out, because a reader counts on the key.
+constexpr auto required =
+    std::to_array<std::string_view>({"stable", "t", "states", "parameters", "rates", "elasticities"});
+
+template <std::size_t Size>
+bool is_among(std::string_view name, const std::array<std::string_view, Size>& names) {
+  return std::ranges::find(names, name) != names.end();
+}
+
+/// Adds a key that is known to be new; the library's own insertion first searches all the others.
+void append(Json& object, std::string key, Json value) {
+  object.get_ref<Json::object_t&>().emplace_back(std::move(key), std::move(value));
+}
+
+Json number(const Table& table, std::string_view head, double value) {
+  constexpr double largest_exact_integer = 0x1p53;
+  if (!std::isfinite(value)) return nullptr;
+  if (is_among(head, flags) && table.name != "intervals") return value != 0;
+  const bool is_whole = value == std::trunc(value) && std::abs(value) <= largest_exact_integer;
+  if (is_among(head, counts) && is_whole) return static_cast<std::int64_t>(value);
+  return value;
+}
+
+Json complex_pairs(const Table& table, const std::string& group, const Column& real, std::size_t row) {
+  const Column* imag = table.find(group + "/imag");
+  const bool has_imag = imag != nullptr && imag->numbers.size() == real.numbers.size() && !imag->is_text;
+  Json pairs = Json::array();
+  for (std::size_t k = 0; k < real.width(); ++k) {
+    if (!std::isnan(real.at(row, k))) pairs.push_back(Json::array({real.at(row, k), has_imag ? imag->at(row, k) : 0}));
+  }
+  return pairs;
+}
+
+/// lower/NAME and upper/NAME as "enclosure": {NAME: [lower, upper]}, where there is one.
+void add_enclosure(Json& object, const Table& table, const Column& lower, std::size_t row) {
+  const Column* upper = table.find("upper" + lower.name.substr(lower.name.find('/')));
+  if (upper == nullptr || upper->numbers.size() != lower.numbers.size()) return;
+  for (std::size_t element = 0; element < lower.width(); ++element) {
+    if (std::isnan(lower.at(row, element))) continue;
+    Json& enclosure = object["enclosure"];
+    if (enclosure.is_null()) enclosure = Json::object();
+    append(enclosure, lower.element_name(element), Json::array({lower.at(row, element), upper->at(row, element)}));
+  }
+}
+
+void add_cell(Json& object, const Table& table, const Column& column, std::size_t row) {
+  const std::size_t slash = column.name.find('/');
+  const std::string head = column.name.substr(0, slash);
+  const std::string group = head == "states" && table.name != "values" ? "state" : head;
+  const auto put = [&](std::size_t element, Json value) {
+    Json& parent = slash == std::string::npos ? object : object[group];
+    if (parent.is_null()) parent = Json::object();
+    append(parent, column.element_name(element), std::move(value));
+  };
+  if (column.is_text) {
+    if (!column.texts[row].empty()) put(0, column.texts[row]);
+  } else if ((head == "lower" || head == "upper") && slash != std::string::npos && table.name != "values") {
+    if (head == "lower") add_enclosure(object, table, column, row);
+  } else if (head == "eigenvalues" || head == "multipliers") {
+    if (column.name.ends_with("/real")) object[head] = complex_pairs(table, head, column, row);
+  } else if (column.name == "exponents") {
+    Json& exponents = object[head] = Json::array();
+    for (std::size_t k = 0; k < column.width() && !std::isnan(column.at(row, k)); ++k)
+      exponents.push_back(column.at(row, k));
+  } else {
+    for (std::size_t element = 0; element < column.width(); ++element) {
+      const double value = column.at(row, element);
+      if (!std::isnan(value) || is_among(head, required) || table.name == "samples")
+        put(element, number(table, head, value));
+    }
+  }
+}
+
+Json row_object(const Table& table, std::size_t row) {
+  Json object = Json::object();
+  for (const Column& column : table.columns) add_cell(object, table, column, row);
+  if (is_cycle_point(table, row)) {
+    for (const char* key : {"stable", "eigenvalues"}) object.erase(key);  // They are those of an equilibrium.
+  }
+  return object;
+}
+
+Json row_objects(const Table& table) {
+  Json rows = Json::array();
+  for (std::size_t row = 0; row < table.rows; ++row) rows.push_back(row_object(table, row));
+  return rows;
+}
+
+/// The size and attributes of a member of a group, such as a branch.
+Json summary(const Table& table) {
+  Json object = {{"size", table.rows}};
+  for (const auto& [name, attribute] : table.attributes) {
+    object[name] = std::visit([](const auto& value) { return Json(value); }, attribute);
+  }
+  if (const Column* period = table.find("period"); period != nullptr && !period->numbers.empty()) {
+    object["period"] = {{"min", std::ranges::min(period->numbers)}, {"max", std::ranges::max(period->numbers)}};
+  }
+  return object;
+}
+
+Json ranges(const Attributes& attributes) {
+  const auto& names = attributes.get<Texts>("varied");
+  const auto& lower = attributes.get<std::vector<double>>("range_lower");
+  const auto& upper = attributes.get<std::vector<double>>("range_upper");
+  const auto& log = attributes.get<std::vector<double>>("range_log");
+  Json object = Json::object();
+  for (std::size_t k = 0; k < std::min({names.size(), lower.size(), upper.size()}); ++k) {
+    object[names[k]] = {{"lower", lower[k]}, {"upper", upper[k]}, {"log", k < log.size() && log[k] != 0}};
+  }
+  return object;
+}
+
+/// The keys that a command's output has even when they are empty.
+Json skeleton(const Result& result) {
+  Json object = {{"command", result.command()},
+                 {"model", result.attributes.get<std::string>("model_path")},
+                 {"partial", result.partial()}};
+  if (result.command() == "info") {
+    for (const char* key : {"states", "parameters", "rates"}) object[key] = Json::object();
+  } else if (result.command() == "r0") {
+    object["r0"] = nullptr;
+    for (const char* key : {"disease_free", "elasticities"}) object[key] = Json::object();
+  } else if (result.command() == "sweep") {
+    object["swept_command"] = result.attributes.get<std::string>("swept_command");
+    object["swept"] = result.attributes.get<Texts>("swept");
+    for (const char* key : {"sample_count", "shard", "shard_count"}) {
+      if (result.attributes.contains(key)) object[key] = result.attributes.get<std::int64_t>(key);
+    }
+    for (const char* key : {"samples", "summary", "correlations"}) object[key] = Json::array();
+    return object;
+  } else if (result.command() == "equilibria") {
+    for (const char* key : {"equilibria", "families"}) object[key] = Json::array();
+  } else if (result.command() == "diagram") {
+    object["varied"] = ranges(result.attributes);
+    for (const char* key : {"points", "branches", "intervals", "at", "families"}) object[key] = Json::array();
+    if (object["varied"].size() == 2) object["curves"] = Json::array();
+    if (std::ranges::count(result.attributes.get<Texts>("options"), "--cycles") > 0) {
+      for (const char* key : {"cycles", "cycles_at"}) object[key] = Json::array();
+    }
+  }
+  object["totals"] = Json::array();
+  return object;
+}
+
+/// A list for each column, as a trajectory has many rows.
+void add_trajectory(Json& object, const Table& table, const Table* values) {
+  const auto list = [&](const Series& series) {
+    Json numbers = Json::array();
+    for (std::size_t row = 0; row < table.rows; ++row) numbers.push_back(series[row]);
+    return numbers;
+  };
+  if (const Column* times = table.find("t"); times != nullptr && !times->is_text) object["t"] = times->numbers;
+  for (const char* group : {"states", "quantities"}) {
+    Json& lists = object[group] = Json::object();
+    for (const Series& series : table.series(group)) append(lists, series.name(), list(series));
+  }
+  Json& parameters = object["parameters"] = Json::object();
+  if (values != nullptr && values->rows == 1) {
+    for (const Series& series : values->series("parameters")) append(parameters, series.name(), series[0]);
+  }
+  object["error"] = table.attributes.contains("error") ? Json(table.attributes.get<double>("error")) : Json();
+  object["events"] = Json::array();
+}
+
+void add_table(Json& object, const Table& table, bool is_info) {
+  if (table.name == "regions" || table.name.starts_with("orbits")) return;  // Too long; `export` gives them.
+  if (const std::size_t slash = table.name.find('/'); slash != std::string::npos) {
+    object[table.name.substr(0, slash)].push_back(summary(table));
+  } else if ((table.name != "values" && table.name != "r0") || table.rows != 1) {
+    object[table.name] = row_objects(table);
+  } else if (is_info || table.name == "r0") {
+    Json values = row_object(table, 0);
+    for (auto& [key, value] : values.get_ref<Json::object_t&>()) object[key] = std::move(value);
+  } else {
+    object[table.name] = row_object(table, 0);
+  }
+}
+
+std::string dump(const Json& object) { return object.dump(-1, ' ', false, Json::error_handler_t::replace); }
+
+}  // namespace
+
+std::string json_report(const Result& result) {
+  Json object = skeleton(result);
+  for (const Table& table : result.tables) {
+    if (table.name == "trajectory") {
+      add_trajectory(object, table, result.find("values"));
+    } else {
+      add_table(object, table, result.command() == "info");
+    }
+  }
+  if (const auto& search = result.attributes.get<std::string>("search"); !search.empty()) object["search"] = search;
+  if (result.attributes.contains("complete")) object["complete"] = result.attributes.get<std::int64_t>("complete") != 0;
+  if (result.attributes.contains("proof")) object["proof"] = result.attributes.get<Texts>("proof");
+  for (const char* key : {"notes", "warnings"}) object[key] = result.attributes.get<Texts>(key);
+  return dump(object) + '\n';
+}
+
+std::string json_table(const Table& table, bool partial) {
+  // Row by row, since a tree of all of them takes several times the memory of its text.
+  std::string json = R"({"table":)" + dump(table.name) + R"(,"partial":)" + dump(partial) + R"(,"rows":[)";
+  for (std::size_t row = 0; row < table.rows; ++row)
+    json.append(row > 0 ? "," : "").append(dump(row_object(table, row)));
+  json += "]}\n";
+  return json;
+}
+
+}  // namespace bifold

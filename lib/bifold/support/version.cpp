@@ -1,7 +1,0 @@
-#include "bifold/support/version.hpp"
-
-namespace bifold {
-
-std::string_view version() { return BIFOLD_VERSION; }
-
-}  // namespace bifold
