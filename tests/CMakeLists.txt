@@ -27,7 +27,10 @@ endforeach()
 target_link_libraries(test_api PRIVATE bifold::bifold)
 target_link_libraries(test_store PRIVATE bifold_hdf5)
 target_link_libraries(test_linear PRIVATE bifold_suitesparse)
-target_compile_definitions(test_readers PRIVATE BIFOLD_MODULES="${PROJECT_BINARY_DIR}")
+# The modules lie beside the program, not beside the tests.
+foreach(test IN ITEMS test_readers test_analysis)
+  target_compile_definitions(${test} PRIVATE BIFOLD_MODULES="${PROJECT_BINARY_DIR}")
+endforeach()
 
 find_package(nlohmann_json 3.9 REQUIRED)
 target_link_libraries(test_simulation PRIVATE nlohmann_json::nlohmann_json)
@@ -36,15 +39,6 @@ foreach(test IN ITEMS test_cli test_cases)
   target_compile_definitions(${test} PRIVATE BIFOLD_PROGRAM="$<TARGET_FILE:bifold>")
   add_dependencies(${test} bifold)
 endforeach()
-
-# The modules lie beside the program, not beside the tests.
-foreach(test IN ITEMS test_sweep test_analysis)
-  target_compile_definitions(${test} PRIVATE BIFOLD_MODULES="${PROJECT_BINARY_DIR}")
-endforeach()
-
-if(BIFOLD_SANITISE MATCHES thread AND TARGET bifold_threads)
-  set_property(TARGET bifold_threads PROPERTY SOURCES ${CMAKE_CURRENT_SOURCE_DIR}/workflows/sweep/plain_threads.cpp)
-endif()
 
 # The first Python on the path need not be the one that has the system's packages.
 find_program(path_python python3)

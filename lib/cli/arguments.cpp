@@ -129,7 +129,7 @@ void define_sweep(CLI::App& app, Invocation& call) {
   add("--threads", "N", "At most so many threads; one for each core if not given", [&](const std::string& word) {
     const long count = parse_count(word);
     if (count < 1) throw InputError(text("--threads is {}; give at least 1", count));
-    call.execution.threads = static_cast<int>(std::min<long>(count, std::numeric_limits<int>::max()));
+    call.threads = static_cast<int>(std::min<long>(count, std::numeric_limits<int>::max()));
   });
   add("--shard", "K/N|auto", "Only the Kth of N shares, for merge; auto asks mpirun or Slurm",
       [&](const std::string& word) {

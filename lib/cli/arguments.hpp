@@ -23,6 +23,7 @@ struct Invocation {
 
   SweepPlan plan;
   SweepExecution execution;
+  int threads = 0;            ///< One for each core if 0.
   bool is_scheduled = false;  ///< The shard comes from a scheduler.
 
   bool print = true;

@@ -22,8 +22,6 @@
 #include "bifold/workflows/verdicts/verdicts.hpp"
 #include "cli/arguments.hpp"
 #include "cli/console.hpp"
-#include "cli/heap.hpp"
-#include "cli/twin.hpp"
 
 namespace bifold::cli {
 namespace {
@@ -141,9 +139,7 @@ Swept run_sweep(const Invocation& call) {
     check_writable(execution.output);
   }
   const Model model = read_model(call.request.model, call.request.overrides);
-  if (execution.threads != 1 && !threads_failure().empty()) {
-    tell("warning", ("the sweep runs on one thread: " + threads_failure()).c_str());
-  }
+  limit_threads(call.threads);
   Console console;
   std::optional<std::size_t> resumed;
   const auto start = std::chrono::steady_clock::now();
@@ -211,15 +207,12 @@ Status perform(Invocation call) {
 
 int main(int count, char** words) {
   using namespace bifold::cli;
-  prepare_heap();
   // A closed pipe or a limit on file sizes then fails one write, rather than ending the program.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   bifold::skip_store_shutdown();
   try {
-    Invocation call = parse_arguments(count, words);
-    hand_over_if_needed(call, words);
-    return perform(std::move(call));
+    return perform(parse_arguments(count, words));
   } catch (const bifold::InputError& error) {
     tell("error", error.what());
     return bad_input;

@@ -8,13 +8,6 @@ function(bifold_module name)
   install(TARGETS bifold_${name} LIBRARY DESTINATION lib/bifold)
 endfunction()
 
-find_package(TBB 2021 QUIET CONFIG)
-if(TBB_FOUND)
-  bifold_module(threads TBB::tbb)
-else()
-  message(WARNING "oneTBB was not found, so sweeps will run on one thread.")
-endif()
-
 find_path(BIFOLD_SBML_HEADERS sbml/SBMLTypes.h REQUIRED)
 find_library(BIFOLD_SBML sbml REQUIRED)
 bifold_module(sbml ${BIFOLD_SBML})

@@ -25,7 +25,6 @@ class User(Workplace):
         self.assertIn("<svg", (self.folder / "sir.svg").read_text())
         self.assertIn("0.125", self.succeed(program, "show", "sir.h5"))
 
-        # Without its module, a sweep would warn that it has one thread.
         sweep = "sweep sir.model r0 --grid beta=0.25:1:4 --value R0 --threads 2 -o r0.csv"
         self.succeed(program, *sweep.split(), quietly=True)
         rows = csv.DictReader((self.folder / "r0.csv").read_text().splitlines())
@@ -68,6 +67,11 @@ class Installed(User):
             self.assertNotRegex(header.read_text(), r"#include <\w+[./]", "only the standard library may be needed")
         self.assertNotIn(str(SOURCE), (prefix / "lib/cmake/bifold/bifold-config.cmake").read_text())
         self.check_package(prefix, EXAMPLES)
+
+    def test_modules_are_not_taken_from_the_working_directory(self):
+        self.succeed("cmake", "--install", BUILD, "--component", "program", "--prefix", self.folder / "prefix")
+        (self.folder / "bifold_sbml.so").write_text("no library")
+        self.succeed(self.folder / "prefix/bin/bifold", "equilibria", "decay.xml", quietly=True)
 
 
 class Debian(User):

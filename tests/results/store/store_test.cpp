@@ -122,7 +122,7 @@ TEST_CASE("A column that was repacked without compression is read, unless a chun
 TEST_CASE("The bytes repeat, and hold no time") {
   const ScratchFolder folder;
   Result result = sample_diagram();
-  const std::size_t rows = GENERATE(1, 100'000, 300'000);  // Two for the encoder, and one for the library.
+  const std::size_t rows = GENERATE(1, 100'000);
   result.tables.push_back({.name = "long", .rows = rows});
   result.tables.back().add("t", std::vector<double>(rows));
   write_result(result, folder.path("a.h5"));

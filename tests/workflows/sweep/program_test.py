@@ -36,9 +36,9 @@ class Sweeps(unittest.TestCase):
         self.folder = Path(folder.name)
         (self.folder / "sir.model").write_text(MODEL)
 
-    def bifold(self, words, status=0, launcher=(), program=PROGRAM, **variables):
+    def bifold(self, words, status=0, launcher=(), **variables):
         environment = {name: value for name, value in os.environ.items() if not name.startswith(SCHEDULERS)}
-        done = subprocess.run([*launcher, program, *words.split()], cwd=self.folder, env=environment | variables,
+        done = subprocess.run([*launcher, PROGRAM, *words.split()], cwd=self.folder, env=environment | variables,
                               capture_output=True, text=True, timeout=120)
         self.assertEqual(done.returncode, status, done.stderr)
         return done
@@ -139,18 +139,14 @@ class Sweeps(unittest.TestCase):
         self.bifold("merge s.1-of-2.h5 s.2-of-2.h5 -o merged.h5", 3)
         self.same("whole.h5", "merged.h5")
 
-    def test_modules_are_found_once_installed_but_not_in_the_working_directory(self):
-        for name in ("bin", "lib/bifold"):
-            (self.folder / name).mkdir(parents=True)
-        program = shutil.copy(PROGRAM, self.folder / "bin")
-        (self.folder / "bifold_threads.so").write_text("no library")
-        self.assertNotIn("cannot be loaded", self.bifold(f"{CUBE} --trials 9", program=program).stderr)
-        shutil.copy(self.folder / "bifold_threads.so", self.folder / "lib/bifold")
-        self.assertIn("runs on one thread", self.bifold(f"{CUBE} --trials 9", program=program).stderr)
-        for name in ("bifold_threads.so", "bifold_dynamic"):
-            if PROGRAM.with_name(name).exists():
-                shutil.copy(PROGRAM.with_name(name), self.folder / "lib/bifold")
-        self.assertEqual(self.bifold(f"{CUBE} --trials 9", program=program).stderr, "")
+    def test_a_signal_during_the_last_write_leaves_no_temporary_file(self):
+        words = f"{CUBE} --trials 40000 --threads 2 -o cut.h5"
+        with subprocess.Popen([PROGRAM, *words.split()], cwd=self.folder, stdout=subprocess.DEVNULL) as process:
+            while not list(self.folder.glob(".bifold-*")):
+                self.assertIsNone(process.poll(), "the write was not seen")
+            process.terminate()
+        self.assertEqual(process.returncode, -signal.SIGTERM)
+        self.assertEqual(list(self.folder.glob(".bifold-*")), [])
 
     def test_rows_cross_a_grid(self):
         (self.folder / "sets.csv").write_text("Scenarios\nplace;beta\nnorth;0,2\nsouth;0,4\n", encoding="utf-16")

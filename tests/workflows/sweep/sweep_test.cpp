@@ -1,11 +1,9 @@
 #include "bifold/workflows/sweep/sweep.hpp"
 
-#include <atomic>
 #include <catch2/catch.hpp>
 #include <cmath>
 #include <set>
 
-#include "bifold/core/support/module.hpp"
 #include "bifold/core/support/parallel.hpp"
 #include "bifold/model/readers/source.hpp"
 #include "bifold/results/study/options.hpp"
@@ -23,8 +21,6 @@ using Texts = std::vector<std::string>;
 
 /// Folds at p = ±2 (a/3)^1.5 if a > 0.
 constexpr const char* cubic = "param p = 0, a = 1\nx' = p + a*x - x^3\ninit x = 2\n";
-
-const bool has_modules = (set_module_folder(BIFOLD_MODULES), true);
 
 struct Trial {
   Trial(const std::string& model, Command command, const std::vector<Setting>& options) {
@@ -132,7 +128,9 @@ TEST_CASE("a sweep resumes from a journal that is cut at any byte, and refuses a
   const auto stop = [](std::size_t done, std::size_t) {
     if (done == 3) throw std::runtime_error("stop");
   };
-  CHECK_THROWS(trial.run({.threads = 1, .output = output, .progress = stop}));
+  limit_threads(1);
+  CHECK_THROWS(trial.run({.output = output, .progress = stop}));
+  limit_threads(0);
   const std::string journal = trial.folder.read("out.csv.journal");
   std::set<std::size_t> resumed;
   for (std::size_t length = 0; length <= journal.size(); ++length) {
@@ -191,17 +189,6 @@ TEST_CASE("an analysis has sweeps for its figures, and refuses claims on them") 
   CHECK_THAT(column(verify({folder.path()}).at(0).runs.at(0).result, "quantities/top"), Catch::Approx(Numbers{2, 3}));
   folder.write("analysis.toml", runs + "[[claims]]\nholds = 'count(stable) == 0'\n");
   CHECK_THROWS_WITH(verify({folder.path()}), Contains("for_all"));
-}
-
-TEST_CASE("parallel_for takes each index once, and throws on the exception of the lowest") {
-  CHECK((has_modules && threads_failure().empty()));
-  std::vector<std::atomic<int>> visits(1000);
-  parallel_for(visits.size(), [&](std::size_t k) { ++visits[k]; });
-  CHECK(std::ranges::all_of(visits, [](const auto& count) { return count == 1; }));
-  const auto fail = [](std::size_t k) {
-    if (k >= 400) throw InputError(std::to_string(k));
-  };
-  CHECK_THROWS_WITH(parallel_for(1000, fail), "400");
 }
 
 }  // namespace bifold

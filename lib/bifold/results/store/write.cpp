@@ -10,7 +10,6 @@
 
 #include "bifold/core/support/files.hpp"
 #include "bifold/core/support/text.hpp"
-#include "bifold/results/store/encoder.hpp"
 #include "bifold/results/store/hdf5.hpp"
 #include "bifold/results/store/store.hpp"
 #include "bifold/support/error.hpp"
@@ -363,8 +362,7 @@ void stream_file(const Result& result, const std::string& path, const Blocks& bl
 
 void write_result(const Result& result, const std::string& path) {
   try {
-    const std::optional<std::string> small = hdf5::encode_small(result);
-    write_file(path, small ? std::string_view(*small) : std::string_view(file_image(result)));
+    write_file(path, file_image(result));
   } catch (const hdf5::Failure& failure) {
     throw InputError(text("cannot write '{}': {}", path, failure.what()));
   }

@@ -83,7 +83,7 @@ void fill(Journal& journal, const Sampler& sampler, const Shard& shard, const Sw
     journal.append(sample);
     if (execution.progress) execution.progress(++done, total);
   };
-  for (; first < total; first += window) parallel_for(std::min(window, total - first), take, execution.threads);
+  for (; first < total; first += window) parallel_for(std::min(window, total - first), take);
 }
 
 Table empty_samples(const Sampler& sampler, const SweepPlan& plan) {

@@ -10,7 +10,6 @@ namespace bifold {
 
 /// How a sweep is carried out. Only the shard changes what it gives.
 struct SweepExecution {
-  int threads = 0;  ///< One for each core if 0.
   std::optional<Shard> shard;
   /// Where the result is written. Until then the samples are in a journal beside it, from which a sweep resumes.
   std::string output;
