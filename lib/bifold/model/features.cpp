@@ -8,6 +8,7 @@ namespace bifold {
 
 std::vector<Feature> find_features(Graph& graph, std::span<const Expr> rates, std::span<const Expr> unknowns) {
   using enum Feature::Kind;
+  using Shape = Operation::Shape;
   const std::vector<bool> varies = graph.dependence(unknowns);
   std::vector<bool> has_sum(graph.size(), false), has_exponential(graph.size(), false);
   std::vector<Feature> features;
@@ -20,31 +21,24 @@ std::vector<Feature> find_features(Graph& graph, std::span<const Expr> rates, st
     const Node node = graph[e];
     has_sum[e] = node.op == Op::add || node.op == Op::subtract || has_sum[node.a] || has_sum[node.b];
     has_exponential[e] = has_exponential[node.a] || has_exponential[node.b];
-    switch (node.op) {
-      case Op::divide: add_ratio(node.b); break;
-      case Op::sqrt:
-      case Op::log:
-      case Op::power: add_ratio(node.a); break;
-      case Op::exp:
-      case Op::expm1:
-      case Op::exprel:
-      case Op::sinh:
-      case Op::cosh: has_exponential[e] = true; [[fallthrough]];
-      case Op::tanh:
-      case Op::atan:
-      case Op::erf: features.push_back({exponent, node.a}); break;
-      case Op::sin:
-      case Op::cos:
-      case Op::tan:
-      case Op::sinc: features.push_back({angle, node.a}); break;
-      case Op::abs:
-      case Op::sign: features.push_back({side, node.a}); break;
-      case Op::min:
-      case Op::max:
-      case Op::less:
-      case Op::less_equal: features.push_back({side, graph.subtract(node.a, node.b)}); break;
-      case Op::floor: features.push_back({stair, e}); break;
-      default: break;
+    switch (operation(node.op).shape) {
+      case Shape::arithmetic:
+        if (node.op == Op::divide) add_ratio(node.b);
+        break;
+      case Shape::singular: add_ratio(node.a); break;
+      case Shape::exponential: has_exponential[e] = true; [[fallthrough]];
+      case Shape::sigmoid: features.push_back({exponent, node.a}); break;
+      case Shape::periodic:
+      case Shape::wave: features.push_back({angle, node.a}); break;
+      case Shape::kink:
+      case Shape::jump:
+      case Shape::comparison:
+        if (node.op != Op::equal) features.push_back({side, graph.subtract(node.a, node.b)});
+        break;
+      case Shape::stair: features.push_back({stair, e}); break;
+      case Shape::leaf:
+      case Shape::angle:
+      case Shape::choice: break;
     }
   }
   const auto key = [](const Feature& feature) { return std::pair(feature.kind, feature.value); };

@@ -12,10 +12,11 @@ namespace {
 
 enum Precedence { disjunction, conjunction, comparison, additive, multiplicative, unary, power, atom };
 
+/// Of an operator. Any other operation is written as a function.
 struct Notation {
   Op op;
   const char* word;
-  Precedence precedence = atom;  ///< `atom` for a function.
+  Precedence precedence;
 };
 
 constexpr auto notations = std::to_array<Notation>({
@@ -27,29 +28,6 @@ constexpr auto notations = std::to_array<Notation>({
     {Op::less, " < ", comparison},
     {Op::less_equal, " <= ", comparison},
     {Op::equal, " == ", comparison},
-    {Op::sqrt, "sqrt"},
-    {Op::exp, "exp"},
-    {Op::expm1, "expm1"},
-    {Op::log, "log"},
-    {Op::abs, "abs"},
-    {Op::sign, "sign"},
-    {Op::floor, "floor"},
-    {Op::sin, "sin"},
-    {Op::cos, "cos"},
-    {Op::tan, "tan"},
-    {Op::asin, "asin"},
-    {Op::acos, "acos"},
-    {Op::atan, "atan"},
-    {Op::sinh, "sinh"},
-    {Op::cosh, "cosh"},
-    {Op::tanh, "tanh"},
-    {Op::erf, "erf"},
-    {Op::min, "min"},
-    {Op::max, "max"},
-    {Op::atan2, "atan2"},
-    {Op::exprel, "exprel"},
-    {Op::sinc, "sinc"},
-    {Op::select, "if"},
 });
 
 /// The graph writes whole powers up to this as products.
@@ -67,21 +45,19 @@ bool is_unequal(const Graph& graph, const Node& node) {
 }
 
 /// Whether a value is 1 or 0 by its form.
-bool is_comparison(const Graph& graph, Expr e) {
-  const Op op = graph[e].op;
-  return op == Op::less || op == Op::less_equal || op == Op::equal || is_unequal(graph, graph[e]);
-}
+bool is_truth(const Graph& graph, Expr e) { return is_comparison(graph[e].op) || is_unequal(graph, graph[e]); }
 
 Phrase phrase_of(const Graph& graph, const Node& node, bool is_second_named) {
   if (is_unequal(graph, node) && !is_second_named) return {" != ", comparison, {graph[node.b].a, graph[node.b].b}};
-  if (node.op == Op::select && node.c == Graph::zero && is_comparison(graph, node.b)) {
+  if (node.op == Op::select && node.c == Graph::zero && is_truth(graph, node.b)) {
     return {" and ", conjunction, {node.a, node.b}};
   }
-  if (node.op == Op::select && node.b == Graph::one && is_comparison(graph, node.c)) {
+  if (node.op == Op::select && node.b == Graph::one && is_truth(graph, node.c)) {
     return {" or ", disjunction, {node.a, node.c}};
   }
-  const Notation& notation = *std::ranges::find(notations, node.op, &Notation::op);
-  Phrase phrase{notation.word, notation.precedence};
+  const auto notation = std::ranges::find(notations, node.op, &Notation::op);
+  Phrase phrase = notation == notations.end() ? Phrase{operation(node.op).name, atom}
+                                              : Phrase{notation->word, notation->precedence};
   for_each_operand(node, [&](Expr part) { phrase.operands.push_back(part); });
   return phrase;
 }

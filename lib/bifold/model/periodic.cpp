@@ -10,8 +10,6 @@ namespace {
 
 constexpr double two_pi = 2 * std::numbers::pi;
 
-bool is_periodic(Op op) { return op == Op::sin || op == Op::cos || op == Op::tan; }
-
 /// The value of every node at a point with nothing special about it, and after moving one state from there.
 class Sample {
  public:

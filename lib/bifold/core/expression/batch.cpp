@@ -8,10 +8,13 @@ namespace bifold {
 namespace {
 
 /// Arithmetic takes all lanes, as a loop of fixed length is a few instructions. What it does in idle ones is not read.
-template <Op Kind>
-[[gnu::always_inline]] inline void in_all_lanes(const double* a, const double* b, double* out) {
+/// False if `op` is none of these kinds.
+template <Op Kind, Op... Others>
+[[gnu::always_inline]] inline bool in_all_lanes(Op op, const double* a, const double* b, double* out) {
+  if (op != Kind) return (in_all_lanes<Others>(op, a, b, out) || ...);
   BIFOLD_NO_OVERLAP
   for (std::size_t lane = 0; lane < Batch::lanes; ++lane) out[lane] = compute(Kind, a[lane], b[lane], 0);
+  return true;
 }
 
 }  // namespace
@@ -27,16 +30,12 @@ BIFOLD_VECTORISED void Batch::run(std::size_t points) {
   for (const auto [op, count] : tape_->varying_.runs) {
     for (std::uint32_t i = 0; i < count; ++i, ++in, out += lanes) {
       const double *const a = slots + in->a * lanes, *const b = slots + in->b * lanes;
-      switch (op) {
-        case Op::add: in_all_lanes<Op::add>(a, b, out); break;
-        case Op::subtract: in_all_lanes<Op::subtract>(a, b, out); break;
-        case Op::multiply: in_all_lanes<Op::multiply>(a, b, out); break;
-        case Op::divide: in_all_lanes<Op::divide>(a, b, out); break;
-        case Op::negate: in_all_lanes<Op::negate>(a, b, out); break;
-        case Op::square: in_all_lanes<Op::square>(a, b, out); break;
-        case Op::exp: std::transform(a, a + points, out, [](double x) { return std::exp(x); }); break;
-        default:
-          for (std::size_t k = 0; k < points; ++k) out[k] = compute(op, a[k], b[k], slots[in->c * lanes + k]);
+      if (in_all_lanes<Op::multiply, Op::add, Op::subtract, Op::divide, Op::negate, Op::square>(op, a, b, out))
+        continue;
+      if (op == Op::exp) {
+        std::transform(a, a + points, out, [](double x) { return std::exp(x); });
+      } else {
+        for (std::size_t k = 0; k < points; ++k) out[k] = compute(op, a[k], b[k], slots[in->c * lanes + k]);
       }
     }
   }

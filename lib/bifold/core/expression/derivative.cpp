@@ -9,66 +9,62 @@
 namespace bifold {
 namespace {
 
-/// The derivative of a function of one argument, or of the first argument of two, at node `e`.
-Expr slope(Graph& g, Expr e) {
-  const Node node = g[e];
-  const Expr a = node.a;
-  const auto square = [&](Expr x) { return g.apply(Op::square, x); };
-  const auto reciprocal = [&](Expr x) { return g.divide(Graph::one, x); };
-  switch (node.op) {
-    case Op::square: return g.multiply(g.constant(2), a);
-    case Op::sqrt: return g.divide(g.constant(0.5), e);
-    case Op::exp: return e;
-    case Op::expm1: return g.apply(Op::exp, a);
-    case Op::log: return reciprocal(a);
-    case Op::abs: return g.apply(Op::select, g.apply(Op::less, a, Graph::zero), g.constant(-1), Graph::one);
-    case Op::sin: return g.apply(Op::cos, a);
-    case Op::cos: return g.negate(g.apply(Op::sin, a));
-    case Op::tan: return g.add(Graph::one, square(e));
-    case Op::asin: return reciprocal(g.apply(Op::sqrt, g.subtract(Graph::one, square(a))));
-    case Op::acos: return g.negate(reciprocal(g.apply(Op::sqrt, g.subtract(Graph::one, square(a)))));
-    case Op::atan: return reciprocal(g.add(Graph::one, square(a)));
-    case Op::sinh: return g.apply(Op::cosh, a);
-    case Op::cosh: return g.apply(Op::sinh, a);
-    case Op::tanh: return square(reciprocal(g.apply(Op::cosh, a)));  // 1 - tanh^2 would cancel
-    case Op::erf: return g.multiply(g.rounded(2 * std::numbers::inv_sqrtpi), g.apply(Op::exp, g.negate(square(a))));
-    case Op::power: return g.multiply(node.b, g.apply(Op::power, a, g.subtract(node.b, Graph::one)));
-    case Op::atan2: return g.divide(node.b, g.add(square(a), square(node.b)));
-    case Op::exprel:
-    case Op::sinc: return g.apply(node.op, a, g.add(node.b, Graph::one));
-    default: return Graph::zero;  // piecewise constant
-  }
-}
-
 /// `factor` times the derivative of node `e` by its operand number `operand`.
 Expr chain(Graph& g, Expr e, int operand, Expr factor) {
   if (factor == Graph::zero) return factor;
   const Node node = g[e];
+  const Expr a = node.a, b = node.b;
   const bool first = operand == 0;
+  const auto times = [&](Expr slope) { return g.multiply(factor, slope); };
+  const auto square = [&](Expr x) { return g.apply(Op::square, x); };
+  const auto reciprocal = [&](Expr x) { return g.divide(Graph::one, x); };
   const auto only_if = [&](Expr condition, bool truth) {
     return g.apply(Op::select, condition, truth ? factor : Graph::zero, truth ? Graph::zero : factor);
   };
   switch (node.op) {
     case Op::negate: return g.negate(factor);
+    case Op::square: return times(g.multiply(g.constant(2), a));
+    case Op::sqrt: return times(g.divide(g.constant(0.5), e));
+    case Op::exp: return times(e);
+    case Op::expm1: return times(g.apply(Op::exp, a));
+    case Op::log: return times(reciprocal(a));
+    case Op::abs: return times(g.apply(Op::select, g.apply(Op::less, a, Graph::zero), g.constant(-1), Graph::one));
+    case Op::sin: return times(g.apply(Op::cos, a));
+    case Op::cos: return times(g.negate(g.apply(Op::sin, a)));
+    case Op::tan: return times(g.add(Graph::one, square(e)));
+    case Op::asin: return times(reciprocal(g.apply(Op::sqrt, g.subtract(Graph::one, square(a)))));
+    case Op::acos: return times(g.negate(reciprocal(g.apply(Op::sqrt, g.subtract(Graph::one, square(a))))));
+    case Op::atan: return times(reciprocal(g.add(Graph::one, square(a))));
+    case Op::sinh: return times(g.apply(Op::cosh, a));
+    case Op::cosh: return times(g.apply(Op::sinh, a));
+    case Op::tanh: return times(square(reciprocal(g.apply(Op::cosh, a))));  // 1 - tanh^2 would cancel
+    case Op::erf:
+      return times(g.multiply(g.rounded(2 * std::numbers::inv_sqrtpi), g.apply(Op::exp, g.negate(square(a)))));
     case Op::add: return factor;
     case Op::subtract: return first ? factor : g.negate(factor);
-    case Op::multiply: return g.multiply(factor, first ? node.b : node.a);
-    case Op::divide: return first ? g.divide(factor, node.b) : g.negate(g.multiply(g.divide(factor, node.b), e));
-    case Op::min: return only_if(g.apply(Op::less_equal, node.a, node.b), first);
-    case Op::max: return only_if(g.apply(Op::less_equal, node.b, node.a), first);
-    case Op::select: return first ? Graph::zero : only_if(node.a, operand == 1);
+    case Op::multiply: return times(first ? b : a);
+    case Op::divide: return first ? g.divide(factor, b) : g.negate(g.multiply(g.divide(factor, b), e));
     case Op::power:
-      if (!first) return g.multiply(factor, g.multiply(e, g.apply(Op::log, node.a)));
-      break;
-    case Op::atan2:
-      if (!first) {
-        const Expr radius_squared = g.add(g.apply(Op::square, node.a), g.apply(Op::square, node.b));
-        return g.negate(g.multiply(factor, g.divide(node.a, radius_squared)));
-      }
-      break;
-    default: break;
+      return times(first ? g.multiply(b, g.apply(Op::power, a, g.subtract(b, Graph::one)))
+                         : g.multiply(e, g.apply(Op::log, a)));
+    case Op::min: return only_if(g.apply(Op::less_equal, a, b), first);
+    case Op::max: return only_if(g.apply(Op::less_equal, b, a), first);
+    case Op::atan2: {
+      const Expr part = times(g.divide(first ? b : a, g.add(square(a), square(b))));
+      return first ? part : g.negate(part);
+    }
+    case Op::exprel:
+    case Op::sinc: return first ? times(g.apply(node.op, a, g.add(b, Graph::one))) : Graph::zero;
+    case Op::select: return first ? Graph::zero : only_if(a, operand == 1);
+    case Op::constant:
+    case Op::input:
+    case Op::sign:
+    case Op::floor:
+    case Op::less:
+    case Op::less_equal:
+    case Op::equal: break;  // piecewise constant
   }
-  return first ? g.multiply(factor, slope(g, e)) : Graph::zero;
+  return Graph::zero;
 }
 
 }  // namespace

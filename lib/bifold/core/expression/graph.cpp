@@ -32,31 +32,16 @@ Node constant_node(double value, bool exact) {
 
 /// Whether `result` is op(a, b) with no rounding.
 bool is_exact(Op op, double a, double b, double result) {
+  const Operation::Exact exact = operation(op).exact;
+  if (exact == Operation::Exact::always || (exact == Operation::Exact::at_zero && a == 0)) return true;
+  if (op == Op::add) return result - a == b && result - b == a;
+  if (op == Op::subtract) return a - result == b && result + b == a;
   // The residuals below are themselves exact only away from underflow.
-  const bool ordinary = std::isfinite(result) && std::abs(result) > 1e-200 && std::abs(a) > 1e-200;
-  switch (op) {
-    case Op::negate:
-    case Op::abs:
-    case Op::sign:
-    case Op::floor:
-    case Op::min:
-    case Op::max:
-    case Op::less:
-    case Op::less_equal:
-    case Op::equal: return true;
-    case Op::add: return result - a == b && result - b == a;
-    case Op::subtract: return a - result == b && result + b == a;
-    case Op::square: return a == 0 || (ordinary && std::fma(a, a, -result) == 0);
-    case Op::multiply: return ordinary && std::fma(a, b, -result) == 0;
-    case Op::divide: return ordinary && std::fma(result, b, -a) == 0;
-    case Op::sqrt: return a == 0 || (ordinary && std::fma(result, result, -a) == 0);
-    case Op::exp:
-    case Op::expm1:
-    case Op::sin:
-    case Op::cos:
-    case Op::tanh: return a == 0;
-    default: return false;
-  }
+  if (!(std::isfinite(result) && std::abs(result) > 1e-200 && std::abs(a) > 1e-200)) return false;
+  if (op == Op::square) return std::fma(a, a, -result) == 0;
+  if (op == Op::multiply) return std::fma(a, b, -result) == 0;
+  if (op == Op::divide) return std::fma(result, b, -a) == 0;
+  return op == Op::sqrt && std::fma(result, result, -a) == 0;
 }
 
 }  // namespace
@@ -84,44 +69,34 @@ Expr Graph::apply(Op op, Expr a, Expr b, Expr c) {
 std::optional<Expr> Graph::simplify(Op op, Expr a, Expr b, Expr c) {
   const auto is_minus_one = [&](Expr e) { return nodes_[e].exact && values_[e] == -1; };
   const auto is_unbounded = [&](Expr e) { return nodes_[e].known && !std::isfinite(values_[e]); };
-  switch (op) {
-    case Op::negate:
-      if (nodes_[a].op == Op::negate) return nodes_[a].a;
-      break;
-    case Op::add:
-      if (a == zero) return b;
-      if (b == zero) return a;
-      if (nodes_[b].op == Op::negate) return subtract(a, nodes_[b].a);
-      if (nodes_[a].op == Op::negate) return subtract(b, nodes_[a].a);
-      break;
-    case Op::subtract:
-      if (b == zero) return a;
-      if (a == zero) return negate(b);
-      break;
-    case Op::multiply:
-      if ((a == zero && !is_unbounded(b)) || (b == zero && !is_unbounded(a))) return zero;
-      if (a == one) return b;
-      if (b == one) return a;
-      if (is_minus_one(a)) return negate(b);
-      if (is_minus_one(b)) return negate(a);
-      if (a == b) return apply(Op::square, a);
-      break;
-    case Op::divide:
-      if (b == one) return a;
-      if (a == zero && values_[b] != 0) return zero;
-      break;
-    case Op::power:
-      if (!nodes_[b].exact) break;
-      if (values_[b] == 0.5) return apply(Op::sqrt, a);
-      if (values_[b] == std::floor(values_[b]) && std::abs(values_[b]) <= largest_expanded_power) {
-        return whole_power(a, static_cast<int>(values_[b]));
-      }
-      break;
-    case Op::select:
-      if (nodes_[a].exact && !std::isnan(values_[a])) return values_[a] != 0 ? b : c;
-      if (b == c) return b;
-      break;
-    default: break;
+  if (op == Op::negate) {
+    if (nodes_[a].op == Op::negate) return nodes_[a].a;
+  } else if (op == Op::add) {
+    if (a == zero) return b;
+    if (b == zero) return a;
+    if (nodes_[b].op == Op::negate) return subtract(a, nodes_[b].a);
+    if (nodes_[a].op == Op::negate) return subtract(b, nodes_[a].a);
+  } else if (op == Op::subtract) {
+    if (b == zero) return a;
+    if (a == zero) return negate(b);
+  } else if (op == Op::multiply) {
+    if ((a == zero && !is_unbounded(b)) || (b == zero && !is_unbounded(a))) return zero;
+    if (a == one) return b;
+    if (b == one) return a;
+    if (is_minus_one(a)) return negate(b);
+    if (is_minus_one(b)) return negate(a);
+    if (a == b) return apply(Op::square, a);
+  } else if (op == Op::divide) {
+    if (b == one) return a;
+    if (a == zero && values_[b] != 0) return zero;
+  } else if (op == Op::power && nodes_[b].exact) {
+    if (values_[b] == 0.5) return apply(Op::sqrt, a);
+    if (values_[b] == std::floor(values_[b]) && std::abs(values_[b]) <= largest_expanded_power) {
+      return whole_power(a, static_cast<int>(values_[b]));
+    }
+  } else if (op == Op::select) {
+    if (nodes_[a].exact && !std::isnan(values_[a])) return values_[a] != 0 ? b : c;
+    if (b == c) return b;
   }
   return std::nullopt;
 }

@@ -1,10 +1,15 @@
 #include "bifold/core/expression/operation.hpp"
 
-#include <array>
+#include <algorithm>
 #include <complex>
 
 namespace bifold {
 namespace {
+
+static_assert(operations.back().op == Op::select &&
+                  std::ranges::all_of(operations,
+                                      [](const Operation& row) { return &operation(row.op) == &row && row.cost > 0; }),
+              "each Op needs a whole row in the table of operations, in its order");
 
 constexpr auto reciprocals = [] {
   std::array<double, 64> table{};

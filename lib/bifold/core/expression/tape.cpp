@@ -40,23 +40,29 @@ constexpr std::uint32_t no_slot = std::numeric_limits<std::uint32_t>::max();
     case Op::min:
     case Op::max: return v == a ? ma : mb;
     case Op::select: return a != 0 ? mb : mc;
-    default: return size;
+    case Op::constant:
+    case Op::input:
+    case Op::sign:
+    case Op::floor:
+    case Op::atan2:
+    case Op::less:
+    case Op::less_equal:
+    case Op::equal: break;
   }
+  return size;
 }
 
 /// Calls `loop` with the operation as a compile-time constant for the common ones, which takes the switch out of it.
 template <typename Loop>
 [[gnu::always_inline]] inline void dispatch(Op op, const Loop& loop) {
-  switch (op) {
-    case Op::add: loop(std::integral_constant<Op, Op::add>()); break;
-    case Op::subtract: loop(std::integral_constant<Op, Op::subtract>()); break;
-    case Op::multiply: loop(std::integral_constant<Op, Op::multiply>()); break;
-    case Op::divide: loop(std::integral_constant<Op, Op::divide>()); break;
-    case Op::negate: loop(std::integral_constant<Op, Op::negate>()); break;
-    case Op::square: loop(std::integral_constant<Op, Op::square>()); break;
-    case Op::exp: loop(std::integral_constant<Op, Op::exp>()); break;
-    default: loop(op);
-  }
+  if (op == Op::multiply) return loop(std::integral_constant<Op, Op::multiply>());
+  if (op == Op::add) return loop(std::integral_constant<Op, Op::add>());
+  if (op == Op::subtract) return loop(std::integral_constant<Op, Op::subtract>());
+  if (op == Op::divide) return loop(std::integral_constant<Op, Op::divide>());
+  if (op == Op::negate) return loop(std::integral_constant<Op, Op::negate>());
+  if (op == Op::square) return loop(std::integral_constant<Op, Op::square>());
+  if (op == Op::exp) return loop(std::integral_constant<Op, Op::exp>());
+  loop(op);
 }
 
 }  // namespace

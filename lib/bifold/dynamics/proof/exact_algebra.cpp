@@ -13,8 +13,6 @@ namespace {
 constexpr std::size_t largest_product = 6000, work_per_term = 30;
 constexpr int largest_exponent = 1000;
 
-bool is_arithmetic(Op op) { return op == Op::negate || op == Op::square || (op >= Op::add && op <= Op::divide); }
-
 Expr whole_power(Graph& graph, Expr base, int exponent) {
   Expr product = Graph::one;
   for (; exponent > 0; exponent /= 2) {

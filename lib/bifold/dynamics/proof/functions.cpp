@@ -156,8 +156,26 @@ Regularity regularity(Op op, Interval a, Interval b, Interval value) {
     case Op::less_equal:
     case Op::equal: return grade(intersection(a, b).is_empty(), true);
     case Op::select: return grade(a == 0.0 || !a.contains(0.0), true);
-    default: return smooth;
+    case Op::constant:
+    case Op::input:
+    case Op::negate:
+    case Op::square:
+    case Op::exp:
+    case Op::expm1:
+    case Op::sin:
+    case Op::cos:
+    case Op::atan:
+    case Op::sinh:
+    case Op::cosh:
+    case Op::tanh:
+    case Op::erf:
+    case Op::add:
+    case Op::subtract:
+    case Op::multiply:
+    case Op::exprel:
+    case Op::sinc: break;
   }
+  return smooth;
 }
 
 }  // namespace bifold

@@ -7,12 +7,6 @@ namespace {
 
 using rounding::endless;
 
-/// Roughly, in arithmetic operations.
-std::size_t cost_of(Op op) {
-  if (op == Op::power || op == Op::atan2 || (op >= Op::sin && op <= Op::tan) || op == Op::erf) return 200;
-  return (op >= Op::exp && op <= Op::log) || (op >= Op::asin && op <= Op::tanh) || op == Op::exprel ? 70 : 1;
-}
-
 Interval constant_of(const Graph& graph, Expr e) {
   const double value = graph.value(e).value_or(NAN);
   if (std::isnan(value)) return Interval::empty();
@@ -62,7 +56,7 @@ IntervalTape::IntervalTape(const Graph& graph, std::span<const Expr> inputs, std
       if (regularity_.back() == Regularity::defined) regularity_.back() = Regularity::smooth;
     } else {
       steps_.push_back(step);
-      cost_ += cost_of(step.op);
+      cost_ += operation(step.op).cost;
     }
   }
   for (const Expr output : outputs) outputs_.push_back(slots[output]);
@@ -103,30 +97,31 @@ bool IntervalTape::confine(std::uint32_t slot, Interval allowed) {
 bool IntervalTape::project(const Step& step) {
   const Interval r = values_[step.result];
   const Interval &a = values_[step.a], &b = values_[step.b];
-  work_ += 2 * cost_of(step.op);
-  switch (step.op) {
-    case Op::negate: return confine(step.a, -r);
-    case Op::square: return confine(step.a, with_either_sign(square_root(r), a));
-    case Op::abs: return confine(step.a, with_either_sign(r, a));
-    case Op::sqrt: return confine(step.a, square(r));
-    case Op::exp: return confine(step.a, enclose(Op::log, r));
-    case Op::expm1: return confine(step.a, enclose(Op::log, r + 1.0));
-    case Op::log: return confine(step.a, enclose(Op::exp, r));
-    case Op::tanh: return confine(step.a, 0.5 * enclose(Op::log, 2.0 / (1.0 - r) - 1.0));
-    case Op::add: return confine(step.a, r - b) && confine(step.b, r - a);
-    case Op::subtract: return confine(step.a, r + b) && confine(step.b, a - r);
-    case Op::multiply: return confine(step.a, cofactor(r, b, a)) && confine(step.b, cofactor(r, a, b));
-    case Op::divide: return confine(step.a, r * b) && confine(step.b, cofactor(a, r, b));
-    case Op::power: return a.lower < 0 || b.contains(0.0) || confine(step.a, enclose(Op::power, r, 1.0 / b));
-    case Op::min:
-      return confine(step.a, {r.lower, b.lower > r.upper ? r.upper : endless}) &&
-             confine(step.b, {r.lower, a.lower > r.upper ? r.upper : endless});
-    case Op::max:
-      return confine(step.a, {b.upper < r.lower ? r.lower : -endless, r.upper}) &&
-             confine(step.b, {a.upper < r.lower ? r.lower : -endless, r.upper});
-    case Op::select: return a == 0.0 ? confine(step.c, r) : a.contains(0.0) || confine(step.b, r);
-    default: return true;
+  work_ += 2 * operation(step.op).cost;
+  const Op op = step.op;
+  if (op == Op::add) return confine(step.a, r - b) && confine(step.b, r - a);
+  if (op == Op::subtract) return confine(step.a, r + b) && confine(step.b, a - r);
+  if (op == Op::multiply) return confine(step.a, cofactor(r, b, a)) && confine(step.b, cofactor(r, a, b));
+  if (op == Op::divide) return confine(step.a, r * b) && confine(step.b, cofactor(a, r, b));
+  if (op == Op::negate) return confine(step.a, -r);
+  if (op == Op::square) return confine(step.a, with_either_sign(square_root(r), a));
+  if (op == Op::abs) return confine(step.a, with_either_sign(r, a));
+  if (op == Op::sqrt) return confine(step.a, square(r));
+  if (op == Op::exp) return confine(step.a, enclose(Op::log, r));
+  if (op == Op::expm1) return confine(step.a, enclose(Op::log, r + 1.0));
+  if (op == Op::log) return confine(step.a, enclose(Op::exp, r));
+  if (op == Op::tanh) return confine(step.a, 0.5 * enclose(Op::log, 2.0 / (1.0 - r) - 1.0));
+  if (op == Op::power) return a.lower < 0 || b.contains(0.0) || confine(step.a, enclose(Op::power, r, 1.0 / b));
+  if (op == Op::min) {
+    return confine(step.a, {r.lower, b.lower > r.upper ? r.upper : endless}) &&
+           confine(step.b, {r.lower, a.lower > r.upper ? r.upper : endless});
   }
+  if (op == Op::max) {
+    return confine(step.a, {b.upper < r.lower ? r.lower : -endless, r.upper}) &&
+           confine(step.b, {a.upper < r.lower ? r.lower : -endless, r.upper});
+  }
+  if (op == Op::select) return a == 0.0 ? confine(step.c, r) : a.contains(0.0) || confine(step.b, r);
+  return true;  // To narrow nothing is always sound.
 }
 
 bool IntervalTape::narrow(std::span<Interval> box) {

@@ -7,26 +7,15 @@ namespace {
 
 /// What a change of signs does to an expression: it multiplies it by 1 or by -1, or 0 if neither is evident.
 int parity(Op op, int a, int b, int c) {
-  switch (op) {
-    case Op::negate:
-    case Op::sign:
-    case Op::sin:
-    case Op::tan:
-    case Op::asin:
-    case Op::atan:
-    case Op::sinh:
-    case Op::tanh:
-    case Op::erf: return a;
-    case Op::square:
-    case Op::abs:
-    case Op::cos:
-    case Op::cosh: return a * a;
-    case Op::add:
-    case Op::subtract: return a == b ? a : 0;
-    case Op::multiply:
-    case Op::divide: return a * b;
-    default: return a == 1 && b == 1 && c == 1 ? 1 : 0;
+  using enum Operation::Parity;
+  switch (operation(op).parity) {
+    case odd: return a;
+    case even: return a * a;
+    case sum: return a == b ? a : 0;
+    case product: return a * b;
+    case none: break;
   }
+  return a == 1 && b == 1 && c == 1 ? 1 : 0;
 }
 
 }  // namespace

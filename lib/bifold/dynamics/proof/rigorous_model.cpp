@@ -70,7 +70,7 @@ bool are_decided_rightly(const Model& model, ExactAlgebra& algebra) {
   std::vector<Expr> decisions;
   for (Expr e = 0; e < model.graph.size(); ++e) {
     const Op op = graph[e].op;
-    const bool is_decision = op == Op::less || op == Op::less_equal || op == Op::equal || op == Op::floor;
+    const bool is_decision = is_comparison(op) || op == Op::floor;
     if (is_decision && graph[e].known && std::isfinite(graph.value(e).value_or(NAN))) decisions.push_back(e);
   }
   const auto fraction = [&](Expr e) -> std::optional<mpq_class> {

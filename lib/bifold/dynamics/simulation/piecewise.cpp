@@ -38,22 +38,21 @@ class ModeLocker {
     const auto choose = [&](Expr sign, Expr if_negative, Expr otherwise) {
       return graph_.apply(Op::select, graph_.apply(Op::less, sign, Graph::zero), if_negative, otherwise);
     };
-    switch (moves_[e] ? node.op : Op::constant) {
-      case Op::sign:
-      case Op::floor:
-        locked_[e] = mode(node.op, node.a, a);
-        moves_[e] = false;
-        break;
-      case Op::less:
-      case Op::less_equal:
-      case Op::equal:
-        locked_[e] = graph_.apply(node.op, side(), Graph::zero);
-        moves_[e] = false;
-        break;
-      case Op::abs: locked_[e] = choose(mode(Op::sign, node.a, a), graph_.negate(a), a); break;
-      case Op::min: locked_[e] = choose(side(), a, b); break;
-      case Op::max: locked_[e] = choose(side(), b, a); break;
-      default: locked_[e] = graph_.apply(node.op, a, b, locked_[node.c]);
+    using Shape = Operation::Shape;
+    static_assert(std::ranges::count(operations, Shape::kink, &Operation::shape) == 3 &&
+                      std::ranges::count(operations, Shape::jump, &Operation::shape) == 1 &&
+                      std::ranges::count(operations, Shape::stair, &Operation::shape) == 1,
+                  "a new operation that is not smooth needs its mode here");
+    const Op op = moves_[e] ? node.op : Op::constant;
+    if (op == Op::sign || op == Op::floor || is_comparison(op)) {
+      locked_[e] = is_comparison(op) ? graph_.apply(op, side(), Graph::zero) : mode(op, node.a, a);
+      moves_[e] = false;
+    } else if (op == Op::abs) {
+      locked_[e] = choose(mode(Op::sign, node.a, a), graph_.negate(a), a);
+    } else if (op == Op::min || op == Op::max) {
+      locked_[e] = op == Op::min ? choose(side(), a, b) : choose(side(), b, a);
+    } else {
+      locked_[e] = graph_.apply(node.op, a, b, locked_[node.c]);
     }
   }
 

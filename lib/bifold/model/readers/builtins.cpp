@@ -90,10 +90,7 @@ constexpr auto table = std::to_array<Builtin>({
 
 Expr unequal(Graph& graph, Expr a, Expr b) { return graph.subtract(Graph::one, graph.apply(Op::equal, a, b)); }
 
-Expr truth(Graph& graph, Expr e) {
-  const Op op = graph[e].op;
-  return op == Op::less || op == Op::less_equal || op == Op::equal ? e : unequal(graph, e, Graph::zero);
-}
+Expr truth(Graph& graph, Expr e) { return is_comparison(graph[e].op) ? e : unequal(graph, e, Graph::zero); }
 
 }  // namespace
 

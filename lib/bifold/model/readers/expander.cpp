@@ -249,9 +249,7 @@ Expr Expander::choice(std::span<const Term> arguments) {
   if (condition == pending) return pending;
   if (const auto known = graph_.value(condition); known && !std::isnan(*known)) {
     // A proof checks the comparisons that were settled here, so a bare number is put on record as one.
-    const Op op = graph_[condition].op;
-    if (op != Op::less && op != Op::less_equal && op != Op::equal)
-      (void)graph_.apply(Op::equal, condition, Graph::zero);
+    if (!is_comparison(graph_[condition].op)) (void)graph_.apply(Op::equal, condition, Graph::zero);
     return visit(arguments[*known != 0 ? 1 : 2]);
   }
   const Expr then = visit(arguments[1]);

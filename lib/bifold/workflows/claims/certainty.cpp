@@ -293,8 +293,7 @@ Interval surely(Op op, Interval a, Interval b, Interval c) {
   }
   const Interval value = enclose(op, a, b);
   if (regularity(op, a, b, value) == Regularity::doubtful) return unknown;
-  const bool is_condition = op == Op::less || op == Op::less_equal || op == Op::equal;
-  return is_condition ? truth_of(value) : value;
+  return is_comparison(op) ? truth_of(value) : value;
 }
 
 Certainty certify(const Program& program, std::span<const Result* const> results) {

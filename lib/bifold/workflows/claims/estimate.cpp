@@ -9,36 +9,23 @@ namespace {
 
 /// The rounding error of one operation. It is 0 where none occurs, so that counts stay exact.
 double rounding_error(Op op, double a, double b, double result) {
-  if (!std::isfinite(result)) return 0;
-  switch (op) {
-    case Op::negate:
-    case Op::abs:
-    case Op::sign:
-    case Op::floor:
-    case Op::min:
-    case Op::max: return 0;
-    case Op::subtract: return rounding_error(Op::add, a, -b, result);
-    case Op::add: return std::abs(std::abs(a) >= std::abs(b) ? b - (result - a) : a - (result - b));
-    case Op::multiply: return std::abs(std::fma(a, b, -result));
-    case Op::square: return std::abs(std::fma(a, a, -result));
-    case Op::divide: return std::fma(result, b, -a) == 0 ? 0 : epsilon * std::abs(result);
-    default: return 2 * epsilon * std::abs(result);
-  }
+  if (!std::isfinite(result) || operation(op).exact == Operation::Exact::always) return 0;
+  if (op == Op::subtract) return rounding_error(Op::add, a, -b, result);
+  if (op == Op::add) return std::abs(std::abs(a) >= std::abs(b) ? b - (result - a) : a - (result - b));
+  if (op == Op::multiply) return std::abs(std::fma(a, b, -result));
+  if (op == Op::square) return std::abs(std::fma(a, a, -result));
+  if (op == Op::divide) return std::fma(result, b, -a) == 0 ? 0 : epsilon * std::abs(result);
+  return 2 * epsilon * std::abs(result);
 }
 
 /// The largest change of the result over the corners of the operands' errors.
 double spread(Op op, const Estimate& a, const Estimate& b, double result) {
   if (a.error == 0 && b.error == 0) return 0;
-  switch (op) {
-    case Op::negate:
-    case Op::abs:
-    case Op::add:
-    case Op::subtract: return a.error + b.error;
-    case Op::multiply: return std::abs(a.value) * b.error + std::abs(b.value) * a.error + a.error * b.error;
-    case Op::divide:
-      return b.error < std::abs(b.value) ? (a.error + std::abs(result) * b.error) / (std::abs(b.value) - b.error)
-                                         : infinity;
-    default: break;
+  if (op == Op::negate || op == Op::abs || op == Op::add || op == Op::subtract) return a.error + b.error;
+  if (op == Op::multiply) return std::abs(a.value) * b.error + std::abs(b.value) * a.error + a.error * b.error;
+  if (op == Op::divide) {
+    return b.error < std::abs(b.value) ? (a.error + std::abs(result) * b.error) / (std::abs(b.value) - b.error)
+                                       : infinity;
   }
   // An error below half the spacing of doubles would be lost in the sum.
   const auto shifted = [](const Estimate& x, double side) {

@@ -75,7 +75,7 @@ Instruction lower(const Model& model, const Graph& graph, Expr root, std::span<c
   const Op last = graph[root].op;
   if (last == Op::constant) return constant(*graph.value(root), graph[root].exact);
   if (last == Op::input) return std::move(formula.operands.front());
-  formula.is_condition = last == Op::less || last == Op::less_equal || last == Op::equal || last == Op::select;
+  formula.is_condition = is_comparison(last) || last == Op::select;
   return formula;
 }
 

@@ -20,8 +20,9 @@ constexpr int deepest_compartments = 200;
 enum class Motion { none, continuous, jumping };
 
 bool can_jump(Op op) {
-  return op == Op::select || op == Op::floor || op == Op::sign || op == Op::less || op == Op::less_equal ||
-         op == Op::equal;
+  using enum Operation::Shape;
+  const Operation::Shape shape = operation(op).shape;
+  return shape == jump || shape == stair || shape == comparison || shape == choice;
 }
 
 /// Decides which symbols are states, parameters and quantities, and writes every formula in the first two.
