@@ -1,12 +1,12 @@
 #include "bifold/results/report/export.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <limits>
 #include <unordered_map>
 
 #include "bifold/core/support/text.hpp"
+#include "bifold/results/schema/schema.hpp"
 #include "bifold/support/error.hpp"
 
 namespace bifold {
@@ -53,20 +53,16 @@ void append_rows(Table& whole, const Table& part) {
   whole.rows += part.rows;
 }
 
-/// The groups of tables, each with the column that numbers its members.
-constexpr auto groups = std::to_array<std::pair<const char*, const char*>>(
-    {{"branches", "branch"}, {"curves", "curve"}, {"cycles", "family"}, {"orbits", "family"}, {"orbits_at", "mark"}});
-
-Table end_to_end(const Result& result, const char* group, const char* counter) {
-  const std::vector<const Table*> parts = result.group(group);
-  Table whole{.name = group, .columns = common_columns(parts)};
-  Column numbers{.name = counter};
+Table end_to_end(const Result& result, const TableSchema& group) {
+  const std::vector<const Table*> parts = result.group(group.name);
+  Table whole{.name = std::string(group.name), .columns = common_columns(parts)};
+  Column numbers{.name = std::string(group.counter)};
   for (std::size_t k = 0; k < parts.size(); ++k) {
     append_rows(whole, *parts[k]);
     numbers.numbers.resize(whole.rows, static_cast<double>(k + 1));
   }
   whole.columns.insert(whole.columns.begin(), std::move(numbers));
-  if (whole.name.starts_with("orbits")) return whole;
+  if (!group.has("point")) return whole;
   const Table* points = result.find("points");
   std::vector<std::string> labels;
   for (std::size_t row = 0; row < whole.rows; ++row) {
@@ -116,10 +112,11 @@ Table table_to_export(const Result& result, std::string name) {
   if (name.empty()) name = is_diagram ? "branches" : result.command() == "info" ? "values" : result.command();
   if (const Table* table = result.find(name)) return *table;
   std::vector<std::string> names;
-  for (const auto& [group, counter] : groups) {
-    if (!is_diagram || (result.group(group).empty() && group != groups.front().first)) continue;
-    if (name == group) return end_to_end(result, group, counter);
-    names.emplace_back(group);
+  for (const TableSchema& group : table_schemas()) {
+    if (!is_diagram || group.counter.empty() || (result.group(group.name).empty() && group.name != "branches"))
+      continue;
+    if (name == group.name) return end_to_end(result, group);
+    names.emplace_back(group.name);
   }
   for (const Table& table : result.tables) names.push_back(table.name);
   const bool wants_orbit = name.starts_with("orbit") || name.starts_with("cycle");

@@ -1,10 +1,10 @@
 #include "bifold/results/report/json.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "bifold/results/schema/schema.hpp"
 #include "bifold/results/study/orbit_rows.hpp"
 
 namespace bifold {
@@ -13,32 +13,17 @@ namespace {
 using Json = nlohmann::ordered_json;
 using Texts = std::vector<std::string>;
 
-/// Columns and groups that hold a truth value, or a whole number. Any other number is a real.
-constexpr auto flags =
-    std::to_array<std::string_view>({"stable", "corner", "marked", "infected", "proved", "stability_proved"});
-constexpr auto counts =
-    std::to_array<std::string_view>({"stable", "unstable", "equilibria", "dimension", "branch", "curve", "point",
-                                     "sizes", "sample", "count", "family", "orbit", "mark"});
-/// Where NaN is written as null rather than left out, because a reader counts on the key.
-constexpr auto required =
-    std::to_array<std::string_view>({"stable", "t", "states", "parameters", "rates", "elasticities"});
-
-template <std::size_t Size>
-bool is_among(std::string_view name, const std::array<std::string_view, Size>& names) {
-  return std::ranges::find(names, name) != names.end();
-}
-
 /// Adds a key that is known to be new; the library's own insertion first searches all the others.
 void append(Json& object, std::string key, Json value) {
   object.get_ref<Json::object_t&>().emplace_back(std::move(key), std::move(value));
 }
 
-Json number(const Table& table, std::string_view head, double value) {
+Json number(ColumnSchema::Type type, double value) {
   constexpr double largest_exact_integer = 0x1p53;
   if (!std::isfinite(value)) return nullptr;
-  if (is_among(head, flags) && table.name != "intervals") return value != 0;
+  if (type == ColumnSchema::Type::truth) return value != 0;
   const bool is_whole = value == std::trunc(value) && std::abs(value) <= largest_exact_integer;
-  if (is_among(head, counts) && is_whole) return static_cast<std::int64_t>(value);
+  if (type == ColumnSchema::Type::count && is_whole) return static_cast<std::int64_t>(value);
   return value;
 }
 
@@ -65,6 +50,8 @@ void add_enclosure(Json& object, const Table& table, const Column& lower, std::s
 }
 
 void add_cell(Json& object, const Table& table, const Column& column, std::size_t row) {
+  using Type = ColumnSchema::Type;
+  const ColumnSchema& schema = column_schema(column.name, table.name);
   const std::size_t slash = column.name.find('/');
   const std::string head = column.name.substr(0, slash);
   const std::string group = head == "states" && table.name != "values" ? "state" : head;
@@ -75,19 +62,18 @@ void add_cell(Json& object, const Table& table, const Column& column, std::size_
   };
   if (column.is_text) {
     if (!column.texts[row].empty()) put(0, column.texts[row]);
-  } else if ((head == "lower" || head == "upper") && slash != std::string::npos && table.name != "values") {
+  } else if (schema.type == Type::enclosure) {
     if (head == "lower") add_enclosure(object, table, column, row);
-  } else if (head == "eigenvalues" || head == "multipliers") {
+  } else if (schema.type == Type::complex) {
     if (column.name.ends_with("/real")) object[head] = complex_pairs(table, head, column, row);
-  } else if (column.name == "exponents") {
-    Json& exponents = object[head] = Json::array();
+  } else if (schema.type == Type::list) {
+    Json& list = object[head] = Json::array();
     for (std::size_t k = 0; k < column.width() && !std::isnan(column.at(row, k)); ++k)
-      exponents.push_back(column.at(row, k));
+      list.push_back(column.at(row, k));
   } else {
     for (std::size_t element = 0; element < column.width(); ++element) {
       const double value = column.at(row, element);
-      if (!std::isnan(value) || is_among(head, required) || table.name == "samples")
-        put(element, number(table, head, value));
+      if (!std::isnan(value) || schema.is_promised) put(element, number(schema.type, value));
     }
   }
 }
@@ -184,10 +170,11 @@ void add_trajectory(Json& object, const Table& table, const Table* values) {
 }
 
 void add_table(Json& object, const Table& table, bool is_info) {
-  if (table.name == "regions" || table.name.starts_with("orbits")) return;  // Too long; `export` gives them.
+  const TableSchema& schema = table_schema(table.name);
+  if (!schema.is_printed) return;
   if (const std::size_t slash = table.name.find('/'); slash != std::string::npos) {
     object[table.name.substr(0, slash)].push_back(summary(table));
-  } else if ((table.name != "values" && table.name != "r0") || table.rows != 1) {
+  } else if (!schema.has_one_row || table.rows != 1) {
     object[table.name] = row_objects(table);
   } else if (is_info || table.name == "r0") {
     Json values = row_object(table, 0);

@@ -1,10 +1,10 @@
 #include "bifold/results/store/layout.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 #include "bifold/core/support/text.hpp"
+#include "bifold/results/schema/schema.hpp"
 
 namespace bifold {
 namespace {
@@ -12,53 +12,42 @@ namespace {
 using Texts = std::vector<std::string>;
 using Numbers = std::vector<double>;
 
-constexpr auto known_tables = std::to_array<std::string_view>(
-    {"values",     "totals", "equilibria", "families", "points",  "branches",        "intervals",
-     "at",         "curves", "curves_at",  "regions",  "r0",      "next_generation", "infections",
-     "trajectory", "events", "extremes",   "samples",  "summary", "correlations"});
-constexpr auto text_columns = std::to_array<std::string_view>(
-    {"kind",      "label", "criticality", "type",        "direction", "description", "expression",
-     "matrix",    "row",   "column",      "compartment", "formula",   "origin",      "name",
-     "condition", "what",  "status",      "reason",      "quantity",  "parameter"});
-constexpr auto number_columns = std::to_array<std::string_view>(
-    {"stable", "unstable", "error", "frequency", "point", "corner", "lower", "upper", "equilibria", "branch", "curve",
-     "region", "r0", "value", "t", "sample", "dimension", "prcc"});
-constexpr auto number_groups =
-    std::to_array<std::string_view>({"states", "parameters", "quantities", "eigenvalues", "coefficients",
-                                     "elasticities", "disease_free", "rates", "sizes", "lower", "upper", "infected"});
+bool is_sound(const Column& column, const ColumnSchema& schema) {
+  using Type = ColumnSchema::Type;
+  if (schema.name.empty()) return true;
+  if (column.is_text != (schema.type == Type::text)) return false;
+  return column.extents.empty() || schema.name.ends_with('/') || schema.type == Type::list;
+}
 
-bool is_among(std::string_view name, const auto& names) { return std::ranges::count(names, name) > 0; }
-
-std::string_view group_of(std::string_view name) { return name.substr(0, name.find('/')); }
-
-bool is_sound(const Column& column) {
-  if (group_of(column.name) != column.name) return !column.is_text || !is_among(group_of(column.name), number_groups);
-  if (is_among(column.name, number_columns)) return !column.is_text && column.extents.empty();
-  return column.is_text || !is_among(column.name, text_columns);
+/// Whether a column of complex numbers has both its parts, in one shape.
+bool is_paired(const Table& table, const std::string& group) {
+  const Column *real = table.find(group + "real"), *imag = table.find(group + "imag");
+  return real == nullptr || imag == nullptr ? real == imag : real->extents == imag->extents;
 }
 
 std::string table_fault(const Table& table, const Result& result) {
+  const TableSchema& schema = table_schema(table.name);
+  if (schema.name.empty()) return {};
   for (const Column& column : table.columns) {
-    if (!is_sound(column)) return text("'{}/{}' has the wrong type or shape", table.name, column.name);
+    const ColumnSchema& entry = column_schema(column.name, table.name);
+    if (!is_sound(column, entry)) return text("'{}/{}' has the wrong type or shape", table.name, column.name);
+    if (entry.type == ColumnSchema::Type::complex && !is_paired(table, std::string(entry.name))) {
+      return text("the parts of '{}/{}' do not match", table.name, entry.name);
+    }
   }
-  if ((table.name == "values" || table.name == "r0") && table.rows != 1) {
-    return text("'{}' does not have one row", table.name);
-  }
-  const Column *real = table.find("eigenvalues/real"), *imag = table.find("eigenvalues/imag");
-  if ((real == nullptr) != (imag == nullptr) || (real != nullptr && real->extents != imag->extents)) {
-    return text("the eigenvalues' parts in '{}' do not match", table.name);
-  }
+  if (schema.has_one_row && table.rows != 1) return text("'{}' does not have one row", table.name);
+  if (!schema.counter.empty() && table.rows == 0) return text("'{}' has no rows", table.name);
   if (const Column* marks = table.find("point")) {
     const Table* points = result.find("points");
     const auto last = static_cast<double>(points != nullptr ? points->rows : 0);
     const auto is_row = [&](double row) { return row >= 0 && row <= last && row == std::floor(row); };
     if (!std::ranges::all_of(marks->numbers, is_row)) return text("'{}' names a point that is not there", table.name);
   }
-  const bool is_path = group_of(table.name) == "branches" || group_of(table.name) == "curves";
-  if ((is_path || table.name == "samples") && table.series("parameters").empty()) {
-    return text("'{}' has no parameters", table.name);
+  for (std::string_view required = schema.required; !required.empty();) {
+    const std::string_view entry = take_word(required), name = entry.substr(0, entry.find('/'));
+    if (name == entry ? table.find(name) == nullptr : table.series(name).empty())
+      return text("'{}' has no {}", table.name, name);
   }
-  if (is_path && (table.rows == 0 || table.series("states").empty())) return text("'{}' has no states", table.name);
   return {};
 }
 
@@ -66,7 +55,6 @@ std::string table_fault(const Table& table, const Result& result) {
 
 std::string layout_fault(const Result& result) {
   for (const Table& table : result.tables) {
-    if (!is_among(group_of(table.name), known_tables)) continue;
     if (std::string fault = table_fault(table, result); !fault.empty()) return fault;
   }
   if (result.command() != "diagram") return {};

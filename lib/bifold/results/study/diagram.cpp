@@ -25,7 +25,6 @@ Table points_table(VectorField& field, const std::vector<SpecialPoint>& points) 
   add_each_text(table, "label", points,
                 [&](const SpecialPoint& point) { return text("{}[{}]", name_of(point.kind), ++counts[point.kind]); });
   std::ranges::move(equilibrium_table("", field, points).columns, std::back_inserter(table.columns));
-  add_each(table, "error", points, &SpecialPoint::error);
   add_each(table, "frequency", points, &SpecialPoint::frequency);
   for (const auto& [name, member] :
        {std::pair("second_frequency", &SpecialPoint::second_frequency), std::pair("period", &SpecialPoint::period)}) {
@@ -108,7 +107,7 @@ Table mark_branches(VectorField& field, VectorField& line, Diagram& diagram, con
     if (unknown_of(field, mark) != field.states()) continue;
     for (auto& [branch, equilibrium] : mark_value(line, diagram, mark.value)) {
       branches.push_back(static_cast<double>(branch + 1));
-      equilibria.push_back({field.start(), std::move(equilibrium.spectrum)});
+      equilibria.push_back({field.start(), std::move(equilibrium.spectrum), equilibrium.error});
       equilibria.back().y.head(line.unknowns()) = equilibrium.y;
     }
   }

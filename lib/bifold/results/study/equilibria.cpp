@@ -1,6 +1,5 @@
 #include "bifold/dynamics/search/equilibria.hpp"
 
-#include "bifold/results/study/columns.hpp"
 #include "bifold/results/study/commands.hpp"
 #include "bifold/results/study/tabulate.hpp"
 
@@ -8,9 +7,7 @@ namespace bifold {
 
 void run_equilibria(VectorField& field, Result& result) {
   const Equilibria found = find_equilibria(field);
-  Table table = equilibrium_table("equilibria", field, found.isolated);
-  add_each(table, "error", found.isolated, &Equilibrium::error);
-  result.tables.push_back(std::move(table));
+  result.tables.push_back(equilibrium_table("equilibria", field, found.isolated));
   add_families(result, field, found.families);
   add_remarks(result, found.remarks);
 }

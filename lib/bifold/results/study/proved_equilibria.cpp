@@ -72,7 +72,6 @@ Table tabulate(VectorField& field, const std::vector<Row>& rows) {
       if (column.name == "unstable") column.numbers[row] = *rows[row].proof->unstable;
     }
   }
-  add_each(table, "error", rows, &Equilibrium::error);
   add_each(table, "proved", rows, [](const Row& row) { return row.proof != nullptr; });
   add_each(table, "stability_proved", rows, &Row::has_proved_stability);
   const std::vector<std::string> names = members(field.equations().model().states, &State::name);

@@ -3,6 +3,7 @@
 #include "bifold/dynamics/epidemic/disease_free.hpp"
 #include "bifold/dynamics/epidemic/next_generation.hpp"
 #include "bifold/model/notation.hpp"
+#include "bifold/results/schema/schema.hpp"
 #include "bifold/results/study/columns.hpp"
 #include "bifold/results/study/commands.hpp"
 #include "bifold/results/study/tabulate.hpp"
@@ -137,7 +138,7 @@ void add_r0_columns(VectorField& field, const Epidemic& epidemic, Result& result
     return fault.empty() ? generation.r0() : not_a_number;
   };
   for (Table& table : result.tables) {
-    if (table.find("eigenvalues/real") == nullptr) continue;
+    if (!table_schema(table.name).has("r0")) continue;
     const RowReader read(table);
     std::vector<double> values(table.rows, not_a_number);
     std::vector<std::string> directions(table.rows);
@@ -154,7 +155,7 @@ void add_r0_columns(VectorField& field, const Epidemic& epidemic, Result& result
       table.attributes["type"] = "threshold";
     }
     table.add("r0", std::move(values));
-    if (table.name == "points") table.add_texts("direction", std::move(directions));
+    if (table_schema(table.name).has("direction")) table.add_texts("direction", std::move(directions));
   }
   add_remarks(result, remarks);
 }

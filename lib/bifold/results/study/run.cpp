@@ -1,10 +1,13 @@
 #include "bifold/results/study/run.hpp"
 
+#include <stdexcept>
+
 #include "bifold/core/support/progress.hpp"
 #include "bifold/core/support/text.hpp"
 #include "bifold/core/support/version.hpp"
 #include "bifold/dynamics/epidemic/epidemic.hpp"
 #include "bifold/model/periodic.hpp"
+#include "bifold/results/schema/schema.hpp"
 #include "bifold/results/study/commands.hpp"
 #include "bifold/results/study/options.hpp"
 #include "bifold/results/study/tabulate.hpp"
@@ -200,6 +203,10 @@ Result Study::run(std::span<const Assignment> assignments, const Omissions& omit
   admit_one_turn(angles_, result);
   if (must_stop()) {
     add_remarks(result, {.notes = {"The run was interrupted; this is what had been found by then."}, .partial = true});
+  }
+  // The samples of a sweep are many, and are not stored.
+  if (const std::string stray = omitted.description ? "" : undescribed(result); !stray.empty()) {
+    throw std::logic_error(text("'{}' is missing from the schema of results", stray));
   }
   return result;
 }

@@ -3,8 +3,9 @@
 #include "bifold/dynamics/diagram/diagram.hpp"
 #include "bifold/model/vector_field.hpp"
 #include "bifold/results/schema/result.hpp"
+#include "bifold/results/study/columns.hpp"
 
-// The tables and columns that several commands share. docs/results.md describes them.
+// The tables and columns that several commands share. The schema describes them.
 
 namespace bifold {
 
@@ -23,6 +24,13 @@ void add_point_columns(Table& table, VectorField& field, std::span<const Vector*
 /// The eigenvalues and the stability, a row each.
 void add_spectrum_columns(Table& table, std::span<const Spectrum* const> spectra);
 
+/// The column `error` of a row: NaN if it does not know its own.
+template <typename Item>
+[[nodiscard]] double recorded_error(const Item& item) {
+  if constexpr (requires { item.error; }) return item.error;
+  return not_a_number;
+}
+
 /// A table with the equilibrium columns of items that have a `y` and a `spectrum`.
 template <typename Items>
 [[nodiscard]] Table equilibrium_table(const std::string& name, VectorField& field, const Items& items) {
@@ -35,6 +43,7 @@ template <typename Items>
   }
   add_point_columns(table, field, points);
   add_spectrum_columns(table, spectra);
+  add_each(table, "error", items, [](const auto& item) { return recorded_error(item); });
   return table;
 }
 

@@ -5,6 +5,7 @@
 
 #include "bifold/core/support/numbers.hpp"
 #include "bifold/core/support/text.hpp"
+#include "bifold/results/schema/schema.hpp"
 #include "bifold/results/study/orbit_rows.hpp"
 #include "bifold/results/study/spectra.hpp"
 #include "bifold/workflows/claims/orbits.hpp"
@@ -12,40 +13,42 @@
 namespace bifold::claims {
 namespace {
 
-// Relative errors that no table records.
 constexpr double of_rounding = 8 * epsilon;
-constexpr double of_converged_point = 1e-12;
-constexpr double of_branch_row = 1e-9;
-constexpr double of_trajectory = 1e-8;
-constexpr double of_best_trajectory = 1e-10;
-
 constexpr std::size_t most_described = 8;
+
+/// Relative. Not positive if the row has none.
+double error_on_record(const Row& at, TableSchema::Accuracy::Record record) {
+  using enum TableSchema::Accuracy::Record;
+  const double error = at.table->number("error", at.row);
+  switch (record) {
+    case relative: break;
+    case r0: return error / at.table->number("r0", at.row);
+    case parameter: {
+      const Range& range = at.request->vary.front();
+      const double size = std::abs(at.table->series("parameters").front()[at.row]);
+      return error / (range.logarithmic ? size : std::max(size, range.upper - range.lower));
+    }
+    case run: {
+      const Table* trajectory = at.result->find("trajectory");
+      return trajectory != nullptr ? trajectory->attributes.get<double>("error") : 0;
+    }
+  }
+  return error;
+}
 
 }  // namespace
 
 double Row::relative_error() const {
-  const std::string& name = table->name;
-  if (request->command == Command::simulate) {
-    // With a fixed step, the subject is the method's own output.
-    if (request->simulation.method != Method::cvode) return 8 * of_rounding;
-    const Table* course = result->find("trajectory");
-    const double recorded = course != nullptr ? course->attributes.get<double>("error") : 0;
-    return std::max(recorded, table == course && recorded > 0 ? of_best_trajectory : of_trajectory);
-  }
-  if (name.starts_with("branches") || name.starts_with("curves/")) return of_branch_row;
-  const double recorded = table->number("error", row);
-  if (name == "equilibria") return std::fmax(recorded, of_rounding);
-  if (name == "r0") return std::fmax(recorded / table->number("r0", row), of_rounding);
-  if (name != "points") return of_converged_point;
-  const Range& range = request->vary.front();
-  const double size = std::abs(table->series("parameters").front()[row]);
-  return std::fmax(recorded / (range.logarithmic ? size : std::max(size, range.upper - range.lower)),
-                   of_converged_point);
+  // With a fixed step, the subject is the method's own output.
+  if (request->command == Command::simulate && request->simulation.method != Method::cvode) return 8 * of_rounding;
+  const TableSchema::Accuracy& accuracy = table_schema(table->name).accuracy;
+  const double recorded = error_on_record(*this, accuracy.record);
+  return recorded > 0 ? std::max(recorded, accuracy.least) : accuracy.assumed;
 }
 
 Estimate Row::state(std::string_view name) const {
   if (is_cycle_point(*table, row)) return {not_a_number};
-  if (table->name.starts_with("cycles")) return orbit_extreme(*this, "max", name);
+  if (table_schema(table->name).has("max/")) return orbit_extreme(*this, "max", name);
   const std::optional<Series> series = table->series(table->name == "r0" ? "disease_free" : "states", name);
   return estimate(series ? (*series)[row] : not_a_number);
 }
@@ -54,12 +57,16 @@ std::optional<Estimate> Row::parameter(std::string_view name) const {
   const std::optional<Series> series = table->series("parameters", name);
   if (!series) return std::nullopt;
   const double value = (*series)[row];
-  if (table->name.starts_with("curves")) return estimate(value);
-  if (table->name.starts_with("cycles/")) return orbit_parameter(*this);
-  if (table->name != "points" && table->name != "cycle_family") return Estimate{value};
-  // The recorded error is that of the first parameter.
-  if (series->column != table->series("parameters").front().column) return estimate(value);
-  return Estimate{value, std::fmax(table->number("error", row), of_rounding * std::abs(value))};
+  using Error = ColumnSchema::Error;
+  switch (column_schema(series->column->name, table->name).error) {
+    case Error::none: return Estimate{value};
+    case Error::orbit: return orbit_parameter(*this);
+    case Error::recorded:
+      if (series->column != table->series("parameters").front().column) break;
+      return Estimate{value, std::fmax(table->number("error", row), of_rounding * std::abs(value))};
+    case Error::row: break;
+  }
+  return estimate(value);
 }
 
 Estimate Row::eigenvalue(std::string_view part, std::size_t index) const {

@@ -6,7 +6,7 @@
 
 namespace bifold::claims {
 
-/// A row of a result. Its numbers come with the errors that the table records, or that its method is held to.
+/// A row of a result. Its numbers come with the errors that it records, or else with those that the schema assumes.
 struct Row {
   const Request* request = nullptr;
   const Result* result = nullptr;

@@ -151,12 +151,11 @@ class Evaluation {
       return {std::stod(table.substr(table.find('/') + 1)), 0};
     }
     const double number = point.table->number(node.name, point.row);
-    if (node.name == "period" && number > 0) return orbit_period(point);
-    if (node.type == Property::Type::truth && std::isnan(number)) return {0, 1};
+    const ColumnSchema& schema = column_schema(node.name, point.table->name);
+    if (schema.error == ColumnSchema::Error::orbit && number > 0) return orbit_period(point);
+    if (schema.type == ColumnSchema::Type::truth && std::isnan(number)) return {0, 1};
     if (std::isnan(number)) return undefined(text("the result has no '{}' at {}", node.name, point.describe()));
-    const bool is_exact =
-        node.type != Property::Type::number || (node.name == "t" && point.table->name == "trajectory");
-    return is_exact ? Estimate{number, 0} : point.estimate(number);
+    return schema.error == ColumnSchema::Error::none ? Estimate{number, 0} : point.estimate(number);
   }
 
   Estimate eigenvalue(const Instruction& node, const Estimate& index, const Row& point) {

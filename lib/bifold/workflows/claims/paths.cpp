@@ -213,18 +213,18 @@ Instruction Compiler::named_value(Path path, const Scope& scope, const Term* wor
 }
 
 Instruction Compiler::property(const Property& property, const Term& name, const Scope& scope, const Term* word) {
-  const bool is_text = property.type == Property::Type::text;
+  const ColumnSchema& schema = column_schema(property.column, scope.point->table);
+  const bool is_text = schema.type == ColumnSchema::Type::text;
   if (lists("r0 direction", property.column) && std::ranges::none_of(model(scope).states, &State::infected)) {
     scope.source->fail(name.position, text("'{}' needs a line 'infected' in the model", property.name));
   }
   if (!is_text && word != nullptr) scope.source->fail(name.position, text("'{}' is not a text", property.name));
-  if (is_text && (word == nullptr || !lists(property.words, word->text))) {
+  if (is_text && (word == nullptr || !lists(schema.words, word->text))) {
     scope.source->fail((word != nullptr ? *word : name).position,
-                       text("compare '{}' with one of these in quotation marks: {}", property.name, property.words));
+                       text("compare '{}' with one of these in quotation marks: {}", property.name, schema.words));
   }
   return {.action = is_text ? Action::text_is : Action::column,
-          .is_condition = is_text || property.type == Property::Type::truth,
-          .type = property.type,
+          .is_condition = is_text || schema.type == ColumnSchema::Type::truth,
           .name = std::string(property.column),
           .word = is_text ? word->text : ""};
 }

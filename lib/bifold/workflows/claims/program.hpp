@@ -54,7 +54,6 @@ struct Instruction {
   Interval bounds;  ///< Of the number as it was written; empty if that may be undefined.
   Op op = Op::constant;
   Joint joint = Joint::add;
-  Property::Type type = Property::Type::number;
   std::string name, word;
   std::size_t subject = 0;
   const Collection* collection = nullptr;

@@ -1,6 +1,5 @@
 #include "bifold/workflows/claims/vocabulary.hpp"
 
-#include <algorithm>
 #include <array>
 
 #include "bifold/core/support/text.hpp"
@@ -12,7 +11,6 @@ namespace {
 using enum Command;
 using Rows = Collection::Rows;
 using Needs = Collection::Needs;
-using Type = Property::Type;
 
 constexpr auto collection_table = std::to_array<Collection>({
     {"equilibrium", equilibria, "equilibria"},
@@ -51,39 +49,31 @@ constexpr auto collection_table = std::to_array<Collection>({
 });
 
 constexpr auto property_table = std::to_array<Property>({
-    {"stable", "stable", "equilibria points branches at curves curves_at cycles cycles_at", Type::truth},
-    {"unstable", "unstable", "equilibria points branches at curves curves_at cycles cycles_at", Type::count},
-    {"R0", "r0", "r0 points branches at curves curves_at"},
-    {"frequency", "frequency", "point hopf generalized_hopf zero_hopf double_hopf curves curves_at"},
-    {"coefficient", "coefficient", "curves curves_at"},
-    {"period", "period", "point cycle_fold cycle_branch period_doubling torus cycles cycles_at"},
-    {"family", "family", "cycles cycles_at", Type::count},
-    {"limit", "limit", "cycle_family", Type::text, "homoclinic saddle_node unknown none"},
-    {"end", "end", "cycle_family", Type::text, "range domain joined unbounded"},
-    {"kind", "kind", "points curves curves_at", Type::text,
-     "fold branch hopf cusp bogdanov_takens generalized_hopf zero_hopf double_hopf degenerate_branch cycle_fold "
-     "cycle_branch "
-     "period_doubling torus"},
-    {"criticality", "criticality", "point hopf", Type::text, "supercritical subcritical degenerate"},
-    {"direction", "direction", "point branch", Type::text, "forward backward"},
-    {"type", "type", "point branch", Type::text, "transcritical pitchfork multiple degenerate"},
-    {"lower", "lower", "intervals"},
-    {"upper", "upper", "intervals"},
-    {"equilibria", "equilibria", "intervals", Type::count},
-    {"stable", "stable", "intervals", Type::count},
-    {"dimension", "dimension", "families", Type::count},
-    {"value", "value", "totals"},
-    {"t", "t", "trajectory events"},
+    {"stable"},
+    {"unstable"},
+    {.name = "R0", .column = "r0"},
+    {"frequency", "point hopf generalized_hopf zero_hopf double_hopf curves curves_at"},
+    {"coefficient"},
+    {"period", "point cycle_fold cycle_branch period_doubling torus cycles cycles_at"},
+    {"family", "cycles cycles_at"},
+    {"limit", "cycle_family"},
+    {"end", "cycle_family"},
+    {"kind", "points curves curves_at"},
+    {"criticality", "point hopf"},
+    {"direction", "point branch"},
+    {"type", "point branch"},
+    {"lower"},
+    {"upper"},
+    {"equilibria"},
+    {"dimension"},
+    {"value"},
+    {"t"},
 });
 
 constexpr auto extreme_table = std::to_array<Extreme>(
     {{"minimum", "min"}, {"maximum", "max"}, {"time_of_minimum", "t_min"}, {"time_of_maximum", "t_max"}});
 
 }  // namespace
-
-bool Collection::has_equilibria() const {
-  return needs != Needs::cycles && lists("equilibria points branches at curves curves_at", table);
-}
 
 std::string Collection::obstacle(const Request& request) const {
   const bool is_shared = request.command == diagram && (table == "families" || table == "totals");
@@ -103,20 +93,13 @@ std::string Collection::obstacle(const Request& request) const {
 
 bool Property::belongs_to(const Collection& collection) const {
   // A family as a whole has none of the numbers of its orbits.
-  return (collection.rows != Rows::ends && lists(owners, collection.table)) || lists(owners, collection.name);
+  const bool is_in_table =
+      owners.empty() ? table_schema(collection.table).has(column) : lists(owners, collection.table);
+  return (collection.rows != Rows::ends && is_in_table) || lists(owners, collection.name);
 }
 
 std::span<const Collection> collections() { return collection_table; }
 std::span<const Property> properties() { return property_table; }
 std::span<const Extreme> extremes() { return extreme_table; }
-
-bool lists(std::string_view words, std::string_view word) {
-  while (!words.empty()) {
-    const std::size_t end = std::min(words.find(' '), words.size());
-    if (words.substr(0, end) == word) return true;
-    words.remove_prefix(std::min(end + 1, words.size()));
-  }
-  return false;
-}
 
 }  // namespace bifold::claims

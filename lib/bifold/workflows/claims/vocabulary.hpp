@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 
+#include "bifold/results/schema/schema.hpp"
 #include "bifold/results/study/request.hpp"
 
 // The words of the claim language, and the tables and columns of a result that they stand for.
@@ -25,26 +26,23 @@ struct Collection {
   [[nodiscard]] bool is_single() const { return rows == Rows::first || rows == Rows::last || rows == Rows::named; }
   /// Its rows are samples of a curve.
   [[nodiscard]] bool is_curve() const {
-    return rows == Rows::all &&
-           (table == "branches" || table == "curves" || table == "cycles" || table == "trajectory");
+    return rows == Rows::all && (!table_schema(table).counter.empty() || table == "trajectory");
   }
   [[nodiscard]] bool has_states() const { return table != "intervals" && table != "totals" && needs != Needs::cycles; }
   /// Each of its points is a periodic orbit.
   [[nodiscard]] bool has_orbits() const { return needs == Needs::cycles && rows != Rows::ends; }
-  [[nodiscard]] bool has_equilibria() const;
+  [[nodiscard]] bool has_equilibria() const {
+    return needs != Needs::cycles && table_schema(table).has("eigenvalues/");
+  }
   /// Why this request cannot give it; empty if it can.
   [[nodiscard]] std::string obstacle(const Request& request) const;
 };
 
 /// A column that is not one of the model's names.
 struct Property {
-  enum class Type { number, count, truth, text };
-
   std::string_view name;
-  std::string_view column;
-  std::string_view owners;  ///< The tables or kinds of point that have it, between spaces.
-  Type type = Type::number;
-  std::string_view words = {};  ///< What a text can be.
+  std::string_view owners = {};  ///< Tables or collections, if those that have it are not the tables with its column.
+  std::string_view column = name;
 
   [[nodiscard]] bool belongs_to(const Collection& collection) const;
 };
@@ -58,9 +56,6 @@ struct Extreme {
 [[nodiscard]] std::span<const Collection> collections();
 [[nodiscard]] std::span<const Property> properties();
 [[nodiscard]] std::span<const Extreme> extremes();
-
-/// Whether a list of words between spaces has this one.
-[[nodiscard]] bool lists(std::string_view words, std::string_view word);
 
 /// The entry with this name, or null.
 template <typename Entry>

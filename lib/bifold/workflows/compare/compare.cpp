@@ -83,7 +83,7 @@ class Comparer {
     for (const Result* result : {&old_, &fresh_}) {
       for (const Table& table : result->tables) {
         const std::string name = table.name.substr(0, table.name.find('/'));
-        if (!done.insert(name).second) continue;
+        if (!done.insert(name).second || !table_schema(name).is_compared) continue;
         if (name == table.name) {
           compare_table(name);
         } else {
@@ -99,7 +99,6 @@ class Comparer {
   }
 
   void compare_group(const std::string& name) {
-    if (name.starts_with("orbits")) return;  // Their times depend on the mesh and the phase.
     const bool is_exact = name == "branches" || name == "cycles";
     const CurveSet old{old_.group(name), is_exact ? old_replay_.get() : nullptr};
     const CurveSet fresh{fresh_.group(name), is_exact ? fresh_replay_.get() : nullptr};
@@ -112,11 +111,9 @@ class Comparer {
     const Table none{.name = name};
     const Table &old = old_.find(name) != nullptr ? *old_.find(name) : none,
                 &fresh = fresh_.find(name) != nullptr ? *fresh_.find(name) : none;
-    // Marked points are also rows of the branches or families, and regions are outlined by the curves.
-    if (name == "at" || name == "cycles_at" || name == "regions" || are_identical(old, fresh)) return;
+    if (are_identical(old, fresh)) return;
     if (name == "extremes" && !std::ranges::all_of(tolerances_.overlaps(), &Tolerances::Overlap::is_whole)) return;
     if (name == "samples") return compare_samples(old, fresh, tolerances_, comparison_);
-    if (name == "summary" || name == "correlations") return;  // They follow from the samples.
     const bool both_have_rows = old.rows > 0 && fresh.rows > 0;
     if (both_have_rows) compare_columns(old, fresh);
     if (name == "intervals") {
@@ -135,7 +132,7 @@ class Comparer {
     const auto names = [](const Table& table) {
       std::set<std::string> all;
       for (const Column& column : table.columns) {
-        if (use_of(column) != Use::none) all.insert(column.name);
+        if (role_of(column) != Role::incidental) all.insert(column.name);
       }
       return all;
     };

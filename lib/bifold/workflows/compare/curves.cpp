@@ -29,8 +29,8 @@ std::vector<const Column*> coordinates_of(const Table& table, bool is_branch) {
   const bool has_states = !table.series("states").empty();
   std::vector<const Column*> columns;
   for (const Column& column : table.columns) {
-    const Use use = use_of(column);
-    if (use == Use::position || (use == Use::value && !has_states && !column.is_text)) columns.push_back(&column);
+    const Role role = role_of(column);
+    if (role == Role::position || (role == Role::value && !has_states && !column.is_text)) columns.push_back(&column);
   }
   const auto is_parameter = [](const Column* column) { return column->name.starts_with("parameters/"); };
   std::ranges::stable_partition(columns, std::not_fn(is_parameter));
@@ -125,9 +125,9 @@ class Target {
     const Table& curve = *foot.line->table;
     std::optional<Mismatch> position, value;
     for (const Column& column : row.table->columns) {
-      const Use use = use_of(column);
+      const Role role = role_of(column);
       const Column* theirs = curve.find(column.name);
-      if ((use != Use::position && use != Use::value) || column.is_text) continue;
+      if ((role != Role::position && role != Role::value) || column.is_text) continue;
       if (theirs == nullptr || theirs->is_text || theirs->extents != column.extents) continue;
       const Column* known = exact.table != nullptr ? exact.table->find(column.name) : nullptr;
       for (std::size_t k = 0; k < column.width(); ++k) {
@@ -138,7 +138,7 @@ class Target {
         // Beside exact rows only R0 is interpolated, which has a kink where one strain overtakes another.
         const double share = !is_known && exact.table != nullptr ? 0.25 : play(foot);
         const double slack = error + share * std::abs(series[foot.to] - series[foot.from]);
-        keep_worst(use == Use::position ? position : value,
+        keep_worst(role == Role::position ? position : value,
                    tolerances_.mismatch(series, column.at(row.index, k), there, slack));
       }
     }

@@ -11,7 +11,7 @@ namespace {
 std::string identity(Row row) {
   std::vector<std::string> parts;
   for (const Column& column : row.table->columns) {
-    if (use_of(column) == Use::identity) parts.push_back(column.texts[row.index]);
+    if (role_of(column) == Role::identity) parts.push_back(column.texts[row.index]);
   }
   return join(parts, " ");
 }
@@ -22,11 +22,11 @@ std::string title(Row row) {
   return name.empty() && row.table->rows > 1 ? text("row {}", row.index + 1) : name;
 }
 
-/// Calls visit(series, a, b) for each number of this use that both rows have.
+/// Calls visit(series, a, b) for each number of this role that both rows have.
 template <typename Visit>
-void for_each_number(Row a, Row b, Use use, const Visit& visit) {
+void for_each_number(Row a, Row b, Role role, const Visit& visit) {
   for (const Column& column : a.table->columns) {
-    if (column.is_text || use_of(column) != use) continue;
+    if (column.is_text || role_of(column) != role) continue;
     const Column* other = b.table->find(column.name);
     if (other == nullptr || other->is_text || other->extents != column.extents) continue;
     for (std::size_t k = 0; k < column.width(); ++k)
@@ -36,7 +36,7 @@ void for_each_number(Row a, Row b, Use use, const Visit& visit) {
 
 double distance(Row a, Row b, const Tolerances& tolerances) {
   double sum = 0;
-  for_each_number(a, b, Use::position, [&](const Series& series, double x, double y) {
+  for_each_number(a, b, Role::position, [&](const Series& series, double x, double y) {
     const double part = (x - y) / (std::abs(x) + std::abs(y) + tolerances.floor(series.column->name));
     if (!std::isnan(part)) sum += part * part;
   });
@@ -59,17 +59,19 @@ void compare_pair(Row old, Row fresh, const Tolerances& tolerances, Comparison& 
   // At a special point an eigenvalue is 0 but for rounding, and the branches beside it have the others.
   const bool is_special = old.table->find("kind") != nullptr;
   std::optional<Mismatch> parameter, state, value;
-  for_each_number(old, fresh, Use::position, [&](const Series& series, double a, double b) {
+  for_each_number(old, fresh, Role::position, [&](const Series& series, double a, double b) {
     const bool is_state = series.column->name.starts_with("states/");
-    const double error = is_special && !is_state ? old.number("error") + fresh.number("error") : 0;
+    const bool is_recorded = column_schema(series.column->name, old.table->name).error == ColumnSchema::Error::recorded;
+    const double error = is_recorded ? old.number("error") + fresh.number("error") : 0;
     keep_worst(is_state ? state : parameter, tolerances.mismatch(series, a, b, error));
   });
   if (const auto& shift = parameter ? parameter : state) {
     report(old.table->name == "extremes" ? Change::changed : Change::moved, written(*shift));
   }
-  for_each_number(old, fresh, Use::value, [&](const Series& series, double a, double b) {
+  for_each_number(old, fresh, Role::value, [&](const Series& series, double a, double b) {
     const std::string& name = series.column->name;
-    const double error = name == "period" ? 2 * OrbitRow{old.table, old.index}.error(series) : 0;
+    const bool is_of_orbit = column_schema(name).error == ColumnSchema::Error::orbit;
+    const double error = is_of_orbit ? 2 * OrbitRow{old.table, old.index}.error(series) : 0;
     std::optional<Mismatch> found = tolerances.mismatch(series, a, b, error);
     if (found && name.starts_with("elasticities/")) found->name = "elasticity." + found->name;
     if (found && name == "r0" && !parameter && !state) return report(Change::changed, written(*found));
@@ -81,7 +83,7 @@ void compare_pair(Row old, Row fresh, const Tolerances& tolerances, Comparison& 
     report(Change::stability, text("{} -> {} at {}", old.stability(), fresh.stability(), fresh.place()));
   }
   for (const Column& column : old.table->columns) {
-    if (!column.is_text || use_of(column) != Use::value || fresh.table->find(column.name) == nullptr) continue;
+    if (!column.is_text || role_of(column) != Role::value || fresh.table->find(column.name) == nullptr) continue;
     const std::string &before = column.texts[old.index], &after = fresh.table->text(column.name, fresh.index);
     if (before != after) report(Change::changed, text("{} '{}' -> '{}'", column.name, before, after));
   }

@@ -33,7 +33,7 @@ void compare_samples(const Table& old, const Table& fresh, const Tolerances& tol
     if (count == 0) continue;
     const std::string change =
         worst ? written(*worst) : text("{} '{}' -> '{}'", column.name, column.texts[shown], other->texts[shown]);
-    report(use_of(column) == Use::position ? Change::moved : Change::changed,
+    report(role_of(column) == Role::position ? Change::moved : Change::changed,
            text("{} at sample {} ({}); {} of {} samples differ", change, old.number("sample", shown),
                 Row{&old, shown}.place(), count, old.rows));
   }

@@ -14,18 +14,6 @@ constexpr double negligible = 1e-3;
 /// Of the spectral radius: what rounding does to an eigenvalue, where that is not known better.
 constexpr double spectral_noise = 1e-13;
 
-/// A name that ends in '/' stands for a group.
-constexpr auto uses = std::to_array<std::pair<std::string_view, Use>>({
-    {"error", Use::none},       {"label", Use::none},           {"point", Use::none},
-    {"corner", Use::none},      {"branch", Use::none},          {"coefficients/", Use::none},
-    {"coefficient", Use::none}, {"formula", Use::none},         {"origin", Use::none},
-    {"condition", Use::none},   {"kind", Use::identity},        {"name", Use::identity},
-    {"what", Use::identity},    {"matrix", Use::identity},      {"row", Use::identity},
-    {"column", Use::identity},  {"expression", Use::identity},  {"compartment", Use::identity},
-    {"t", Use::position},       {"parameters/", Use::position}, {"states/", Use::position},
-    {"stable", Use::stability}, {"unstable", Use::stability},   {"eigenvalues/", Use::spectrum},
-});
-
 std::vector<std::complex<double>> eigenvalues(Row row) {
   const Column *real = row.table->find("eigenvalues/real"), *imag = row.table->find("eigenvalues/imag");
   std::vector<std::complex<double>> values;
@@ -83,12 +71,9 @@ std::vector<Tolerances::Overlap> ranges_of(const Result& result) {
 
 }  // namespace
 
-Use use_of(const Column& column) {
-  for (const auto& [name, use] : uses) {
-    if (name.ends_with('/') ? !column.name.starts_with(name) : column.name != name) continue;
-    return use == Use::none || column.is_text == (use == Use::identity) ? use : Use::value;
-  }
-  return Use::value;
+Role role_of(const Column& column) {
+  const ColumnSchema& schema = column_schema(column.name);
+  return column.is_text == (schema.type == ColumnSchema::Type::text) ? schema.role : Role::value;
 }
 
 void keep_worst(std::optional<Mismatch>& worst, std::optional<Mismatch> other) {
@@ -98,7 +83,7 @@ void keep_worst(std::optional<Mismatch>& worst, std::optional<Mismatch> other) {
 std::string Row::place(std::size_t most) const {
   std::vector<std::string> parts;
   for (const Column& column : table->columns) {
-    if (use_of(column) != Use::position) continue;
+    if (role_of(column) != Role::position) continue;
     for (std::size_t k = 0; k < column.width() && parts.size() < most; ++k) {
       if (!std::isnan(column.at(index, k)))
         parts.push_back(text("{} = {:.7g}", column.element_name(k), column.at(index, k)));

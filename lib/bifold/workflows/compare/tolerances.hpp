@@ -2,22 +2,15 @@
 
 #include <map>
 
+#include "bifold/results/schema/schema.hpp"
 #include "bifold/workflows/compare/compare.hpp"
 #include "bifold/workflows/compare/replay.hpp"
 
 namespace bifold::comparing {
 
-/// How a column takes part in a comparison.
-enum class Use {
-  none,       ///< It depends on the steps, the order or a normalisation.
-  identity,   ///< Rows are paired only if this is the same.
-  position,   ///< Rows are paired, and found on curves, by these.
-  stability,  ///< Compared exactly.
-  spectrum,   ///< Compared as a set of complex numbers.
-  value,
-};
+using Role = ColumnSchema::Role;
 
-[[nodiscard]] Use use_of(const Column& column);
+[[nodiscard]] Role role_of(const Column& column);
 
 /// A number that differs.
 struct Mismatch {
