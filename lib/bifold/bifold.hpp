@@ -1,7 +1,7 @@
 #pragma once
 
-// The whole public interface; see docs/library.md. It is declared in bifold::api, so that the library's inner names
-// can never clash with it, and is used as bifold::Model, bifold::Result and so on.
+// The whole public interface; see docs/guides/library.md. It is declared in bifold::api, so that the library's inner
+// names can never clash with it, and is used as bifold::Model, bifold::Result and so on.
 
 #include "bifold/api/model.hpp"
 #include "bifold/api/result.hpp"

@@ -1,4 +1,4 @@
-"""Times bifold beside Debian's AUTO-07p and prints Markdown tables. docs/speed.md gives the method."""
+"""Times bifold beside Debian's AUTO-07p and prints Markdown tables. docs/reference/speed.md gives the method."""
 import argparse
 import json
 import math

@@ -1,4 +1,4 @@
-"""Times a sweep of the antacid diagram over beta beside a loop in AUTO-07p's Python. docs/sweeps.md gives the method."""
+"""Times a sweep of the antacid diagram over beta beside a loop in AUTO-07p's Python. docs/guides/sweeps.md gives the method."""
 import argparse
 import csv
 import json

@@ -1,4 +1,4 @@
-"""Reads a stored diagram by name with h5py, as docs/results.md shows. usage: h5py_test.py PROGRAM"""
+"""Reads a stored diagram by name with h5py, as docs/reference/results.md shows. usage: h5py_test.py PROGRAM"""
 import subprocess
 import sys
 import tempfile

@@ -27,12 +27,12 @@ class Target:
 
 TARGETS = {
     "model": Target(
-        ["tests/cases/*.model", "analyses/*/*.model", "docs/language.md", "tests/model/readers/language_test.cpp",
+        ["tests/cases/*.model", "analyses/*/*.model", "docs/reference/language.md", "tests/model/readers/language_test.cpp",
          "tests/model/readers/refusal_test.cpp"],
         ["lib/bifold/model/readers/*.cpp"]),
-    "ode": Target(["tests/model/readers/xppaut_test.cpp", "docs/*.md"], ["lib/bifold/model/readers/xppaut/*.cpp"]),
+    "ode": Target(["tests/model/readers/xppaut_test.cpp", "docs/*/*.md"], ["lib/bifold/model/readers/xppaut/*.cpp"]),
     "claim": Target(["tests/workflows/claims/*.cpp", "analyses/*/*.toml"], ["lib/bifold/workflows/claims/*.cpp", *SYNTAX]),
-    "csv": Target(["tests/workflows/sweep/sweep_test.cpp", "docs/sweeps.md"], ["lib/bifold/workflows/sweep/parameter_sets.cpp"]),
+    "csv": Target(["tests/workflows/sweep/sweep_test.cpp", "docs/guides/sweeps.md"], ["lib/bifold/workflows/sweep/parameter_sets.cpp"]),
 }
 
 

@@ -1,4 +1,4 @@
-"""Past each limit of docs/limits.md comes a refusal that names it."""
+"""Past each limit of docs/reference/limits.md comes a refusal that names it."""
 from program import FOLD, Program
 
 DEEP = 200_000

@@ -13,8 +13,8 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", (SOURCE / "docs" / page).read_text(), re.M | re.S)
 
 
-EXAMPLES = list(zip(blocks("library.md", "cpp"), blocks("library.md", "text"), strict=True))
-FOUND, FETCHED = blocks("installing.md", "cmake")
+EXAMPLES = list(zip(blocks("guides/library.md", "cpp"), blocks("guides/library.md", "text"), strict=True))
+FOUND, FETCHED = blocks("guides/installing.md", "cmake")
 
 
 class User(Workplace):

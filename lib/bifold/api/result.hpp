@@ -10,7 +10,8 @@
 namespace bifold::api {
 
 // Results, tables and rows share data that never change: each is cheap to copy, keeps the data alive, and may be read
-// by several threads. A name that is not there throws InputError. docs/results.md lists the tables and columns.
+// by several threads. A name that is not there throws InputError. docs/reference/results.md lists the tables and
+// columns.
 
 namespace detail {
 struct ResultData;

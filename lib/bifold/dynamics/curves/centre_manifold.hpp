@@ -5,7 +5,7 @@
 
 namespace bifold {
 
-/// Gives a point of codimension two the coefficients of its normal form, as docs/curves.md defines them.
+/// Gives a point of codimension two the coefficients of its normal form, as docs/methods/curves.md defines them.
 void describe_codimension_two(VectorField& field, SpecialPoint& point);
 
 }  // namespace bifold

@@ -22,7 +22,7 @@ struct PointProof {
   std::string shortfall;          ///< What was and was not shown of a point that is not proved, as a clause.
 };
 
-/// Proves that there is a bifurcation that is not degenerate. docs/proofs.md lists the conditions.
+/// Proves that there is a bifurcation that is not degenerate. docs/methods/proofs.md lists the conditions.
 class BifurcationProver {
  public:
   /// The model must have no obstacle, and its rates must use no varied parameter but the first.

@@ -6,7 +6,7 @@
 
 namespace bifold {
 
-/// One object on one line: every table, but of the branches only their sizes and ends. See docs/commands.md.
+/// One object on one line: every table, but of the branches only their sizes and ends. See docs/reference/commands.md.
 [[nodiscard]] std::string json_report(const Result& result);
 
 /// {"table": name, "partial": ..., "rows": [...]}

@@ -75,7 +75,7 @@ struct Table {
   [[nodiscard]] std::optional<Series> series(std::string_view group, std::string_view element) const;
 };
 
-/// What every command gives: named tables with attributes. docs/results.md lists them.
+/// What every command gives: named tables with attributes. docs/reference/results.md lists them.
 struct Result {
   Attributes attributes;
   std::vector<Table> tables;

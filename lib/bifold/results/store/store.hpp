@@ -7,7 +7,7 @@
 
 namespace bifold {
 
-/// The layout of docs/results.md. Files of this and of every earlier version can be read.
+/// The layout of docs/reference/results.md. Files of this and of every earlier version can be read.
 inline constexpr std::int64_t format_version = 1;
 
 /// Writes an HDF5 file, whole or not at all. The same result gives the same bytes. Throws InputError.

@@ -40,8 +40,8 @@ struct Certainty {
   std::string compared;                 ///< The enclosures in its comparisons, as "[2, inf] == 0".
 };
 
-/// An expression of the claim language (docs/claims.md), checked once and then evaluated on any number of results.
-/// Threads may share it.
+/// An expression of the claim language (docs/reference/claims.md), checked once and then evaluated on any number of
+/// results. Threads may share it.
 class Query {
  public:
   /// `subjects` starts with the run that the query is about; the others can be named as `runs.NAME`.

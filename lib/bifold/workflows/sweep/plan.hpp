@@ -12,7 +12,7 @@ struct GridAxis : Range {
   std::size_t size = 2;
 };
 
-/// The values at which a request is run, and what is kept of each result. docs/sweeps.md describes it.
+/// The values at which a request is run, and what is kept of each result. docs/guides/sweeps.md describes it.
 struct SweepPlan {
   std::vector<GridAxis> grid;
   std::vector<Range> hypercube;

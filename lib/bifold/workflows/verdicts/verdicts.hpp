@@ -7,7 +7,7 @@
 
 #include "bifold/workflows/analysis/outcome.hpp"
 
-// What verification found, for people and for programs. docs/commands.md describes each form.
+// What verification found, for people and for programs. docs/reference/commands.md describes each form.
 namespace bifold {
 
 using Outcomes = std::span<const AnalysisOutcome>;
