@@ -3,7 +3,7 @@ project(bifold VERSION 0.1.0 DESCRIPTION "Bifurcation and stability analysis of 
 
 option(BIFOLD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(BIFOLD_WERROR "Treat warnings as errors" OFF)
-option(BIFOLD_STATIC "Link HDF5 and the C++ runtime statically where possible, for a quick start" ON)
+option(BIFOLD_STATIC "Link HDF5, SuiteSparse, SUNDIALS and MPFI statically where their archives exist" ON)
 option(BIFOLD_UNITY "Compile the sources of each folder together" ON)
 set(BIFOLD_SANITISE "" CACHE STRING "Sanitisers to build with: address,undefined or thread")
 

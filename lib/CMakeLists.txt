@@ -35,7 +35,7 @@ include(bifold/dynamics/proof/mpfi.cmake)
 target_link_libraries(bifold_library PRIVATE bifold_mpfi)
 
 # GCC 12 takes a resize inside Spectra for a use after free.
-set_source_files_properties(bifold/core/linear/arnoldi.cpp bifold/core/linear/krylov.cpp PROPERTIES COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-use-after-free>)
+set_source_files_properties(bifold/core/linear/arnoldi.cpp PROPERTIES COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-use-after-free>)
 
 set_source_files_properties(bifold/core/support/module.cpp PROPERTIES COMPILE_DEFINITIONS
                             BIFOLD_MODULE_FOLDER="${CMAKE_INSTALL_PREFIX}/lib/bifold")

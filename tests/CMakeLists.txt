@@ -1,4 +1,4 @@
-find_package(Catch2 2.13 REQUIRED)
+find_package(Catch2 REQUIRED)  # 2.13 or 3
 
 # One test program for each folder, so that a change rebuilds and reruns little.
 add_library(test_main OBJECT main.cpp)
@@ -42,21 +42,22 @@ endforeach()
 
 # The first Python on the path need not be the one that has the system's packages.
 find_program(path_python python3)
-foreach(python IN ITEMS ${path_python} /usr/bin/python3)
+foreach(candidate IN ITEMS ${path_python} /usr/bin/python3)
+  set(python ${candidate})
   execute_process(COMMAND ${python} -c "import h5py, scipy" RESULT_VARIABLE import_status OUTPUT_QUIET ERROR_QUIET)
   if(import_status EQUAL 0)
-    add_test(NAME h5py COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/cli/h5py_test.py $<TARGET_FILE:bifold>)
-    add_test(NAME layout COMMAND ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/layout_test.py)
-    add_test(NAME interrupts COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/cli/interrupt_test.py $<TARGET_FILE:bifold>)
-    add_test(NAME sweep_program COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/workflows/sweep/program_test.py $<TARGET_FILE:bifold>)
-    add_test(NAME hostile COMMAND ${CMAKE_COMMAND} -E env BIFOLD_PROGRAM=$<TARGET_FILE:bifold>
-                                  ${python} -B -m unittest discover -s ${CMAKE_CURRENT_SOURCE_DIR}/hostile)
     break()
   endif()
 endforeach()
-if(NOT TEST h5py)
-  message(WARNING "No Python with h5py and scipy was found, so the tests that are written in Python are left out.")
+if(NOT import_status EQUAL 0)
+  message(FATAL_ERROR "The tests need a Python with h5py and scipy. Install them, or set -DBIFOLD_TESTS=OFF.")
 endif()
+add_test(NAME h5py COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/cli/h5py_test.py $<TARGET_FILE:bifold>)
+add_test(NAME layout COMMAND ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/layout_test.py)
+add_test(NAME interrupts COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/cli/interrupt_test.py $<TARGET_FILE:bifold>)
+add_test(NAME sweep_program COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/workflows/sweep/program_test.py $<TARGET_FILE:bifold>)
+add_test(NAME hostile COMMAND ${CMAKE_COMMAND} -E env BIFOLD_PROGRAM=$<TARGET_FILE:bifold>
+                              ${python} -B -m unittest discover -s ${CMAKE_CURRENT_SOURCE_DIR}/hostile)
 
 add_subdirectory(bench)
 add_subdirectory(fuzz)

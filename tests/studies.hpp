@@ -1,8 +1,8 @@
 #pragma once
 
-#include <catch2/catch.hpp>
 #include <string>
 #include <vector>
+#include "catch.hpp"
 
 #include "bifold/results/study/options.hpp"
 #include "bifold/results/study/run.hpp"

@@ -32,6 +32,19 @@ CLI::Option* add_list(CLI::App& app, const char* flag, const char* form, std::ve
   return app.add_option(flag, keep, help)->type_name(form)->take_all();
 }
 
+/// Any number of paths. They are what no option takes, since an option of CLI11 would read "[a,b]" as a list.
+void take_paths(CLI::App& app, const char* help, Invocation& call) {
+  app.allow_extras()->footer(help)->final_callback([&app, &call] {
+    bool is_past_flags = false;
+    for (const std::string& word : app.remaining()) {
+      if (word == "--" && !std::exchange(is_past_flags, true)) continue;
+      if (word.starts_with('-') && !is_past_flags) throw CLI::ExtrasError({word});
+      call.inputs.push_back(word);
+    }
+    if (call.inputs.empty()) throw CLI::RequiredError("a path");
+  });
+}
+
 void add_switch(CLI::App& app, const char* flag, bool& value, const char* help) {
   app.add_flag_callback(flag, [&value] { value = true; }, help);
 }
@@ -143,7 +156,7 @@ void define_sweep(CLI::App& app, Invocation& call) {
 
 void define_merge(CLI::App& app, Invocation& call) {
   call.task = Task::merge;
-  app.add_option("SHARD", call.inputs, "The files of all the shards of a sweep")->type_name("")->required();
+  take_paths(app, "Arguments: the files of all the shards of a sweep.", call);
   add_sweep_outputs(app, call);
 }
 
@@ -169,9 +182,7 @@ void define_export(CLI::App& app, Invocation& call) {
 
 void define_verify(CLI::App& app, Invocation& call) {
   call.task = Task::verify;
-  app.add_option("ANALYSIS", call.inputs, "Analysis files, or folders with them in or below")
-      ->type_name("")
-      ->required();
+  take_paths(app, "Arguments: analysis files, or folders with them in or below.", call);
   add_word(app, "-o,--output", "FOLDER", call.report_folder, "Write the results, the figures and a report there");
   add_word(app, "--junit", "FILE", call.junit_path, "Write the verdicts as JUnit XML");
   add_json(app, call);
@@ -257,6 +268,7 @@ void refuse_leftovers(const CLI::App& app) {
     std::vector<std::string> flags;
     for (const CLI::Option* option : app.get_options()) flags.push_back(option->get_name());
     const bool is_flag = word.starts_with('-');
+    if (!is_flag && app.get_allow_extras()) continue;
     const std::string hint = is_flag ? did_you_mean(word.substr(0, word.find('=')), flags) : "";
     throw InputError(text("{} '{}'{}", is_flag ? "unknown option" : "unexpected argument", word,
                           hint.empty() ? text("; see '{} --help'", app.get_name()) : hint));

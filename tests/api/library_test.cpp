@@ -1,6 +1,6 @@
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <future>
+#include "catch.hpp"
 
 #include "bifold/bifold.hpp"
 #include "scratch_folder.hpp"
@@ -15,7 +15,7 @@ using bifold::Traced;
 using bifold::testing::ScratchFolder;
 using Catch::Contains;
 
-auto near(double value, double margin = 1e-10) { return Catch::WithinAbs(value, margin); }
+auto near(double value, double margin = 1e-10) { return Catch::Matchers::WithinAbs(value, margin); }
 
 // A Hopf point at b = 1 + a^2, with the frequency a.
 Model brusselator() {
@@ -86,7 +86,7 @@ TEST_CASE("Each traced operation means what it does for doubles") {
   const bifold::Row values = model.run("info").table("values").rows().at(0);
   for (std::size_t i = 0; i < expected.size(); ++i) {
     CAPTURE(i);
-    CHECK_THAT(values.number("rates/" + states[i].name), Catch::WithinRel(expected[i], 1e-14));
+    CHECK_THAT(values.number("rates/" + states[i].name), Catch::Matchers::WithinRel(expected[i], 1e-14));
   }
 }
 

@@ -2,6 +2,7 @@
 #include <benchmark/benchmark.h>
 
 #include "bifold/core/linear/bordered.hpp"
+#include "bifold/dynamics/stability/flow.hpp"
 #include "bifold/model/readers/reader.hpp"
 #include "bifold/model/vector_field.hpp"
 
@@ -72,8 +73,9 @@ template <Algebra Kind>
 void eigenvalues(benchmark::State& state) {
   Problem problem(state, Kind);
   Spectrum spectrum;
+  FlowStability flow(problem.field);
   repeat(state, [&] {
-    problem.field.spectrum(spectrum);
+    flow.spectrum(spectrum, 0);
     return !spectrum.failed && spectrum.unstable() == 2;
   });
 }

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <array>
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <cstdio>
 #include <filesystem>
@@ -11,6 +10,7 @@
 #include <nlohmann/json.hpp>
 #include <set>
 #include <string>
+#include "catch.hpp"
 
 namespace {
 
@@ -83,6 +83,13 @@ std::string differences(const json& answer, const json& run) {
   if (run.contains("equilibria")) {
     lines += set_difference(answer.at("equilibria"), run.at("equilibria"), tolerance);
   }
+  const json included = run.value("includes", json::object());
+  for (const auto& [key, items] : included.items()) {
+    for (const json& item : items) {
+      const auto is_it = [&](const json& got) { return matches(got, item, tolerance); };
+      lines += std::ranges::any_of(answer.at(key), is_it) ? "" : "missing: " + item.dump() + '\n';
+    }
+  }
   if (run.contains("values") && !matches(answer, run.at("values"), tolerance)) {
     lines += "wanted " + run.at("values").dump() + "\ngot " + answer.dump() + '\n';
   }
@@ -120,6 +127,9 @@ std::string misses(const std::string& command, const json& run) {
   return differences(json::parse(output), run);
 }
 
+/// Each has a test case below.
+const std::set<std::string> stages{"core", "epidemic", "codim2", "sparse", "cycles", "proof"};
+
 void check_stage(const std::string& stage) {
   int runs = 0;
   for (const fs::path& file : std::set<fs::path>(fs::directory_iterator("tests/cases"), {})) {
@@ -128,6 +138,7 @@ void check_stage(const std::string& stage) {
     }
     const json answers = json::parse(std::ifstream(file));
     for (const json& run : answers.at("runs")) {
+      REQUIRE(stages.contains(run.at("stage")));
       if (run.at("stage") == stage) {
         const std::string command = command_line(fs::path(file).replace_extension(".model"), run.at("args"));
         const std::string report = misses(command, run);
@@ -167,3 +178,5 @@ TEST_CASE("two-parameter diagrams agree with the reference cases", "[codim2]") {
 TEST_CASE("large models agree with the reference cases", "[sparse]") { check_stage("sparse"); }
 
 TEST_CASE("periodic orbits agree with the reference cases", "[cycles]") { check_stage("cycles"); }
+
+TEST_CASE("proofs agree with the reference cases", "[proof]") { check_stage("proof"); }

@@ -1,9 +1,9 @@
 #include <sys/wait.h>
 
 #include <algorithm>
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <nlohmann/json.hpp>
+#include "catch.hpp"
 
 #include "bifold/results/store/store.hpp"
 #include "sample_result.hpp"
@@ -60,7 +60,7 @@ class Program {
 bool is_near(const Json& value, double exact) { return std::abs(value.get<double>() - exact) <= 1e-11; }
 
 TEST_CASE_METHOD(Program, "Every command has help with an example", "[usage]") {
-  CHECK_THAT(succeed("--version"), Catch::StartsWith("bifold "));
+  CHECK_THAT(succeed("--version"), Catch::Matchers::StartsWith("bifold "));
   for (const std::string command : {"equilibria", "diagram", "info", "show", "plot", "export"}) {
     CHECK_THAT(succeed("--help"), Contains("  bifold " + command + " sir."));
     CHECK_THAT(succeed(command + " --help"), Contains("Example:\n  bifold " + command));

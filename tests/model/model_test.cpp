@@ -73,8 +73,8 @@ TEST_CASE("a parameter is found by either of two letters that look the same") {
   CHECK(parameter_index(model, "\u00B5_h") == 1);
   CHECK(parameter_index(model, "\u03BC_h") == 1);
   CHECK(parameter_index(model, "\u2126") == 2);
-  CHECK_THROWS_WITH(parameter_index(model, "x"), Catch::Contains("is a state"));
-  CHECK_THROWS_WITH(parameter_index(model, "b"), Catch::Contains("unknown parameter 'b'"));
+  CHECK_THROWS_WITH(parameter_index(model, "x"), ContainsSubstring("is a state"));
+  CHECK_THROWS_WITH(parameter_index(model, "b"), ContainsSubstring("unknown parameter 'b'"));
 }
 
 }  // namespace

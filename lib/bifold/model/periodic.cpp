@@ -8,6 +8,8 @@
 namespace bifold {
 namespace {
 
+/// Angles, or their slopes, that differ by < same_angle are equal: pi may be written to ten digits.
+constexpr double same_angle = 1e-9;
 constexpr double two_pi = 2 * std::numbers::pi;
 
 /// The value of every node at a point with nothing special about it, and after moving one state from there.
@@ -43,7 +45,7 @@ bool repeats(const Model& model, std::span<const Expr> nodes, Expr symbol, std::
   differs[symbol] = true;
   for (const Expr e : nodes) {
     const Node& node = model.graph[e];
-    if (is_periodic(node.op) && std::abs(std::remainder(changes[node.a], two_pi)) < 1e-9) continue;
+    if (is_periodic(node.op) && std::abs(std::remainder(changes[node.a], two_pi)) < same_angle) continue;
     for_each_operand(node, [&](Expr operand) { differs[e] = differs[e] || differs[operand]; });
   }
   return std::ranges::none_of(model.states, [&](const State& state) { return differs[state.rate]; });
@@ -95,7 +97,7 @@ std::vector<Angle> unbounded_angles(const Model& model, std::span<const double> 
     const std::vector<double> slopes = first.changes(i, 1);
     double slowest = HUGE_VAL;
     for (const Expr argument : arguments) {
-      if (std::abs(slopes[argument]) > 1e-9) slowest = std::min(slowest, std::abs(slopes[argument]));
+      if (std::abs(slopes[argument]) > same_angle) slowest = std::min(slowest, std::abs(slopes[argument]));
     }
     const double turn = two_pi / slowest;
     if (turn > 0 && repeats(model, nodes, state.symbol, second.changes(i, turn))) angles.push_back({i, turn});
@@ -107,7 +109,7 @@ Model within_one_turn(Model model, std::span<const Angle> angles) {
   for (const auto [place, turn] : angles) {
     State& state = model.states[place];
     // A little more, so that rounding does not decide on an equilibrium that is opposite the initial value.
-    const Expr half = model.graph.rounded(0.5 * turn * (1 + 1e-9));
+    const Expr half = model.graph.rounded(0.5 * turn * (1 + same_angle));
     state.lower = model.graph.subtract(state.initial, half);
     state.upper = model.graph.add(state.initial, half);
   }

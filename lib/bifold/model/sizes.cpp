@@ -1,5 +1,6 @@
 #include "bifold/model/sizes.hpp"
 
+#include <Eigen/IterativeLinearSolvers>
 #include <algorithm>
 
 // Each part of a rate is taken for a power law, log|part| = offset + sum of exponent * log|unknown|. Two parts that are
@@ -9,6 +10,8 @@
 namespace bifold {
 namespace {
 
+/// Exponents have cancelled if |sum| <= no_exponent.
+constexpr double no_exponent = 1e-9;
 constexpr int most_exponents = 8;
 constexpr std::size_t sampled_elements = 4;
 constexpr double widest_spread = 23;  // ten decades
@@ -41,7 +44,7 @@ PowerLaw product(const PowerLaw& a, double p, const PowerLaw& b, double q) {
       if (k == most_exponents) return {.kind = PowerLaw::Kind::vague};
       result.exponents[k] = {group, result.exponents[k].second + power * exponent};
       result.count = std::max(result.count, k + 1);
-      if (std::abs(result.exponents[k].second) > 1e-9) continue;
+      if (std::abs(result.exponents[k].second) > no_exponent) continue;
       result.exponents[k] = result.exponents[--result.count];
       result.exponents[result.count] = {};
     }
@@ -92,28 +95,19 @@ class Balances {
     return is_telling ? constant_law(values[e]) : unit;
   }
 
-  /// Conjugate gradients on the normal equations. From 0, so that a size which nothing fixes comes out as 1.
+  /// Conjugate gradients start from 0, so a size which nothing fixes comes out as 1.
   [[nodiscard]] Vector solve() const {
-    const auto groups = std::ssize(group_sizes_);
-    Vector x = Vector::Zero(groups), residual = x, image = x;
-    for (const PowerLaw& law : laws_) {
-      for (const auto& [group, exponent] : law.terms()) residual[group] -= exponent * law.offset;
+    std::vector<Eigen::Triplet<double>> entries;
+    Vector offsets(laws_.size());
+    for (int row = 0; const PowerLaw& law : laws_) {
+      for (const auto& [group, exponent] : law.terms()) entries.emplace_back(row, group, exponent);
+      offsets[row++] = -law.offset;
     }
-    Vector direction = residual;
-    double norm = residual.squaredNorm();
-    for (Index step = 0; step < std::min<Index>(2 * groups + 2, 300) && norm > 1e-12; ++step) {
-      image.setZero();
-      for (const PowerLaw& law : laws_) {
-        const double along = evaluate(law, direction) - law.offset;
-        for (const auto& [group, exponent] : law.terms()) image[group] += exponent * along;
-      }
-      const double length = norm / direction.dot(image);
-      x += length * direction;
-      residual -= length * image;
-      const double previous = std::exchange(norm, residual.squaredNorm());
-      direction = residual + (norm / previous) * direction;
-    }
-    return x.allFinite() ? Vector(x.cwiseMax(-200).cwiseMin(200)) : Vector::Zero(groups);
+    Eigen::SparseMatrix<double> exponents(offsets.size(), std::ssize(group_sizes_));
+    exponents.setFromTriplets(entries.begin(), entries.end());
+    Eigen::LeastSquaresConjugateGradient<Eigen::SparseMatrix<double>, Eigen::IdentityPreconditioner> solver(exponents);
+    const Vector x = solver.setMaxIterations(300).setTolerance(no_exponent).solve(offsets);
+    return x.allFinite() ? Vector(x.cwiseMax(-200).cwiseMin(200)) : Vector::Zero(x.size());
   }
 
   /// How far each unknown alone would have to move from `x` to meet each balance.

@@ -2,15 +2,14 @@
 
 #include <bit>
 
-#include "bifold/core/linear/sparse_spectrum.hpp"
+#include "bifold/core/continuation/tolerances.hpp"
 #include "bifold/core/support/text.hpp"
 
 namespace bifold {
 namespace {
 
-/// With more states than this, steps are dear, and the small features of a model are left to its eigenvalues to
-/// announce.
-constexpr Index many_states = 16;
+/// A parameter with |p| < near_zero of its scale may have switched slopes off.
+constexpr double near_zero = 1e-2;
 
 /// If a kink runs along an edge of the domain on which y lies, as in max(0, I), moves y inwards by a trace: only the
 /// slopes of that side count. Infected states are never negative, whatever their domain.
@@ -59,26 +58,15 @@ VectorField::VectorField(const Equations& equations, std::vector<double> paramet
   initialise(start_);
   Vector general = start_;
   for (Index k = 0; k < std::ssize(spans_); ++k) {
-    if (general[n + k] == 0) general[n + k] = spans_[k].at(0.618);
+    if (general[n + k] == 0) general[n + k] = spans_[k].at(off_middle);
   }
-  sizes_ = natural_sizes(equations, parameters_, general, spans_);
-  choose_floors();
-}
-
-void VectorField::choose_floors() {
-  const Index n = states();
-  floor_ = (0.01 * sizes_.typical).cwiseMin((0.1 * sizes_.least).cwiseMax(1e-6 * sizes_.typical));
-  if (n > many_states) floor_ = 0.25 * sizes_.typical.cwiseProduct(sizes_.least).cwiseSqrt();
-  for (Index k = 0; k < std::ssize(spans_); ++k) {
-    const Span& span = spans_[k];
-    const double nearest_to_zero = std::max({span.lower, -span.upper, 0.0});
-    floor_[n + k] =
-        span.logarithmic ? 0.5 * nearest_to_zero : std::min(floor_[n + k], 0.25 * (span.upper - span.lower));
-  }
-  // An array counts as one unknown, by its root mean square, and so do many plain states.
-  const auto plain = static_cast<double>((sizes_.elements.head(n).array() == 1).count());
-  weight_ =
-      sizes_.elements.unaryExpr([&](double count) { return std::sqrt(count > 1 ? count : std::max(1.0, plain / 4)); });
+  NaturalSizes sizes = natural_sizes(equations, parameters_, general, spans_);
+  Evaluator& evaluator = load(Output::residuals, sizes.typical.cwiseMax(box_.lower).cwiseMin(box_.upper));
+  evaluator.run();
+  evaluator.measure();
+  Vector usual(n);
+  evaluator.read_magnitudes(0, entries(usual));
+  scales_ = Scales(std::move(sizes), spans_, std::move(usual));
 }
 
 Evaluator& VectorField::load(Output output, const Vector& y) {
@@ -114,7 +102,7 @@ void VectorField::stop_short_of_zero(Index parameter, double edge) {
 bool VectorField::contains(const Vector& y, double slack) {
   const Box& bounds = box(y);
   for (Index i = 0; i < unknowns(); ++i) {
-    const double margin = slack * std::max(std::abs(y[i]), floor_[i]);
+    const double margin = slack * std::max(std::abs(y[i]), floor()[i]);
     if (!(y[i] >= bounds.lower[i] - margin && y[i] <= bounds.upper[i] + margin)) return false;
   }
   return true;
@@ -220,91 +208,20 @@ double VectorField::backward_error() {
   return largest;
 }
 
-bool VectorField::at_rounding_level() {
-  Vector here;
-  scale(here);
-
-  // Where a slope vanishes, as at a branch point, a trace of its terms takes its place.
-  const Vector slopes = jacobian_.values.cwiseAbs() + 1e-11 * jacobian_.magnitudes;
-  const Vector noise = magnitudes_ + jacobian_.product(slopes, here.cwiseQuotient(weight_));
-  return (residuals_.array().abs() <= 64 * epsilon * noise.array()).all();
-}
-
-// An unknown's scale is its size. Near 0 it is instead the change that would alter some equation by the size of that
-// equation's terms: a voltage of 0 mV is not a small voltage, but a prevalence of 1e-9 is a small prevalence.
-void VectorField::scale(Vector& scale) {
+Linearisation VectorField::measured() {
   measure();
-  const Index n = states();
-  scale.resize(unknowns());
-  for (Index j = 0; j < n; ++j) {
-    double felt = sizes_.typical[j];
-    bool is_switched_off = pattern().starts[j] < pattern().starts[j + 1] && pattern().sums == 0;
-    for (int k = pattern().starts[j]; k < pattern().starts[j + 1]; ++k) {
-      const double terms = magnitudes_[pattern().rows[k]], slope = jacobian_.magnitudes[k];
-      if (terms < 2 * felt * slope) felt = terms / (2 * slope);
-      is_switched_off &= slope == 0;
-    }
-    scale[j] = std::max({std::abs(point_[j]), is_switched_off ? 0 : felt, floor_[j]}) * weight_[j];
-  }
-  for (Index j = n; j < unknowns(); ++j) {
-    const double quarter_span = 0.25 * (box_.upper[j] - box_.lower[j]);
-    scale[j] = std::min(std::max(std::abs(point_[j]), felt_floor(j)), quarter_span);
-  }
-}
-
-// Where a state multiplies a parameter by something huge, as in p exp(x), values far below its floor still matter.
-double VectorField::felt_floor(Index parameter) {
-  constexpr double margin = 1e4;
-  double floor = floor_[parameter];
-  for (int k = pattern().starts[parameter]; k < pattern().starts[parameter + 1]; ++k) {
-    const Index row = pattern().rows[k];
-    const double slope = jacobian_.magnitudes[k];
-    if (!(margin * magnitudes_[row] < floor * slope)) continue;
-    const double usual = usual_magnitudes()[row];
-    if (usual > 0) floor = std::min(floor, margin * std::max(magnitudes_[row], usual) / slope);
-  }
-  return floor;
-}
-
-bool VectorField::hides_terms() {
-  const auto usual = usual_magnitudes().array();
-  return (usual > 0 && magnitudes().array() > 1e10 * usual && residuals_.array().abs() > 1e-4 * usual).any();
-}
-
-/// Of the residuals, with every unknown at its typical size.
-const Vector& VectorField::usual_magnitudes() {
-  if (usual_magnitudes_.size() > 0) return usual_magnitudes_;
-  Evaluator& evaluator = load(Output::residuals, sizes_.typical.cwiseMax(box_.lower).cwiseMin(box_.upper));
-  evaluator.run();
-  evaluator.measure();
-  usual_magnitudes_.resize(states());
-  evaluator.read_magnitudes(0, entries(usual_magnitudes_));
-  return usual_magnitudes_;
+  return {point_, residuals_, magnitudes_, jacobian_, box_};
 }
 
 Vector VectorField::row_scale(const Vector& scale, double if_none) {
   Vector rows = measured_jacobian().magnitudes_times(scale) + magnitudes_;
   // Along a curve on which x and p stay 0, p x vanishes with its slopes; a step in both still changes it.
   for (Index p = states(); pattern().parameters > 1 && p < std::min(unknowns(), scale.size()); ++p) {
-    if (!(std::abs(point_[p]) < 1e-2 * scale[p])) continue;
+    if (!(std::abs(point_[p]) < near_zero * scale[p])) continue;
     const Vector mixed = second(Vector(scale.head(states())), Vector(scale[p] * Vector::Unit(p + 1, p))).cwiseAbs();
     if (mixed.allFinite()) rows += mixed;
   }
   return (rows.array() > 0).select(rows, if_none);
-}
-
-void VectorField::spectrum(Spectrum& spectrum, double error) {
-  if (!pattern().is_large) return whole_spectrum(spectrum, error);
-  if (!sparse_spectrum_) sparse_spectrum_ = std::make_shared<SparseSpectrum>(pattern());
-  Vector sizes;
-  scale(sizes);
-  sparse_spectrum_->compute(jacobian_, sizes.cwiseQuotient(weight_), error, spectrum);
-}
-
-void VectorField::whole_spectrum(Spectrum& spectrum, double error) {
-  constexpr Index most_states = 400;
-  if (pattern().is_large && (states() > most_states || pattern().sums > 0)) return this->spectrum(spectrum, error);
-  dense_spectrum_.compute(measured_jacobian(), 16 * epsilon + error, spectrum);
 }
 
 Vector VectorField::derivative(std::span<const Vector* const> directions) {

@@ -3,12 +3,9 @@
 #include <optional>
 
 #include "bifold/core/expression/batch.hpp"
-#include "bifold/core/linear/dense_spectrum.hpp"
-#include "bifold/model/sizes.hpp"
+#include "bifold/model/scales.hpp"
 
 namespace bifold {
-
-class SparseSpectrum;
 
 /// Equations at given parameter values, with the working memory to evaluate them. One for each thread.
 class VectorField {
@@ -22,10 +19,11 @@ class VectorField {
   [[nodiscard]] Index unknowns() const { return pattern().states + pattern().parameters; }
   [[nodiscard]] const std::vector<double>& parameters() const { return parameters_; }
   [[nodiscard]] const std::vector<Span>& spans() const { return spans_; }
-  [[nodiscard]] const NaturalSizes& sizes() const { return sizes_; }
+  [[nodiscard]] const NaturalSizes& sizes() const { return scales_.sizes; }
   /// For each unknown, the size below which nothing new happens.
-  [[nodiscard]] const Vector& floor() const { return floor_; }
+  [[nodiscard]] const Vector& floor() const { return scales_.floor; }
 
+  [[nodiscard]] const Scales& scales() const { return scales_; }
   /// The initial state, with each varied parameter at its set value, or the nearer end of its span.
   [[nodiscard]] const Vector& start() const { return start_; }
   /// Sets the states of y to the initial ones for its parameters.
@@ -58,18 +56,12 @@ class VectorField {
   [[nodiscard]] const Vector& magnitudes();
   /// The largest residual relative to its magnitude: near epsilon at an equilibrium, in any units.
   [[nodiscard]] double backward_error();
-  /// Whether the residuals are no larger than rounding the unknowns, each in its scale, would make them.
-  [[nodiscard]] bool at_rounding_level();
-  /// Whether terms have grown so huge that their rounding leaves a residual which at typical sizes would be large.
-  [[nodiscard]] bool hides_terms();
-  /// The change of each unknown that counts as a unit of length.
-  void scale(Vector& scale);
+  /// What Scales says of this point.
+  [[nodiscard]] bool at_rounding_level() { return scales_.at_rounding_level(measured()); }
+  [[nodiscard]] bool hides_terms() { return scales_.hides_terms(measured()); }
+  void scale(Vector& scale) { scales_.at(measured(), scale); }
   /// The change of each residual over such a length.
   [[nodiscard]] Vector row_scale(const Vector& scale, double if_none = 1);
-  /// `error` is how far the point may be from the one meant, relative to its scale.
-  void spectrum(Spectrum& spectrum, double error = 0);
-  /// Every eigenvalue, if that is affordable for a few points.
-  void whole_spectrum(Spectrum& spectrum, double error);
   /// F_yy[u, v] and F_yyy[u, v, w]; a direction that is shorter than y is padded with zeros.
   [[nodiscard]] Vector second(const Vector& u, const Vector& v);
   [[nodiscard]] Vector third(const Vector& u, const Vector& v, const Vector& w);
@@ -83,25 +75,21 @@ class VectorField {
 
   Evaluator& load(Output output, const Vector& y);
   Vector derivative(std::span<const Vector* const> directions);
-  void choose_floors();
   void measure();
-  [[nodiscard]] double felt_floor(Index parameter);
-  [[nodiscard]] const Vector& usual_magnitudes();
+  [[nodiscard]] Linearisation measured();
 
   const Equations* equations_;
   std::vector<double> parameters_, fixed_;
   std::vector<Span> spans_;
   std::array<std::optional<Evaluator>, Equations::output_count> evaluators_;
   std::optional<Batch> batch_;
-  Vector start_, floor_, weight_, usual_magnitudes_;
+  Vector start_;
   Box box_;
-  NaturalSizes sizes_;
+  Scales scales_;
 
   Vector point_, residuals_, magnitudes_, features_;
   Jacobian jacobian_;
   bool measured_ = false;
-  DenseSpectrum dense_spectrum_;
-  std::shared_ptr<SparseSpectrum> sparse_spectrum_;
 };
 
 }  // namespace bifold

@@ -1,8 +1,8 @@
 #include "bifold/core/continuation/driver.hpp"
 
-#include <catch2/catch.hpp>
 #include <functional>
 #include <numbers>
+#include "catch.hpp"
 
 namespace bifold {
 namespace {

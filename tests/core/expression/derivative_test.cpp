@@ -1,8 +1,8 @@
 #include "bifold/core/expression/derivative.hpp"
 
-#include <catch2/catch.hpp>
 #include <cstdlib>
 #include <set>
+#include "catch.hpp"
 
 #include "bifold/core/expression/removable.hpp"
 #include "bifold/core/expression/tape.hpp"

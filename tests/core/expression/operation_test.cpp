@@ -1,7 +1,7 @@
 #include "bifold/core/expression/operation.hpp"
 
-#include <catch2/catch.hpp>
 #include <numbers>
+#include "catch.hpp"
 
 namespace bifold {
 

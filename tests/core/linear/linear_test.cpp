@@ -1,4 +1,4 @@
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include "bifold/core/linear/bordered.hpp"
 #include "bifold/core/linear/dense_spectrum.hpp"

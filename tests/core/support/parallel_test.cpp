@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <atomic>
-#include <catch2/catch.hpp>
 #include <chrono>
 #include <stdexcept>
 #include <thread>
+#include "catch.hpp"
 
 namespace bifold {
 

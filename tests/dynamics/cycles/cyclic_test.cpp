@@ -1,7 +1,7 @@
 #include "bifold/dynamics/cycles/cyclic.hpp"
 
 #include <Eigen/LU>
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include "bifold/core/support/random.hpp"
 

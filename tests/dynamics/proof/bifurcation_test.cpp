@@ -107,7 +107,7 @@ TEST_CASE("degenerate points, kinks and near misses are not proved") {
   CHECK_FALSE(is_proved(result, label));
   for (const std::string& listed : column_of(result, "points", "label").texts) {
     if (listed == label)
-      CHECK_THAT(join(result.attributes.get<Texts>("proof"), " "), Catch::Contains(label + " is not proved"));
+      CHECK_THAT(join(result.attributes.get<Texts>("proof"), " "), ContainsSubstring(label + " is not proved"));
   }
 }
 

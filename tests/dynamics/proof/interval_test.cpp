@@ -1,7 +1,7 @@
 #include <mpfr.h>
 
-#include <catch2/catch.hpp>
 #include <map>
+#include "catch.hpp"
 
 #include "bifold/core/support/random.hpp"
 #include "bifold/dynamics/proof/inertia.hpp"

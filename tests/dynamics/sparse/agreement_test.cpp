@@ -2,6 +2,7 @@
 #include "bifold/core/linear/bordered.hpp"
 #include "bifold/dynamics/branches/branch_set.hpp"
 #include "bifold/dynamics/curves/plane.hpp"
+#include "bifold/dynamics/stability/flow.hpp"
 #include "studies.hpp"
 
 using namespace bifold;
@@ -29,11 +30,12 @@ struct Compiled {
 
   Equations equations;
   VectorField field;
+  FlowStability flow{field};
 };
 
 Diagram diagram_by(Algebra algebra, const Model& model, const std::vector<Range>& ranges, bool from_init) {
   Compiled line(model, {ranges[0]}, algebra);
-  Diagram diagram = from_init ? diagram_from_init(line.field) : full_diagram(line.field);
+  Diagram diagram = from_init ? diagram_from_init(line.flow) : full_diagram(line.flow);
   Compiled plane(model, ranges, algebra);
   if (ranges.size() == 2) extend_to_plane(plane.field, diagram);
   CHECK_FALSE(diagram.remarks.partial);
@@ -171,7 +173,7 @@ TEST_CASE("eigenvalues are right when the elements of an array are decades apart
   Compiled compiled(model, {}, Algebra::sparse);
   REQUIRE(compiled.field.linearise(compiled.field.start()));
   Spectrum spectrum;
-  compiled.field.spectrum(spectrum);
+  compiled.flow.spectrum(spectrum, 0);
   CHECK(spectrum.unstable() == 1);
   CHECK(std::abs(spectrum.eigenvalues.at(0).value - 5.9) < 1e-8);
 }
@@ -183,7 +185,7 @@ TEST_CASE("eigenvalues are right under strong transport, by either path") {
     Compiled compiled(model, {}, algebra);
     REQUIRE(compiled.field.linearise(compiled.field.start()));
     Spectrum spectrum;
-    compiled.field.spectrum(spectrum);
+    compiled.flow.spectrum(spectrum, 0);
     CHECK(spectrum.unstable() == 0);
     CHECK(std::abs(spectrum.eigenvalues.at(0).value - (2 * std::sqrt(3) * std::cos(std::acos(-1) / 201) - 3.5)) < 1e-8);
   }
@@ -194,7 +196,9 @@ TEST_CASE("two speeds of transport give no false instability") {
   const Result result = equilibria_of("size n = 200\n" + ends + R"(let v[0] = 0, v[n+1] = 0
 u[i in 1..n]' = 3*u[i-1] - 3.5*u[i] + u[i+1] + 1e-200*v[i]
 v[i in 1..n]' = v[i-1] - 3.5*v[i] + 3*v[i+1] + 1e-200*u[i])");
-  CHECK((result.partial() || column_of(result, "equilibria", "stable").numbers == std::vector{1.0}));
+  REQUIRE(table_of(result, "equilibria").rows == 1);
+  const double stable = column_of(result, "equilibria", "stable").numbers[0];
+  CHECK((result.partial() ? std::isnan(stable) : stable == 1));
 }
 
 TEST_CASE("the endemic state is found although the first epidemic all but ends the infection") {

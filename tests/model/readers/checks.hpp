@@ -1,8 +1,8 @@
 #pragma once
 
-#include <catch2/catch.hpp>
 #include <string>
 #include <vector>
+#include "catch.hpp"
 
 #include "bifold/model/readers/reader.hpp"
 #include "bifold/support/error.hpp"

@@ -188,5 +188,5 @@ TEST_CASE("an expression alone may hold members, indices, calls and strings") {
   CHECK(call.joint == Joint::less);
   CHECK(call.arguments()[0].form == Form::string);
   CHECK(call.arguments()[0].text == "a b");
-  CHECK_THROWS_WITH(parse_expression({"claim", "a b"}), Catch::Contains("operator is missing"));
+  CHECK_THROWS_WITH(parse_expression({"claim", "a b"}), ContainsSubstring("operator is missing"));
 }

@@ -12,7 +12,7 @@ namespace {
 void check_refusals(const std::vector<std::pair<std::string, std::string>>& cases) {
   for (const auto& [source, cause] : cases) {
     CAPTURE(source.substr(0, 200));
-    CHECK_THAT(refusal(source), Contains(cause) && Catch::StartsWith("m.model:"));
+    CHECK_THAT(refusal(source), Contains(cause) && Catch::Matchers::StartsWith("m.model:"));
   }
 }
 

@@ -1,11 +1,11 @@
 #include "bifold/results/report/figure.hpp"
 
 #include <algorithm>
-#include <catch2/catch.hpp>
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
 #include <sstream>
+#include "catch.hpp"
 
 #include "bifold/results/report/figure/builders.hpp"
 #include "bifold/results/report/figure/page.hpp"

@@ -1,4 +1,4 @@
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include "bifold/results/report/export.hpp"
 #include "bifold/results/report/grid.hpp"

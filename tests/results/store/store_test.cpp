@@ -4,9 +4,9 @@
 #include <sys/resource.h>
 
 #include <algorithm>
-#include <catch2/catch.hpp>
 #include <csignal>
 #include <numeric>
+#include "catch.hpp"
 
 #include "bifold/support/error.hpp"
 #include "sample_result.hpp"

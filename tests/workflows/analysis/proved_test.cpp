@@ -109,8 +109,8 @@ TEST_CASE("verdicts show the enclosure") {
   const auto [lower, upper] = outcome.claims.at(0).enclosure.value_or(std::array{0.0, 0.0});
   CHECK(lower < 1 / 3.0L);
   CHECK(upper > 1 / 3.0L);
-  CHECK_THAT(verdicts_text({&outcome, 1}), Catch::Contains("proved: [0.33333333333333, 0.33333333333334]"));
-  CHECK_THAT(verdicts_json({&outcome, 1}), Catch::Contains("\"enclosure\":[0.3333"));
+  CHECK_THAT(verdicts_text({&outcome, 1}), ContainsSubstring("proved: [0.33333333333333, 0.33333333333334]"));
+  CHECK_THAT(verdicts_json({&outcome, 1}), ContainsSubstring("\"enclosure\":[0.3333"));
 }
 
 TEST_CASE("claims name a reaction's local parameter") {

@@ -82,7 +82,7 @@ TEST_CASE("a partial run decides nothing") {
                "model = 'm.model'\n[runs.r]\ncommand = 'simulate'\nuntil = 2\n[[claims]]\nholds = 'final.x < 0'");
   const ClaimOutcome claim = verify({folder.path("a.toml")}).at(0).claims.at(0);
   CHECK(claim.verdict == Verdict::inconclusive);
-  CHECK_THAT(claim.reason, Catch::Contains("partial"));
+  CHECK_THAT(claim.reason, ContainsSubstring("partial"));
 }
 
 TEST_CASE("for_all tries the corners and the inside, and shows a counterexample") {
@@ -152,13 +152,13 @@ TEST_CASE("a mistake is an error with its file, line, cause and remedy") {
       {"[figures.f]\nrun = 'curve'\ny = 'xx'", 17, "did you mean 'x'?"},
   }));
   CHECK_THROWS_WITH(verified(header + added),
-                    Catch::Contains("analysis.toml:" + std::to_string(line) + ":") && Catch::Contains(message));
+                    ContainsSubstring("analysis.toml:" + std::to_string(line) + ":") && ContainsSubstring(message));
 }
 
 TEST_CASE("verifying nothing is an error") {
   const ScratchFolder folder;
-  CHECK_THROWS_WITH(verify({folder.path()}), Catch::Contains("no analysis.toml"));
-  CHECK_THROWS_WITH(verified("title = 'Empty'"), Catch::Contains("nothing to verify"));
+  CHECK_THROWS_WITH(verify({folder.path()}), ContainsSubstring("no analysis.toml"));
+  CHECK_THROWS_WITH(verified("title = 'Empty'"), ContainsSubstring("nothing to verify"));
 }
 
 }  // namespace bifold::testing

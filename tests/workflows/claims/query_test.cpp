@@ -102,7 +102,7 @@ TEST_CASE("texts, arrays and R0 can be asked for") {
                    diagram_request("a=-1:1"));
   CHECK(hopf("hopf[1].criticality == \"supercritical\"").is_true());
   CHECK(hopf("hopf[1].frequency").value == near(1));
-  CHECK_THROWS_WITH(hopf("hopf[1].criticality != \"super\""), Catch::Contains("supercritical subcritical"));
+  CHECK_THROWS_WITH(hopf("hopf[1].criticality != \"super\""), ContainsSubstring("supercritical subcritical"));
 
   const Asked array("size n = 4\nu[i in 1..n]' = i - u[i]");
   CHECK(array("at(equilibrium[1], sum(i in 1..n, u[i]) + u[n])").value == near(14));
@@ -133,7 +133,7 @@ TEST_CASE("mistakes are refused before anything is evaluated") {
       {"sqrt(1, 2)", "takes 1 argument"},
       {"runs.other.a", "unknown run 'other'"},
   }));
-  CHECK_THROWS_WITH(ask.query(words), Catch::Contains(message));
+  CHECK_THROWS_WITH(ask.query(words), ContainsSubstring(message));
 }
 
 TEST_CASE("threads share one query") {

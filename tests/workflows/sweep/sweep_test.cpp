@@ -1,8 +1,8 @@
 #include "bifold/workflows/sweep/sweep.hpp"
 
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <set>
+#include "catch.hpp"
 
 #include "bifold/core/support/parallel.hpp"
 #include "bifold/model/readers/source.hpp"

@@ -1,12 +1,12 @@
 #include "bifold/core/continuation/corrector.hpp"
 
+#include "bifold/core/continuation/newton.hpp"
+
 namespace bifold {
 namespace {
 
-constexpr int most_iterations = 12;
-/// Two solutions that are nearer than this are one.
-constexpr double same_point = 1e-6;
-constexpr double edge_slack = 1e-10;
+/// The last update is <= this share of the reach, so that a short step is as well corrected as a long one.
+constexpr double share_of_reach = 1e-3;
 
 }  // namespace
 
@@ -56,37 +56,33 @@ bool Arc::is_near(const Vector& y, double slack) const {
   return scaled_norm(y - at(std::clamp(fraction, 0.0, 1.0)), from.scale) <= 0.1 * length_ + slack;
 }
 
-bool Corrector::correct(CurvePoint& point, const Vector& direction, double reach) {
-  normal_ = direction.cwiseQuotient(point.scale).cwiseQuotient(point.scale);
-  double previous = infinity, travelled = 0;
-  for (iterations_ = 1; iterations_ <= most_iterations; ++iterations_) {
-    if (!system_.linearise(point.y) || !system_.factor(normal_, point.scale)) return false;
-    system_.newton_step(0, step_);
-    const double length = scaled_norm(step_, point.scale);
-    travelled += length;
-    if (!(travelled <= reach + same_point)) return false;
-    // Near a branch point, and on a fine grid, rounding keeps the updates from shrinking any further.
-    const bool is_slow = length > 0.3 * previous;
-    if (length <= std::min(system_.tolerance(), 1e-3 * reach + 1e-15) ||
-        (is_slow && length <= std::min(same_point, 0.3 * reach + 1e-13) && system_.at_rounding_level())) {
-      if (!finish(point)) return false;
-      for (int more = 0; more < 3 && system_.is_tangent_doubtful(step_, point.tangent); ++more) {
-        if (!system_.linearise(point.y) || !system_.factor(normal_, point.scale)) return false;
-        system_.newton_step(0, step_);
-        if (!(scaled_norm(step_, point.scale) <= same_point) || !finish(point)) return false;
-      }
-      return true;
-    }
-    if (length > previous && iterations_ > 2) return false;
-    point.y += step_;
-    previous = length;
-  }
-  return false;
+double Corrector::update(const Vector& y, const Vector& scale) {
+  if (!system_.linearise(y) || !system_.factor(normal_, scale)) return not_a_number;
+  system_.newton_step(0, step_);
+  return scaled_norm(step_, scale);
 }
 
-/// Applies the last update. The tangent is that from before it.
+bool Corrector::correct(CurvePoint& point, const Vector& direction, double reach) {
+  normal_ = direction.cwiseQuotient(point.scale).cwiseQuotient(point.scale);
+  const NewtonOptions options{.tolerance = std::min(system_.tolerance(), share_of_reach * reach + 4 * epsilon),
+                              .stall = std::min(tolerance::singular, 0.3 * reach + tolerance::exact),
+                              .reach = reach + tolerance::singular,
+                              .must_contract = true};
+  const NewtonReport report = newton([&](const Vector& y, Vector&) { return update(y, point.scale); }, point.y, step_,
+                                     options, [&] { return system_.at_rounding_level(); });
+  iterations_ = report.iterations;
+  point.error = report.last_length;
+  if (!report.has_converged || !finish(point)) return false;
+  for (int more = 0; more < 3 && system_.is_tangent_doubtful(step_, point.tangent); ++more) {
+    if (!(update(point.y, point.scale) <= tolerance::singular)) return false;
+    point.y += step_;
+    if (!finish(point)) return false;
+  }
+  return true;
+}
+
+/// The tangent is that from before the last update.
 bool Corrector::finish(CurvePoint& point) {
-  point.y += step_;
   system_.null_direction(point.tangent);
   point.orientation = system_.orientation();
   system_.scale(point.scale);
@@ -112,7 +108,7 @@ std::optional<CurvePoint> Corrector::point_where(const Arc& arc, Index coordinat
   const double guess = arc.fraction_where(coordinate, value);
   CurvePoint held{arc.at(guess), arc.from.scale, arc.direction(guess)};
   held.y[coordinate] = value;
-  if (correct_holding(held, coordinate, 0.2 * arc.length()) && arc.is_near(held.y, 1e-9)) return held;
+  if (correct_holding(held, coordinate, 0.2 * arc.length()) && arc.is_near(held.y, tolerance::no_share)) return held;
 
   // Where the coordinate hardly moves, as beside a fold, holding it is ill-conditioned, but bisection is not.
   std::optional<CurvePoint> point;
@@ -124,18 +120,19 @@ std::optional<CurvePoint> Corrector::point_where(const Arc& arc, Index coordinat
     point = std::move(next);
     ((point->y[coordinate] < value) == (arc.to.y[coordinate] > arc.from.y[coordinate]) ? low : high) = middle;
   }
-  if (!point || std::abs(point->y[coordinate] - value) > 1e-9 * point->scale[coordinate]) return std::nullopt;
+  if (!point || std::abs(point->y[coordinate] - value) > tolerance::no_share * point->scale[coordinate])
+    return std::nullopt;
   point->y[coordinate] = value;
   return point;
 }
 
 bool Corrector::passes_through(const Arc& arc, const Vector& y) {
-  if (!arc.is_near(y, same_point)) return false;
+  if (!arc.is_near(y, tolerance::singular)) return false;
   const double fraction = std::clamp(arc.fraction_of(y), 0.0, 1.0);
   const Vector direction = arc.direction(fraction);
   CurvePoint point{arc.at(fraction), arc.from.scale};
   point.y += scaled_dot(y - point.y, direction, point.scale) * direction;
-  const auto has_arrived = [&] { return scaled_norm(point.y - y, arc.from.scale) <= same_point; };
+  const auto has_arrived = [&] { return same_point(point.y, y, arc.from.scale, tolerance::rough); };
   return has_arrived() || (correct(point, direction, 0.3 * arc.length()) && has_arrived());
 }
 
@@ -143,7 +140,7 @@ std::optional<Exit> find_exit(const Arc& arc, const Box& box) {
   std::optional<Exit> first;
   for (Index i = 0; i < box.lower.size(); ++i) {
     const double edge = std::clamp(arc.to.y[i], box.lower[i], box.upper[i]);
-    const double slack = edge_slack * arc.from.scale[i];
+    const double slack = tolerance::on_edge * arc.from.scale[i];
     if (std::abs(arc.to.y[i] - edge) <= slack) continue;
     const bool starts_on_edge =
         (arc.from.y[i] - edge) * (arc.to.y[i] - edge) >= 0 || std::abs(arc.from.y[i] - edge) <= slack;

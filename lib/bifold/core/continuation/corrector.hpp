@@ -51,6 +51,7 @@ class Corrector {
   [[nodiscard]] int iterations() const { return iterations_; }
 
  private:
+  double update(const Vector& y, const Vector& scale);
   bool finish(CurvePoint& point);
 
   System& system_;

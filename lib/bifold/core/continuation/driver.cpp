@@ -13,7 +13,7 @@ double step_past_edge(const CurvePoint& point, const Box& box) {
   double distance = infinity;
   for (Index i = 0; i < box.lower.size(); ++i) {
     const double speed = point.tangent[i];
-    if (std::abs(speed) < 1e-6 * point.scale[i]) continue;
+    if (std::abs(speed) < tolerance::singular * point.scale[i]) continue;
     distance = std::min(distance, std::abs(((speed > 0 ? box.upper[i] : box.lower[i]) - point.y[i]) / speed));
   }
   return 1.2 * distance + 0.02;

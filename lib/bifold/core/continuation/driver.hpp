@@ -8,9 +8,9 @@ namespace bifold {
 struct StepLimits {
   double initial = 2e-3;
   double longest = 0.35;
-  double forced = 1e-7;       ///< A monitor must make do with a step this short.
-  double shortest = 1e-14;    ///< A step refused at this length ends the curve.
-  double turn_radians = 0.3;  ///< Between the tangents at the two ends of a step.
+  double forced = tolerance::rough;       ///< A monitor must make do with a step this short.
+  double shortest = tolerance::rounding;  ///< A step refused at this length ends the curve.
+  double turn_radians = 0.3;              ///< Between the tangents at the two ends of a step.
   int points = 20'000;
 };
 

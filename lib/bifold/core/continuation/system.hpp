@@ -1,14 +1,15 @@
 #pragma once
 
-#include "bifold/core/linear/vector.hpp"
+#include "bifold/core/continuation/tolerances.hpp"
 
 namespace bifold {
 
 struct CurvePoint {
   Vector y;
-  Vector scale;         ///< The change of each unknown that counts as a unit of length here.
-  Vector tangent;       ///< Of unit length in that scale.
-  int orientation = 1;  ///< The sign of det [G_y; tangent], which changes where curves cross.
+  Vector scale;                 ///< The change of each unknown that counts as a unit of length here.
+  Vector tangent;               ///< Of unit length in that scale.
+  int orientation = 1;          ///< The sign of det [G_y; tangent], which changes where curves cross.
+  double error = not_a_number;  ///< A length.
 
   void reverse() {
     tangent = -tangent;
@@ -42,7 +43,7 @@ class System {
   /// The sign of the factored matrix's determinant.
   virtual int orientation() { return 1; }
   /// Newton's method stops at an update of this length.
-  [[nodiscard]] virtual double tolerance() const { return 1e-11; }
+  [[nodiscard]] virtual double tolerance() const { return tolerance::resolution; }
   /// A chance to renew borders or meshes at an accepted point, which may be expressed anew, together with the
   /// curve's second derivative there.
   virtual void adapt(CurvePoint& /*point*/, Vector& /*curvature*/) {}

@@ -3,6 +3,12 @@
 #include <boost/math/tools/toms748_solve.hpp>
 
 namespace bifold {
+namespace {
+
+/// A test has a zero, not a jump, if it falls to <= least_fall of its value at an end.
+constexpr double least_fall = 1e-3;
+
+}  // namespace
 
 std::optional<TestZero> find_zero(Corrector& corrector, const Arc& arc, Sample low, Sample high, double noise,
                                   const std::function<double(const CurvePoint&)>& test) {
@@ -18,13 +24,14 @@ std::optional<TestZero> find_zero(Corrector& corrector, const Arc& arc, Sample l
       least = std::abs(value);
       best = {std::move(*point), fraction, 2 * (least + noise) / slope + 16 * epsilon};
     }
-    return std::abs(value) > std::max(noise, 1e-15 * slope) ? value : 0.0;
+    return std::abs(value) > std::max(noise, 4 * epsilon * slope) ? value : 0.0;
   };
-  const auto is_narrow = [&](double a, double b) { return std::abs(b - a) * arc.length() <= 1e-14; };
+  const auto is_narrow = [&](double a, double b) { return std::abs(b - a) * arc.length() <= tolerance::rounding; };
   std::uintmax_t evaluations = 40;
   boost::math::tools::toms748_solve(value_at, low.fraction, high.fraction, low.value, high.value, is_narrow,
                                     evaluations);
-  const bool has_fallen = least <= 1e-3 * std::max(std::abs(low.value), std::abs(high.value)) || least <= 10 * noise;
+  const bool has_fallen =
+      least <= least_fall * std::max(std::abs(low.value), std::abs(high.value)) || least <= 10 * noise;
   return has_fallen && least <= std::min(std::abs(low.value), std::abs(high.value)) + noise ? best : std::nullopt;
 }
 

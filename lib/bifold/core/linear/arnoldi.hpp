@@ -18,6 +18,6 @@ enum class Wanted { largest_modulus, largest_real_part };
 
 /// `count` eigenpairs of a large map, by the restarted Arnoldi method from `start`. `count` + 2 is below its size.
 [[nodiscard]] Eigenpairs arnoldi(const LinearMap& map, const Vector& start, Index count, Wanted wanted,
-                                 double tolerance = 1e-12);
+                                 double tolerance = 1000 * epsilon);
 
 }  // namespace bifold

@@ -92,7 +92,7 @@ void balance(const Jacobian& jacobian, Vector& units) {
       const double ratio = mass[i] * rows[i] / units[i] / (columns[i] * units[i]);
       if (!std::isnormal(ratio) || (ratio < harmless && ratio > 1 / harmless)) continue;
       // The square root would do for one state alone, but two that feed each other would overshoot.
-      units[i] = std::clamp(units[i] * std::cbrt(ratio), 1e-150, 1e150);
+      units[i] = std::clamp(units[i] * std::cbrt(ratio), std::sqrt(all_but_zero), 1 / std::sqrt(all_but_zero));
       has_changed = true;
     }
     if (!has_changed) return;

@@ -9,7 +9,7 @@
 namespace bifold {
 
 /// The shortest x that minimises |a x - b|, with directions that `a` shrinks by `threshold` or more counted as null.
-[[nodiscard]] Vector least_squares(const Matrix& a, const Vector& b, double threshold = 1e-12);
+[[nodiscard]] Vector least_squares(const Matrix& a, const Vector& b, double threshold = 4096 * epsilon);
 
 /// Orthonormal columns that span the directions which `a` maps to less than `threshold`.
 [[nodiscard]] Matrix null_space(const Matrix& a, double threshold);

@@ -21,7 +21,7 @@ bool DenseLu<Scalar>::factor(const Vector& scale) {
   for (Index i = 0; i < n; ++i) {
     double norm = 0;
     for (Index j = 0; j < n; ++j) norm += size_of(a[i * n + j]) * scale[j];
-    if (!(norm > 1e-300 && norm < infinity)) return false;
+    if (!(norm > all_but_zero && norm < infinity)) return false;
     row_weight_[i] = 1 / norm;
   }
   double least = 1;

@@ -7,6 +7,11 @@
 namespace bifold {
 namespace {
 
+/// An eigenvalue of modulus <= drowned * norm has under ten digits from the QR algorithm.
+constexpr double drowned = 1e-6;
+/// Two computations of one eigenvalue differ by <= double_root_error * norm, even if it is double.
+constexpr double double_root_error = 1e-7;
+
 /// From the trace and the determinant, which keeps the smaller eigenvalue accurate however small it is.
 void append_pair(const Matrix& a, const Matrix& m, double uncertainty, Spectrum& spectrum) {
   const double mean = (a(0, 0) + a(1, 1)) / 2, half_gap = (a(0, 0) - a(1, 1)) / 2;
@@ -73,7 +78,7 @@ void refine_small(const Matrix& a, const Matrix& magnitudes, double norm, double
   while (count < n && std::norm((*large)[count]) * norm > largest) ++count;
   // The inverse of a matrix that is singular to rounding has false large eigenvalues, which the first list belies.
   for (Index k = 0; k < count; ++k) {
-    if (std::abs(1 / std::abs((*large)[k]) - std::abs(found[k].value)) > 1e-7 * norm) count = k;
+    if (std::abs(1 / std::abs((*large)[k]) - std::abs(found[k].value)) > double_root_error * norm) count = k;
   }
   // Neither list may be cut between the members of a pair.
   const auto splits_pair = [&](Index k) {
@@ -103,7 +108,7 @@ void append_block_spectrum(Matrix& block, Matrix& magnitudes, double uncertainty
   }
   const double norm = magnitudes.colwise().sum().maxCoeff();
   for (const Complex value : *values) spectrum.eigenvalues.push_back({value, uncertainty * norm});
-  if (values->cwiseAbs2().minCoeff() > 1e-12 * norm * norm) return;
+  if (values->cwiseAbs2().minCoeff() > std::pow(drowned * norm, 2)) return;
   const std::span<Eigenvalue> found = std::span(spectrum.eigenvalues).last(block.rows());
   std::ranges::sort(found, {}, [](const Eigenvalue& e) { return std::abs(e.value); });
   refine_small(block, magnitudes, norm, uncertainty, found);

@@ -157,7 +157,7 @@ std::optional<ComplexVector> hessenberg_eigenvalues(Matrix& h) {
 // Column operations from the right make H - value upper triangular: (H - value) G = U. The eigenvector is G U^-1 b.
 ComplexVector hessenberg_eigenvector(const Eigen::Ref<const Matrix>& h, Complex value) {
   const Index m = h.rows();
-  const double tiny = epsilon * (std::abs(value) + 1e-100);
+  const double tiny = epsilon * (std::abs(value) + 1 / safe_range);
   ComplexVector x = ComplexVector::Ones(m), column = h.col(m - 1), multipliers(m);
   std::vector<char> swapped(m, 0);
   column[m - 1] -= value;

@@ -1,86 +1,75 @@
 #include "bifold/core/linear/krylov.hpp"
 
-#include <Spectra/LinAlg/Lanczos.h>
-
 #include "bifold/core/linear/hessenberg.hpp"
-#include "bifold/core/linear/spectra_support.hpp"
 
 namespace bifold {
 
-using spectra::Arnoldi;
-using spectra::Wrapped;
-
-struct Krylov::Engine {
-  spectra::Operator map;
-  Index most;
-  bool is_symmetric;
-  std::optional<Arnoldi> general;
-  std::optional<Spectra::Lanczos<double, Wrapped>> lanczos;
-  Index products = 0;
-
-  [[nodiscard]] Arnoldi& space() { return is_symmetric ? *lanczos : *general; }
-};
-
-Krylov::Krylov(LinearMap map, Index most, bool is_symmetric)
-    : engine_(new Engine{{std::move(map)}, most, is_symmetric}) {}
-
-bool Krylov::suits(Index most, bool is_symmetric) const {
-  return engine_->most >= most && engine_->is_symmetric == is_symmetric;
-}
-
+// From the image of the vector, which is within the range of the map.
 void Krylov::start(const Vector& vector) {
-  Engine& engine = *engine_;
-  engine.map.work.resize(vector.size());
-  engine.map.unit = 0;
-  if (engine.is_symmetric && !engine.lanczos) engine.lanczos.emplace(Wrapped(engine.map, {}), engine.most);
-  if (!engine.is_symmetric && !engine.general) engine.general.emplace(Wrapped(engine.map, {}), engine.most);
-  const Vector unit = vector.normalized();
-  Eigen::Map<const Vector> view(unit.data(), unit.size());
-  engine.space().init(view, engine.products);
-  spectra::FirstStep::orthogonalise(engine.space());
+  basis_.resize(vector.size(), most_ + 1);
+  hessenberg_.setZero(most_ + 1, most_);
+  dimension_ = 0;
+  Vector image = vector.normalized();
+  map_(image);
+  unit_ = image.norm();
+  basis_.col(0) = image / unit_;
 }
 
-Krylov::~Krylov() = default;
+/// Gram-Schmidt, again while it cancels most of v (Daniel, Gragg, Kaufman and Stewart). Returns the length that is
+/// left, or 0 if v lies in the space.
+double Krylov::orthogonalise(Vector& v, Index columns, Eigen::Ref<Vector> along) const {
+  const auto basis = basis_.leftCols(columns);
+  const double first = v.norm();
+  double length = first;
+  for (int pass = 0; pass < 3 && length > epsilon * first; ++pass) {
+    const Vector parts = basis.transpose() * v;
+    v.noalias() -= basis * parts;
+    along += parts;
+    if (const double before = std::exchange(length, v.norm()); length > 0.1 * before) return length;
+  }
+  return std::isfinite(length) ? 0 : length;
+}
 
 bool Krylov::grow(Index dimension) {
-  Arnoldi& space = engine_->space();
-  if (!std::isfinite(space.f_norm())) return false;
-  space.factorize_from(space.subspace_dim(), dimension, engine_->products);
-  Matrix h = space.matrix_H().topLeftCorner(dimension, dimension);
+  Vector v;
+  for (Index& j = dimension_; j < dimension; ++j) {
+    v = basis_.col(j);
+    map_(v);
+    double length = hessenberg_(j + 1, j) = orthogonalise(v, j + 1, hessenberg_.col(j).head(j + 1));
+    if (length == 0) {  // The space is invariant, so any new direction goes on.
+      v = Vector::NullaryExpr(v.size(), [&] { return random_.uniform(-1, 1); });
+      Vector unused = Vector::Zero(j + 1);
+      length = orthogonalise(v, j + 1, unused);
+    }
+    if (!std::isfinite(length)) return false;
+    basis_.col(j + 1) = v * (length > 0 ? 1 / length : 0);
+  }
+  Matrix h = hessenberg_.topLeftCorner(dimension, dimension);
   const std::optional<ComplexVector> values = hessenberg_eigenvalues(h);
   if (!values) return false;
-  values_ = engine_->map.unit * *values;
-  if (engine_->is_symmetric) values_.imag().setZero();
+  values_ = *values;
+  if (is_symmetric_) values_.imag().setZero();
   return true;
 }
 
 Krylov::RitzPair Krylov::pair(Complex value) const {
-  const Arnoldi& space = engine_->space();
   const Index m = values_.size();
-  const Complex scaled = value / engine_->map.unit;
-  ComplexVector coordinates = hessenberg_eigenvector(space.matrix_H().topLeftCorner(m, m), scaled);
-  const double residual = space.f_norm() * std::abs(coordinates[m - 1]) / std::abs(scaled);
+  ComplexVector coordinates = hessenberg_eigenvector(hessenberg_.topLeftCorner(m, m), value);
+  const double residual = hessenberg_(m, m - 1) * std::abs(coordinates[m - 1]) / std::abs(value);
   return {value, std::move(coordinates), residual};
-}
-
-Vector Krylov::vector(const Vector& coordinates) const {
-  return engine_->space().matrix_V().leftCols(coordinates.size()) * coordinates;
 }
 
 // The next unit basis vector is A p(A) start over the product of H's subdiagonal, with p the characteristic
 // polynomial of H. Along a left eigenvector it has no more than 1.
 double Krylov::gain(Complex point) const {
-  const Arnoldi& space = engine_->space();
-  const Index m = values_.size();
-  const double unit = engine_->map.unit;
-  double square = std::norm(point / unit);
+  constexpr double same_value = 1e-12;
+  double square = std::norm(point / unit_);
   int exponent = 0;
-  for (Index j = 0; j < m; ++j) {
-    const double below = unit * (j + 1 < m ? space.matrix_H()(j + 1, j) : space.f_norm());
-    if (below == 0)
-      return (values_.head(m).array() - point).abs2().minCoeff() > 1e-24 * std::norm(point) ? infinity : 0;
+  for (Index j = 0; j < values_.size(); ++j) {
+    const double below = hessenberg_(j + 1, j);
+    if (below == 0) return (values_.array() - point).abs().minCoeff() > same_value * std::abs(point) ? infinity : 0;
     square *= std::norm(point - values_[j]) / (below * below);
-    if (square > 1e-100 && square < 1e100) continue;
+    if (square * safe_range > 1 && square < safe_range) continue;
     int power = 0;
     square = std::frexp(square, &power);
     exponent += power;

@@ -5,8 +5,20 @@
 namespace bifold {
 namespace {
 
+/// Of the radius that holds the unstable eigenvalues: near its middle, and no round number, which one might be.
+constexpr double first_shift = 0.4567;
+/// shift >= nearest_shift * norm, or rounding in the matrix would hide the shift.
+constexpr double nearest_shift = 1e-13;
+/// An eigenvalue with real part > -critical * shift may hide another behind it, so the search goes on without it.
+constexpr double critical = 1e-3;
+/// A Ritz pair with residual < converging is worth waiting for.
+constexpr double converging = 1e-2;
+/// A vector is new if > independent of its length lies outside the locked space: far more than its error.
+constexpr double independent = 1e-5;
+/// Eigenvalues that differ by <= same_eigenvalue of their size are copies, to the accuracy of Ritz values.
+constexpr double same_eigenvalue = 1e-6;
 /// Of a Ritz pair's residual. A symmetric matrix's eigenvalue errs by about its square.
-constexpr double tolerance = 1e-9, symmetric_tolerance = 1e-6;
+constexpr double ritz_tolerance = 1e-9, symmetric_tolerance = 1e-6;
 constexpr Index most_locked = 400;
 constexpr Index largest_space = 120, largest_optional_space = 44;
 /// Stable eigenvalues show a crossing coming. So many are sought, and one more is kept.
@@ -36,10 +48,10 @@ void Rightmost::compute(const Jacobian& jacobian, const SpectralBounds& bounds, 
 }
 
 bool Rightmost::descend() {
-  const double least_shift = 1e-13 * bounds_->norm;
+  const double least_shift = nearest_shift * bounds_->norm;
   const Vector scale = (bounds_->units.array() > 0).select(bounds_->units, 1.0);
   reach_ = bounds_->radius;
-  shift_ = std::max(0.4567 * reach_, least_shift);
+  shift_ = std::max(first_shift * reach_, least_shift);
   for (rung_ = 0;; ++rung_) {
     if (!solver_.factor(*jacobian_, scale, shift_)) return false;
     for (const WarmStart& start : warm_starts_) {
@@ -94,15 +106,15 @@ Rightmost::Candidates Rightmost::examine(const Krylov& space, bool wants_leading
     if (value.real() < 0 && !is_leading && !is_oscillation) continue;
 
     Krylov::RitzPair pair = space.pair(ritz);
-    if (pair.residual <= (bounds_->is_symmetric ? symmetric_tolerance : tolerance)) {
-      found.has_critical |= value.real() > -1e-3 * shift_;
+    if (pair.residual <= (bounds_->is_symmetric ? symmetric_tolerance : ritz_tolerance)) {
+      found.has_critical |= value.real() > -critical * shift_;
       found.dimension += dimension_of(value);
       found.converged.push_back(std::move(pair));
     } else if (value.real() >= 0) {
       found.awaits_critical |= is_in_rung;
     } else {
       found.awaits_stable |=
-          (wants_leading && ahead < sought_stable) || (is_oscillation && is_in_rung && pair.residual < 1e-2);
+          (wants_leading && ahead < sought_stable) || (is_oscillation && is_in_rung && pair.residual < converging);
       if (!is_oscillation && oscillations >= sought_stable) break;
       wants_leading = wants_leading && is_oscillation;
     }
@@ -123,7 +135,7 @@ Index Rightmost::lock(const Krylov& space, const Candidates& candidates) {
       deflate(v);
       deflate(v);
       // Two copies of one eigenvalue may have given the same vector; another start will find the second.
-      if (!(v.norm() > 1e-5 * length)) break;
+      if (!(v.norm() > independent * length)) break;
       basis_.col(columns_++) = v.normalized();
     }
     if (columns_ - first < dimension_of(pair.value)) columns_ = first;
@@ -141,7 +153,7 @@ void Rightmost::resume(const WarmStart& start) {
   deflate(v);
   const Index most =
       std::min(std::max(largest_optional_space, 20 + 4 * std::ssize(start.values)), dimension_ - columns_);
-  if (!(v.norm() > 1e-6) || most < 1) return;
+  if (!(v.norm() > 0.1 * independent) || most < 1) return;
   Index expected = 0;
   for (const Complex value : start.values) expected += dimension_of(value);
   Krylov& space = start_space(v, most);
@@ -221,10 +233,13 @@ void Rightmost::keep_and_report(double error, Spectrum& spectrum) {
   double last = 0;
   for (const Locked& found : locked_) {
     const Complex value = found.value;
-    const auto is_copy = [&](Complex other) { return std::abs(other - value) <= 1e-6 * (std::abs(value) + shift_); };
+    const auto is_copy = [&](Complex other) {
+      return std::abs(other - value) <= same_eigenvalue * (std::abs(value) + shift_);
+    };
     if (value.real() < 0) {
       const bool is_oscillation = is_lightly_damped(value) && ++oscillations <= sought_stable;
-      if (stable > sought_stable && !is_oscillation && std::abs(value.real() - last) > 1e-6 * std::abs(last)) continue;
+      if (stable > sought_stable && !is_oscillation && std::abs(value.real() - last) > same_eigenvalue * std::abs(last))
+        continue;
       stable += dimension_of(value);
       last = value.real();
     }

@@ -44,7 +44,7 @@ bool SparseBordered<Scalar>::factor(const Jacobian& jacobian, const Vector& scal
     }
     for (Index c = 0; c < k; ++c) weights_[size + b] += size_of(corner_(b, c)) * scale_[size + c];
   }
-  if (!(weights_.minCoeff() > 1e-300) || !weights_.allFinite()) return false;
+  if (!(weights_.minCoeff() > all_but_zero) || !weights_.allFinite()) return false;
   weights_ = weights_.cwiseInverse();
   care_ = 0;
   return factor_with_care();
@@ -121,7 +121,7 @@ double SparseBordered<Scalar>::refine(bool transposed) {
   eliminate(solution_, transposed);
   if (is_trusted_) return 0;
   double error = residual(transposed);
-  is_trusted_ = borders() == 0 && error > 0 && error <= 1e-14;
+  is_trusted_ = borders() == 0 && error > 0 && error <= 45 * epsilon;
   for (int round = 0; round < most_rounds && error > exact && error < infinity; ++round) {
     eliminate(residual_, transposed);
     solution_ += residual_;

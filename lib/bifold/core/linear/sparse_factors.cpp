@@ -9,6 +9,9 @@ extern "C" {
 namespace bifold {
 namespace {
 
+/// KLU keeps a diagonal pivot that is >= this share of its column's largest entry. The second is its default.
+constexpr double careful_pivot = 0.1, usual_pivot = 1e-3;
+
 template <typename Scalar>
 constexpr bool is_real = std::is_same_v<Scalar, double>;
 
@@ -78,7 +81,7 @@ bool SparseFactors<Scalar>::factor(const VectorOf<Scalar>& values, const Vector&
     return std::count(pivots, pivots + structure_.size, Scalar(0)) == 0;
   }
   (is_real<Scalar> ? klu_free_numeric : klu_z_free_numeric)(&numeric_, &common_);
-  common_.tol = carefully ? 0.1 : 1e-3;
+  common_.tol = carefully ? careful_pivot : usual_pivot;
   numeric_ = (is_real<Scalar> ? klu_factor : klu_z_factor)(starts, rows, entries, plan, &common_);
   if (common_.status == KLU_OUT_OF_MEMORY || common_.status == KLU_TOO_LARGE) throw std::bad_alloc();
   return numeric_ != nullptr;

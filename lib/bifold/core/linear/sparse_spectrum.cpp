@@ -5,6 +5,8 @@
 namespace bifold {
 namespace {
 
+/// Of the norm: the least room that a bound leaves for an equation which a total has replaced.
+constexpr double missing_row = 1e-6;
 constexpr std::size_t largest_dense_block = 40;
 constexpr int most_stable_of_small_blocks = 6;
 
@@ -156,7 +158,8 @@ SpectralBounds SparseSpectrum::survey(const Jacobian& jacobian, const Vector& sc
   }
   bounds.norm = (centres.cwiseAbs() + discs).maxCoeff();
   // The equation that a total has replaced is missing from the bounds.
-  const double slack = has_totals ? 2 : 1, rounding = has_totals ? 1e-6 * bounds.norm : 4 * epsilon * bounds.norm;
+  const double slack = has_totals ? 2 : 1,
+               rounding = has_totals ? missing_row * bounds.norm : 4 * epsilon * bounds.norm;
   const double real = (units.array() > 0).select(centres + symmetric, -infinity).maxCoeff() + linked;
   bounds.real = std::max(slack * real + rounding, 0.0);
   bounds.imaginary = slack * (skew.maxCoeff() + linked);

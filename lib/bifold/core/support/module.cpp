@@ -2,6 +2,9 @@
 
 #include <dlfcn.h>
 #include <unistd.h>
+#ifdef __APPLE__
+#include <mach-o/dyld.h>
+#endif
 
 #include <array>
 #include <climits>
@@ -18,12 +21,21 @@ std::string& chosen_folder() {
   return folder;
 }
 
+std::string program_path() {
+  std::array<char, PATH_MAX> path{};
+#ifdef __APPLE__
+  std::uint32_t room = path.size();
+  return _NSGetExecutablePath(path.data(), &room) == 0 ? path.data() : "";
+#else
+  return readlink("/proc/self/exe", path.data(), path.size() - 1) > 0 ? path.data() : "";
+#endif
+}
+
 std::vector<std::string> module_folders() {
   std::vector<std::string> folders;
   if (!chosen_folder().empty()) folders.push_back(chosen_folder());
-  std::array<char, PATH_MAX> path{};
-  if (readlink("/proc/self/exe", path.data(), path.size() - 1) > 0 && path[0] == '/') {
-    const std::string_view program = path.data(), beside = program.substr(0, program.rfind('/'));
+  if (const std::string program = program_path(); program.starts_with('/')) {
+    const std::string beside = program.substr(0, program.rfind('/'));
     folders.emplace_back(beside);
     folders.push_back(text("{}/../lib/bifold", beside));
   }

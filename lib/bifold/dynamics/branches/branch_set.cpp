@@ -28,7 +28,13 @@ constexpr int slices_with_homotopies = 6;
 /// Gathers branches, each once.
 class BranchSet {
  public:
-  explicit BranchSet(VectorField& field) : field_(field), system_(field), corrector_(system_), continua_(field) {}
+  BranchSet(Stability& stability, std::span<const Section> sections)
+      : stability_(stability),
+        field_(stability.field),
+        sections_(sections),
+        system_(field_),
+        corrector_(system_),
+        continua_(field_) {}
 
   /// Follows the branch through a point near an equilibrium, unless it is known. Returns whether that gave a new one.
   bool explore(const Vector& y);
@@ -42,14 +48,15 @@ class BranchSet {
   [[nodiscard]] Remarks& remarks() { return diagram_.remarks; }
 
  private:
-  [[nodiscard]] bool is_known(const Vector& y);
+  [[nodiscard]] bool is_known(const Vector& y) { return is_on_branches(corrector_, diagram_.branches, y); }
   [[nodiscard]] bool is_full() const {
     return diagram_.branches.size() >= most_branches || failures_ >= most_failures || must_stop();
   }
   [[nodiscard]] double slice_value(int slice) const;
-  void audit(const Branch& branch);
 
+  Stability& stability_;
   VectorField& field_;
+  std::span<const Section> sections_;
   EquilibriumSystem system_;
   Corrector corrector_;
   Continua continua_;
@@ -57,23 +64,6 @@ class BranchSet {
   std::size_t switched_ = 0;
   int failures_ = 0;
 };
-
-bool BranchSet::is_known(const Vector& y) {
-  const Index p = field_.states();
-  for (const Branch& branch : diagram_.branches) {
-    for (std::size_t k = 0; k + 1 < branch.rows.size(); ++k) {
-      const BranchRow &from = branch.rows[k], &to = branch.rows[k + 1];
-      // Between rows the parameter is monotone, since folds are rows.
-      const double slack = 1e-6 * from.scale[p];
-      if (y[p] < std::min(from.y[p], to.y[p]) - slack || y[p] > std::max(from.y[p], to.y[p]) + slack) continue;
-      if (corrector_.passes_through(Arc(from, to), y)) return true;
-    }
-    for (const BranchRow* end : {&branch.rows.front(), &branch.rows.back()}) {
-      if (scaled_norm(y - end->y, end->scale) < 1e-5) return true;
-    }
-  }
-  return false;
-}
 
 bool BranchSet::explore(const Vector& y) {
   if (is_full() || is_known(y)) return false;
@@ -85,53 +75,22 @@ bool BranchSet::explore(const Vector& y) {
     return false;
   }
   const Vector excess = start->y.cwiseAbs().cwiseQuotient(field_.sizes().greatest).head(field_.states());
-  if (start->error > 1e-6 || (excess.maxCoeff() > 1e8 && !diagram_.branches.empty())) return false;
+  if (start->error > tolerance::singular || (excess.maxCoeff() > 1e8 && !diagram_.branches.empty())) return false;
   return follow_from(start->y);
 }
 
 bool BranchSet::follow_from(const Vector& y) {
-  std::optional<Branch> branch = follow_branch(field_, system_, y, diagram_);
-  if (!branch) {
+  const std::optional<int> added = add_branch(stability_, system_, y, sections_, diagram_);
+  if (!added) {
     ++failures_;
     if (continua_.absorb(y) != Continua::Kind::isolated) return false;
     remarks().fail(text("No branch could be followed from the equilibrium at {}.", field_.describe(y)));
     return false;
   }
-  // What it shares with a branch that it joined is dropped. At a kink it can do so without a special point.
-  std::vector<BranchRow>& rows = branch->rows;
-  if (rows.size() > 4 && std::ranges::any_of(rows, &BranchRow::corner)) {
-    const Ending joined{End::joined, "it meets a branch that was followed before"};
-    if (is_known(rows[1].y) && is_known(rows[2].y)) branch->ends[0] = joined;
-    if (is_known(rows.end()[-2].y) && is_known(rows.end()[-3].y)) branch->ends[1] = joined;
+  for (const Branch& branch : std::span(diagram_.branches).last(*added)) {
+    failures_ += static_cast<int>(std::ranges::count_if(branch.ends, &Ending::is_failure));
   }
-  while (branch->ends[1].reason == End::joined && rows.size() > 1 && is_known(rows.end()[-2].y)) rows.pop_back();
-  while (branch->ends[0].reason == End::joined && rows.size() > 1 && is_known(rows[1].y)) rows.erase(rows.begin());
-  // From a start beside a branch point, the corrector may have gone over to the other branch.
-  if (std::ranges::all_of(std::array{1, 2, 3}, [&](int k) { return is_known(rows[k * rows.size() / 4].y); }))
-    return false;
-  for (const Ending& end : branch->ends) {
-    if (!end.is_failure()) continue;
-    ++failures_;
-    remarks().fail(text("Branch {} is unfinished: {}.", diagram_.branches.size() + 1, end.note));
-  }
-  audit(*branch);
-  diagram_.branches.push_back(std::move(*branch));
-  return true;
-}
-
-/// Stability may change only at a special point or a kink.
-void BranchSet::audit(const Branch& branch) {
-  const BranchRow* last = nullptr;
-  for (const BranchRow& row : branch.rows) {
-    if (row.spectrum.failed)
-      remarks().fail("Some eigenvalues could not be computed, so special points may be missing.");
-    if (row.special >= 0 || row.corner) last = nullptr;
-    if (row.special >= 0 || row.spectrum.failed || row.spectrum.neutral() > 0) continue;
-    if (last != nullptr && last->spectrum.unstable() != row.spectrum.unstable()) {
-      remarks().fail(text("Stability changes near {}, but rounding hides the special point.", field_.describe(row.y)));
-    }
-    last = &row;
-  }
+  return *added > 0;
 }
 
 void BranchSet::switch_branches() {
@@ -146,7 +105,7 @@ void BranchSet::switch_branches() {
 /// Spread evenly, and by turns over the decades, since a wide range has its features near 0.
 double BranchSet::slice_value(int slice) const {
   const Span& span = field_.spans()[0];
-  if (slice < 2) return span.at(slice == 0 ? 1e-4 : 1 - 1e-4);
+  if (slice < 2) return span.at(slice == 0 ? tolerance::negligible : 1 - tolerance::negligible);
   const int turn = slice / 2;
   const double fraction = std::fmod(turn * std::numbers::phi, 1.0);
   if (span.logarithmic) return span.at(std::fmod(slice * std::numbers::phi, 1.0));
@@ -177,7 +136,7 @@ void BranchSet::search() {
     list_known();
     const auto offer = [&](const Vector& y) {
       const Vector scale = y.cwiseAbs().cwiseMax(field_.floor());
-      const auto is_same = [&](const Vector& other) { return scaled_norm(other - y, scale) < 1e-7; };
+      const auto is_same = [&](const Vector& other) { return same_point(other, y, scale, 0.1 * tolerance::rough); };
       if (std::ranges::any_of(known, is_same) || !explore(y)) return;
       switch_branches();
       list_known();
@@ -203,7 +162,14 @@ void BranchSet::search() {
 
 Diagram BranchSet::finish() {
   sort_points(diagram_, field_.states());
-  doubt_on_kinks(field_, diagram_);
+  for (Branch& branch : diagram_.branches) {
+    for (PathRow& row : branch.rows) {
+      if (row.special < 0) continue;
+      row.y = diagram_.points[row.special].y;
+      row.spectrum = diagram_.points[row.special].spectrum;
+    }
+  }
+  doubt_on_kinks(stability_, diagram_);
   if (diagram_.branches.empty()) doubt_if_undefined(field_, remarks());
   const Index p = field_.states();
   if (!field_.equations().uses(p)) {
@@ -227,9 +193,10 @@ Diagram BranchSet::finish() {
 
 }  // namespace
 
-Diagram full_diagram(VectorField& field) {
-  BranchSet branches(field);
-  for (const Equilibrium& rest : equilibria_from_init(field, field.start())) branches.explore(rest.y);
+Diagram full_diagram(Stability& stability, std::span<const Section> sections) {
+  VectorField& field = stability.field;
+  BranchSet branches(stability, sections);
+  for (const Equilibrium& rest : equilibria_from_init(stability, field.start())) branches.explore(rest.y);
   branches.switch_branches();
   if (field.states() <= most_searched_states) {
     branches.search();
@@ -239,7 +206,7 @@ Diagram full_diagram(VectorField& field) {
   for (const double fraction : {0.0, 1.0}) {
     at[field.states()] = field.spans()[0].at(fraction);
     if (at == field.start()) continue;
-    for (const Equilibrium& rest : equilibria_from_init(field, at)) branches.explore(rest.y);
+    for (const Equilibrium& rest : equilibria_from_init(stability, at)) branches.explore(rest.y);
     branches.switch_branches();
   }
   branches.remarks().search =
@@ -251,11 +218,12 @@ Diagram full_diagram(VectorField& field) {
   return diagram;
 }
 
-Diagram diagram_from_init(VectorField& field) {
-  BranchSet branches(field);
-  std::optional<Equilibrium> rest = pseudo_transient(field, field.start());
+Diagram diagram_from_init(Stability& stability, std::span<const Section> sections) {
+  VectorField& field = stability.field;
+  BranchSet branches(stability, sections);
+  std::optional<Equilibrium> rest = pseudo_transient(stability, field.start());
   if (!rest && field.states() <= most_searched_states) {
-    std::vector<Equilibrium> all = find_equilibria(field).isolated;
+    std::vector<Equilibrium> all = find_equilibria(stability).isolated;
     const Vector scale = field.start().cwiseAbs().cwiseMax(field.sizes().typical);
     const auto distance = [&](const Equilibrium& e) { return scaled_norm(e.y - field.start(), scale); };
     if (!all.empty()) rest = *std::ranges::min_element(all, {}, distance);

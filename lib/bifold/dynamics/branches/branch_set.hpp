@@ -1,14 +1,13 @@
 #pragma once
 
-#include "bifold/dynamics/diagram/diagram.hpp"
-#include "bifold/model/vector_field.hpp"
+#include "bifold/dynamics/stability/stability.hpp"
 
 namespace bifold {
 
 /// Every branch that can be found in the domain over the span of the field's one parameter.
-[[nodiscard]] Diagram full_diagram(VectorField& field);
+[[nodiscard]] Diagram full_diagram(Stability& stability, std::span<const Section> sections = {});
 
 /// Only the branch through the equilibrium that the field's start leads to.
-[[nodiscard]] Diagram diagram_from_init(VectorField& field);
+[[nodiscard]] Diagram diagram_from_init(Stability& stability, std::span<const Section> sections = {});
 
 }  // namespace bifold

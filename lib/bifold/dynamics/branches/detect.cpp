@@ -1,10 +1,20 @@
 #include "bifold/dynamics/branches/detect.hpp"
 
+#include <boost/math/tools/minima.hpp>
+
 #include "bifold/core/continuation/driver.hpp"
-#include "bifold/dynamics/branches/locate.hpp"
+#include "bifold/dynamics/stability/locate.hpp"
+#include "bifold/dynamics/stability/null_space.hpp"
 
 namespace bifold {
 namespace {
+
+/// A real part dips towards 0 if its parabola's vertex is < deep_dip of its values at the ends of the step.
+constexpr double deep_dip = 0.1;
+/// It touches 0 if it falls to <= touching of those. Half the digits of the place are known, so nearly all of these.
+constexpr double touching = 1e-10;
+/// The longest step that is taken across a vertex, in place of closing in on it.
+constexpr double step_over_vertex = 0.05;
 
 int unstable_reals(const Spectrum& spectrum) {
   return static_cast<int>(
@@ -17,114 +27,152 @@ double advance(const CurvePoint& point) {
   return point.tangent[p] / point.scale[p];
 }
 
-/// Calls visit(before, now) for each eigenvalue at the two ends of a step. They are paired by rank, and the real ones
-/// apart from the others if none has changed kind, so that a slow eigenvalue does not hide a pair that passes it.
-template <typename Visit>
-void pair_up(const Spectrum& from, const Spectrum& to, const Visit& visit) {
-  const auto& before = from.eigenvalues;
-  const auto& now = to.eigenvalues;
-  const bool by_kind =
-      !to.is_whole || (before.size() == now.size() && std::ranges::count_if(before, &Eigenvalue::is_real) ==
-                                                          std::ranges::count_if(now, &Eigenvalue::is_real));
-  std::array<std::size_t, 2> next{};
-  for (std::size_t i = 0; i < now.size(); ++i) {
-    std::size_t& j = next[by_kind && now[i].is_real() ? 1 : 0];
-    while (by_kind && j < before.size() && before[j].is_real() != now[i].is_real()) ++j;
-    if (j < before.size()) visit(before[j++], now[i]);
-  }
-}
-
-/// The unstable eigenvalues at a special point, leaving out those that make it one.
-int other_unstable(const SpecialPoint& point) {
+/// The unstable exponents at a special point, leaving out so many that make it one.
+int other_unstable(const SpecialPoint& point, Index critical) {
   std::vector<Eigenvalue> eigenvalues = point.spectrum.eigenvalues;
-  const double frequency = point.kind == PointKind::hopf ? point.frequency : 0;
+  const double frequency = std::fmax(point.frequency, 0);
   std::ranges::sort(eigenvalues, {}, [&](const Eigenvalue& e) {
     return std::hypot(e.value.real(), std::abs(e.value.imag()) - frequency);
   });
-  const auto critical = std::min<Index>(point.kind == PointKind::hopf ? 2 : 1, std::ssize(eigenvalues));
-  return static_cast<int>(
-      std::count_if(eigenvalues.begin() + critical, eigenvalues.end(), std::mem_fn(&Eigenvalue::is_unstable)));
+  return static_cast<int>(std::count_if(eigenvalues.begin() + std::min(critical, std::ssize(eigenvalues)),
+                                        eigenvalues.end(), std::mem_fn(&Eigenvalue::is_unstable)));
 }
 
-double zero_between(double a, double b) { return a * b < 0 ? a / (a - b) : 0.5; }
+SpecialPoint bracketed(PointKind kind, const Arc& arc, double fraction) {
+  const Index p = arc.from.y.size() - 1;
+  return {.kind = kind,
+          .y = arc.at(fraction),
+          .scale = arc.from.scale,
+          .error = std::abs(arc.to.y[p] - arc.from.y[p]) + 4 * epsilon * std::abs(arc.from.y[p]),
+          .position_error = arc.length(),
+          .type = PointType::degenerate,
+          .criticality = kind == PointKind::fold ? Criticality::none : Criticality::degenerate};
+}
 
 }  // namespace
 
-Trend find_trend(const BranchRow& from, const BranchRow& to, double length) {
-  const bool is_singular = from.spectrum.is_singular() || to.spectrum.is_singular();
-  const double to_turn = is_singular ? infinity : step_past_zero(advance(from), advance(to), length);
-  Trend trend{.step = to_turn};
-  std::array<double, 2> from_side{infinity, infinity};
-  pair_up(from.spectrum, to.spectrum, [&](const Eigenvalue& before, const Eigenvalue& now) {
-    if (before.is_neutral() || now.is_neutral()) return;
-    const double step = step_past_zero(before.value.real(), now.value.real(), length);
-    // At a pitchfork the side branch's eigenvalue only touches 0, and closing in on that would never end.
-    if (!now.is_real() || 6 * step < to_turn) trend.step = std::min(trend.step, step);
-    double& side = from_side[now.is_unstable() ? 1 : 0];
-    side = std::min(side, step);
-  });
-  trend.exchange = std::max(from_side[0], from_side[1]) / 1.45;
-  return trend;
-}
-
 struct Detector::Changes {
-  bool turns = false;    ///< dp/ds changes sign.
-  bool crosses = false;  ///< The orientation does.
-  bool counted = false;  ///< The counts compare: as many eigenvalues are on the axis at both ends.
-  int reals = 0;         ///< The gain in unstable real eigenvalues,
-  int pairs = 0;         ///< and in unstable complex ones.
+  struct Crossing {
+    Complex from, to;
+    double noise = 0;
+  };
+
+  std::vector<Match> matches;
+  bool turns = false;                  ///< dp/ds changes sign.
+  bool crosses = false;                ///< The orientation does.
+  bool counted = false;                ///< The counts compare: as many exponents are on the axis at both ends.
+  int reals = 0;                       ///< The gain in unstable real exponents,
+  int pairs = 0;                       ///< and in unstable complex ones.
+  int real_crossings = 0;              ///< However they cancel in that gain.
+  std::vector<Crossing> oscillations;  ///< The complex exponents that cross, with their conjugates.
+  bool is_mixed = false;               ///< One that crosses is real at one end only.
   double fraction = 0.5;
   double noise = 0;  ///< The length by which rounding can move the crossing.
+
+  [[nodiscard]] bool has_real_event() const { return turns || crosses || reals != 0 || real_crossings > 0; }
 };
 
-std::optional<std::vector<SpecialPoint>> Detector::detect(const BranchRow& from, const BranchRow& to,
-                                                          const Trend& trend, bool forced) {
+/// Through a real part at the ends of the last two steps.
+struct Detector::Parabola {
+  double vertex = not_a_number;  ///< How far from the start of this step it is nearest to 0,
+  double least = not_a_number;   ///< and its value there.
+};
+
+std::vector<Match> Detector::follow_exponents(const Spectrum& before, const Spectrum& now, double length) const {
+  std::vector<Complex> expected = trend_.velocities;
+  if (expected.size() != before.eigenvalues.size()) expected.clear();
+  // A velocity says little of a step that is much longer than its own.
+  const double reach = std::min(length, 8 * trend_.length);
+  for (std::size_t k = 0; k < expected.size(); ++k) expected[k] = before.eigenvalues[k].value + reach * expected[k];
+  return match(before, now, expected);
+}
+
+Detector::Parabola Detector::parabola(Match pair, double before, double now, double length) const {
+  if (pair.before >= trend_.velocities.size()) return {};
+  const double velocity = trend_.velocities[pair.before].real();
+  const double curvature = 2 * ((now - before) / length - velocity) / (trend_.length + length);
+  const double slope = velocity + curvature * trend_.length / 2, vertex = -slope / curvature;
+  return curvature * before > 0 ? Parabola{vertex, before + slope * vertex / 2} : Parabola{};
+}
+
+double Detector::accept(const PathRow& from, const PathRow& to) {
+  const double length = Arc(from, to).length();
+  const bool is_singular = from.spectrum.is_singular() || to.spectrum.is_singular();
+  const double to_turn = is_singular ? infinity : step_past_zero(advance(from), advance(to), length);
+  Trend trend{std::vector<Complex>(to.spectrum.eigenvalues.size()), length, to_turn};
+  for (const Match pair : follow_exponents(from.spectrum, to.spectrum, length)) {
+    const Eigenvalue &before = from.spectrum.eigenvalues[pair.before], &now = to.spectrum.eigenvalues[pair.now];
+    trend.velocities[pair.now] = (now.value - before.value) / length;
+    if (before.is_neutral() || now.is_neutral()) continue;
+    double step = step_past_zero(before.value.real(), now.value.real(), length);
+    // Closing in on a real part that only touches 0 would never end. It does so on the side branch of a pitchfork.
+    const auto [vertex, least] = parabola(pair, before.value.real(), now.value.real(), length);
+    if (std::abs(least / now.value.real()) < deep_dip / 2)
+      step = std::max(step, std::min(1.6 * (vertex - length), step_over_vertex));
+    if (!now.is_real() || 6 * step < to_turn) trend.step = std::min(trend.step, step);
+  }
+  trend_ = std::move(trend);
+  return trend_.step;
+}
+
+Detector::Changes Detector::changes_in(const PathRow& from, const PathRow& to) const {
   const Spectrum &before = from.spectrum, &now = to.spectrum;
-  const Arc arc(from, to);
-  Changes changes{.turns = advance(from) * advance(to) < 0 && !before.is_singular() && !now.is_singular(),
+  const double length = Arc(from, to).length();
+  Changes changes{.matches = follow_exponents(before, now, length),
+                  .turns = advance(from) * advance(to) < 0 && !before.is_singular() && !now.is_singular(),
                   .crosses = from.orientation != to.orientation,
                   .counted = before.neutral() == now.neutral() && !before.failed && !now.failed};
   if (changes.counted && now.unstable() != before.unstable()) {
     changes.reals = unstable_reals(now) - unstable_reals(before);
     changes.pairs = now.unstable() - before.unstable() - changes.reals;
   }
-  const bool has_real_event = changes.turns || changes.crosses || changes.reals != 0;
-  const bool may_exchange = !has_real_event && changes.pairs == 0 && arc.length() > trend.exchange && !forced;
-  std::vector<SpecialPoint> points;
-  if (!has_real_event && changes.pairs == 0 && !may_exchange) return points;
-  if (has_real_event && changes.pairs != 0 && !forced) return std::nullopt;
-
-  if (may_exchange) changes.fraction = trend.exchange / arc.length();
-  pair_up(before, now, [&](const Eigenvalue& a, const Eigenvalue& b) {
-    if (a.is_unstable() == b.is_unstable()) return;
+  for (const Match pair : changes.matches) {
+    const Eigenvalue &a = before.eigenvalues[pair.before], &b = now.eigenvalues[pair.now];
+    if (!changes.counted || a.is_unstable() == b.is_unstable() || a.is_neutral() || b.is_neutral()) continue;
     changes.fraction = zero_between(a.value.real(), b.value.real());
-    changes.noise = arc.length() * b.noise / 16 / std::abs(b.value.real() - a.value.real());
-  });
+    changes.noise = length * b.noise / 16 / std::abs(b.value.real() - a.value.real());
+    changes.is_mixed |= a.is_real() != b.is_real();
+    if (a.is_real() && b.is_real()) ++changes.real_crossings;
+    if (!a.is_real() && !b.is_real()) changes.oscillations.push_back({a.value, b.value, b.noise});
+  }
   if (changes.turns) changes.fraction = zero_between(advance(from), advance(to));
+  return changes;
+}
 
-  // An eigenvalue that jumps across, as at a pole of the rates, makes no bifurcation.
-  const bool may_bracket = forced && std::min(trend.step, trend.exchange) < 1e-4;
-  if (has_real_event || may_exchange) {
+std::optional<std::vector<SpecialPoint>> Detector::detect(const PathRow& from, const PathRow& to, bool forced) {
+  const Spectrum &before = from.spectrum, &now = to.spectrum;
+  const Arc arc(from, to);
+  const Changes changes = changes_in(from, to);
+  const bool oscillates = changes.pairs != 0 || !changes.oscillations.empty();
+  // One thing at a time: each exponent that crosses is of one kind, and all go the same way.
+  const bool is_crowded =
+      changes.is_mixed ||
+      (oscillates && (changes.has_real_event() || std::ssize(changes.oscillations) != std::abs(changes.pairs)));
+  if (is_crowded && !forced) return std::nullopt;
+  // An exponent that jumps across, as at a pole of the rates, makes no bifurcation.
+  const bool may_bracket = forced && trend_.step < tolerance::negligible;
+  std::vector<SpecialPoint> points;
+  if (changes.has_real_event()) {
     std::optional<SpecialPoint> point = real_crossing(arc, changes);
     // A leap across a hairpin also changes the signs, but leaves the curve on the way.
     if (!point && !(may_bracket && field_.linearise(arc.at(0.5)) && field_.at_rounding_level())) return std::nullopt;
-    points.push_back(point ? std::move(*point)
-                           : bracketed(changes.turns && !changes.crosses ? PointKind::fold : PointKind::branch, arc,
-                                       changes.fraction));
+    const PointKind kind = changes.turns && !changes.crosses ? PointKind::fold : PointKind::branch;
+    points.push_back(point ? std::move(*point) : bracketed(kind, arc, changes.fraction));
   }
-  if (changes.pairs != 0 && !add_hopf_points(from, to, may_bracket, points)) return std::nullopt;
-  const Index p = field_.states();
+  if (!add_oscillations(arc, changes, may_bracket, points)) return std::nullopt;
+  if (!forced && !add_touches(from, to, changes, points)) return std::nullopt;
+  const Index critical = std::max<Index>(std::ssize(changes.oscillations), 1);
   for (SpecialPoint& point : points) {
     field_.linearise(point.y);
-    field_.spectrum(point.spectrum, std::max(point.position_error, 1e-13));
+    stability_.spectrum(point.spectrum, std::max(point.position_error, tolerance::exact));
     // Near a Bogdanov-Takens point, a fold and a Hopf point in one step change the counts as a fold alone does.
-    const bool is_simple = points.size() == 1 && point.type != "multiple" && point.type != "degenerate" &&
-                           before.neutral() == 0 && now.neutral() == 0 && before.unstable() != now.unstable() &&
-                           point.spectrum.neutral() <= (point.kind == PointKind::hopf ? 2 : 1);
-    if (is_simple && !forced && other_unstable(point) != std::min(before.unstable(), now.unstable()))
+    const bool is_simple = points.size() == 1 && point.type != PointType::multiple &&
+                           point.type != PointType::degenerate && before.neutral() == 0 && now.neutral() == 0 &&
+                           before.unstable() != now.unstable() && point.spectrum.neutral() <= critical;
+    if (is_simple && !forced && other_unstable(point, critical) != std::min(before.unstable(), now.unstable()))
       return std::nullopt;
     if (point.kind == PointKind::fold) continue;
-    point.error += std::min(changes.noise, arc.length()) * std::abs(arc.direction(changes.fraction)[p]);
+    point.error += std::min(changes.noise, arc.length()) * std::abs(arc.direction(changes.fraction)[field_.states()]);
   }
   return points;
 }
@@ -132,80 +180,62 @@ std::optional<std::vector<SpecialPoint>> Detector::detect(const BranchRow& from,
 std::optional<SpecialPoint> Detector::real_crossing(const Arc& arc, const Changes& changes) {
   // det F_x is dp/ds times the orientation's determinant, so an odd count goes with one change of sign.
   if (changes.counted && (changes.reals % 2 != 0) != (changes.turns != changes.crosses)) return std::nullopt;
-  if (changes.turns && !changes.crosses && std::abs(changes.reals) <= 1) {
+  if (changes.turns && !changes.crosses && std::abs(changes.reals) <= 1 && changes.real_crossings <= 1) {
     return locate_fold(field_, system_, arc, changes.fraction);
   }
   return branch_point(arc, changes);
 }
 
 std::optional<SpecialPoint> Detector::branch_point(const Arc& arc, const Changes& changes) {
-  const Index p = field_.states();
+  const Index p = field_.states(), crossings = std::max(std::abs(changes.reals), changes.real_crossings);
   const Index least = changes.crosses ? 1 : std::max(2, std::abs(changes.reals));
-  const Index most = std::min<Index>(p, std::max<Index>(least, std::abs(changes.reals)) + 2);
-  for (Index multiplicity = least; multiplicity <= most; ++multiplicity) {
+  for (Index multiplicity = least; multiplicity <= std::min(p, std::max(least, crossings) + 2); ++multiplicity) {
     std::optional<SpecialPoint> point = locate_branch_point(field_, arc, changes.fraction, multiplicity);
     if (!point) continue;
-    if (multiplicity > 1 || point->type == "degenerate") return point;
-    // If this branch turns, it must do so at the point itself; otherwise a fold shares the step.
-    const Vector along = arc.direction(arc.fraction_of(point->y));
-    const auto alignment = [&](Index j) { return std::abs(scaled_dot(point->directions.col(j), along, point->scale)); };
-    const bool is_side_branch = point->type == "pitchfork" && alignment(1) > alignment(0);
-    if (changes.turns == is_side_branch && (std::abs(changes.reals) <= 1 || arc.length() < 1e-6)) return point;
+    if (!point->is_simple_crossing()) return point;
     // Two branches can both be upright, as where identical uncoupled cells fold at once.
-    if (std::abs(point->directions(p, 0)) <= 1e-7 * point->scale[p]) return point;
+    if (std::abs(point->directions(p, 0)) <= tolerance::rough * point->scale[p]) return point;
+    const auto is_second = [&](const Vector& along) {
+      const auto alignment = [&](Index j) {
+        return std::abs(scaled_dot(point->directions.col(j), along, point->scale));
+      };
+      return alignment(1) > alignment(0);
+    };
+    // The step must leave by the branch that it came by. If that turns, it must do so at the point itself.
+    const bool is_short = arc.length() < 10 * tolerance::singular;
+    const bool has_hopped = is_second(arc.from.tangent) != is_second(arc.to.tangent);
+    const bool is_side_branch =
+        point->type == PointType::pitchfork && is_second(arc.direction(arc.fraction_of(point->y)));
+    if (changes.turns == is_side_branch && (is_short || (crossings <= 1 && !has_hopped))) return point;
     break;
   }
   return std::nullopt;
 }
 
-bool Detector::add_hopf_points(const BranchRow& from, const BranchRow& to, bool forced,
-                               std::vector<SpecialPoint>& points) {
-  const Arc arc(from, to);
-  const int gain = to.spectrum.unstable() - from.spectrum.unstable();
-  const auto& more = (gain > 0 ? to : from).spectrum.eigenvalues;
-  const auto& fewer = (gain > 0 ? from : to).spectrum.eigenvalues;
-  // A pair has crossed if its nearest neighbour at the other end is stable.
-  struct Crossing {
-    Complex unstable, stable;
-    int multiplicity = 0;
-  };
-  std::vector<Crossing> crossings;
-  int crossed = 0;
-  for (const Eigenvalue& e : more) {
-    if (!e.is_unstable() || e.is_real() || e.value.imag() < 0 || fewer.empty()) continue;
-    const Eigenvalue& other =
-        *std::ranges::min_element(fewer, {}, [&](const Eigenvalue& f) { return std::norm(f.value - e.value); });
-    if (other.is_unstable() || other.is_real()) continue;
-    crossed += 2;
-    auto same = std::ranges::find_if(crossings, [&](const Crossing& crossing) {
-      return std::abs(crossing.unstable - e.value) <= 1e-9 * std::abs(e.value) + e.noise;
-    });
-    if (same == crossings.end()) same = crossings.insert(same, {e.value, other.value});
-    ++same->multiplicity;
-  }
-  if (!forced && crossed != std::abs(gain)) return false;
-  // Pairs of like frequency can be told apart only if they cross in different steps.
-  for (const Crossing& a : crossings) {
-    const auto is_like = [&](const Crossing& b) {
-      return std::abs(a.unstable.imag() - b.unstable.imag()) < 2 * std::abs(a.unstable - a.stable);
+bool Detector::add_oscillations(const Arc& arc, const Changes& changes, bool may_bracket,
+                                std::vector<SpecialPoint>& points) {
+  const std::vector<Changes::Crossing>& all = changes.oscillations;
+  for (auto crossing = all.begin(); crossing != all.end(); ++crossing) {
+    const auto [from, to, noise] = *crossing;
+    const auto is_copy = [&](const Changes::Crossing& other) {
+      return std::abs(other.to - crossing->to) <= tolerance::no_share * std::abs(crossing->to) + crossing->noise;
     };
-    if (!forced && std::ranges::count_if(crossings, is_like) > 1) return false;
-  }
-  for (auto [end, start, multiplicity] : crossings) {
-    if (gain < 0) std::swap(start, end);
-    const double fraction = zero_between(start.real(), end.real());
-    const double frequency = std::lerp(start.imag(), end.imag(), fraction);
-    std::optional<SpecialPoint> point = locate_hopf(field_, system_, arc, fraction, frequency);
-    if (point && std::abs(point->frequency - frequency) > 0.5 * std::abs(end - start) + 1e-8 * frequency) point.reset();
-    if (!point && !forced) return false;
+    if (to.imag() < 0 || std::any_of(all.begin(), crossing, is_copy)) continue;
+    // Pairs of like frequency can be told apart only if they cross in different steps.
+    const auto is_like = [&](const Changes::Crossing& other) {
+      return other.to.imag() > 0 && !is_copy(other) &&
+             std::abs(other.to.imag() - crossing->to.imag()) < 2 * std::abs(crossing->to - crossing->from);
+    };
+    if (!may_bracket && std::ranges::any_of(all, is_like)) return false;
+    std::optional<SpecialPoint> point = stability_.locate_crossing(system_, arc, from, to);
+    if (!point && !may_bracket) return false;
     if (!point) {
-      point = bracketed(PointKind::hopf, arc, fraction);
-      point->frequency = frequency;
-      point->criticality = "degenerate";
+      point = bracketed(stability_.kind_of_crossing(to), arc, zero_between(from.real(), to.real()));
+      point->frequency = (from.imag() + to.imag()) / 2;
     }
-    if (multiplicity > 1) {
-      point->type = "multiple";
-      point->criticality = "degenerate";  // one coefficient does not decide it
+    if (std::ranges::count_if(all, is_copy) > 1) {
+      point->type = PointType::multiple;
+      point->criticality = Criticality::degenerate;  // one coefficient does not decide it
       point->coefficients.clear();
     }
     points.push_back(std::move(*point));
@@ -213,14 +243,54 @@ bool Detector::add_hopf_points(const BranchRow& from, const BranchRow& to, bool 
   return true;
 }
 
-SpecialPoint Detector::bracketed(PointKind kind, const Arc& arc, double fraction) {
-  const Index p = field_.states();
-  return {.kind = kind,
-          .y = arc.at(fraction),
-          .scale = arc.from.scale,
-          .error = std::abs(arc.to.y[p] - arc.from.y[p]) + 4 * epsilon * std::abs(arc.from.y[p]),
-          .position_error = arc.length(),
-          .type = "degenerate"};
+/// Looks into each dip of a real part. False if one crosses 0 and comes back. Where a real exponent only touches 0 and
+/// the parameter goes on, F_y loses rank: branches cross with no change of sign.
+bool Detector::add_touches(const PathRow& from, const PathRow& to, const Changes& changes,
+                           std::vector<SpecialPoint>& points) {
+  const Arc arc(from, to);
+  for (const Match pair : changes.matches) {
+    const Eigenvalue &a = from.spectrum.eigenvalues[pair.before], &b = to.spectrum.eigenvalues[pair.now];
+    const double start = a.value.real(), end = b.value.real(), lower_end = std::min(std::abs(start), std::abs(end));
+    const Parabola dip = parabola(pair, start, end, arc.length());
+    const bool is_real = a.is_real() && b.is_real();
+    if (!(start * end > 0 && dip.vertex > 0 && dip.vertex < arc.length() &&
+          dip.least / start < deep_dip * lower_end / std::abs(start)) ||
+        a.is_neutral() || b.is_neutral() || b.value.imag() < -b.noise || (is_real && !points.empty())) {
+      continue;
+    }
+    Corrector corrector(system_);
+    Spectrum spectrum;
+    double least = lower_end;
+    CurvePoint lowest = from;
+    const auto height = [&](double fraction) {
+      std::optional<CurvePoint> point = least < -b.noise ? std::nullopt : corrector.point_at(arc, fraction);
+      if (!point) return least;
+      stability_.spectrum(spectrum, 0);
+      const double offset = (fraction * arc.length() - dip.vertex) / dip.vertex;
+      const Complex expected(dip.least + (start - dip.least) * offset * offset,
+                             std::lerp(a.value.imag(), b.value.imag(), fraction));
+      const double value = std::copysign(1.0, start) * nearest(spectrum, expected).real();
+      if (value < least) lowest = std::move(*point);
+      least = std::min(least, value);
+      return value;
+    };
+    std::uintmax_t evaluations = 30;
+    boost::math::tools::brent_find_minima(height, 0.0, 1.0, std::numeric_limits<double>::digits / 2, evaluations);
+    if (least < -b.noise) return false;
+    const bool goes_on =
+        std::abs(advance(lowest)) > deep_dip * std::min(std::abs(advance(from)), std::abs(advance(to)));
+    if (!is_real || least > b.noise + touching * lower_end || !goes_on) continue;
+    SpecialPoint point = bracketed(PointKind::branch, arc, 0);
+    const double share = std::sqrt((std::abs(least) + b.noise) / lower_end) + tolerance::rough;
+    point.y = lowest.y;
+    point.error *= share;
+    point.position_error *= share;
+    snap_to_edges(field_, point.y, 10 * point.position_error);
+    BorderedNullSpace kernel(field_, 1, 1);
+    if (kernel.aim(point.scale)) point.directions = kernel.right;
+    points.push_back(std::move(point));
+  }
+  return true;
 }
 
 }  // namespace bifold

@@ -2,6 +2,7 @@
 
 #include "bifold/core/support/text.hpp"
 #include "bifold/dynamics/search/equilibria.hpp"
+#include "bifold/dynamics/stability/flow.hpp"
 
 namespace bifold {
 namespace {
@@ -28,16 +29,17 @@ bool degenerates(const VectorField& field, const std::vector<Index>& zeroed) {
   const Index n = field.states();
   std::vector<double> parameters = field.parameters();
   std::vector<Span> spans = field.spans();
-  Vector general = field.sizes().typical * 0.7315;
+  Vector general = field.sizes().typical * (1 - near_middle / 2);
   for (Index p = n; p < field.unknowns(); ++p) {
-    general[p] = std::ranges::count(zeroed, p) > 0 ? 0 : spans[p - n].at(0.618);
+    general[p] = std::ranges::count(zeroed, p) > 0 ? 0 : spans[p - n].at(off_middle);
     parameters[field.equations().varied()[p - n]] = general[p];
   }
   VectorField there(field.equations(), std::move(parameters), std::move(spans));
   const Box& box = there.box(general);
   Vector rates;
   if (!there.residuals(general.cwiseMax(box.lower).cwiseMin(box.upper), rates)) return true;
-  return n <= most_searched_states && !find_equilibria(there, 0.2).families.empty();
+  FlowStability flow(there);
+  return n <= most_searched_states && !find_equilibria(flow, 0.2).families.empty();
 }
 
 }  // namespace

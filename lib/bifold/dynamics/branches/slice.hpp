@@ -11,9 +11,6 @@ namespace bifold {
 /// The points of a branch at exactly this value.
 [[nodiscard]] std::vector<CurvePoint> crossings(Corrector& corrector, const Branch& branch, double value);
 
-/// Adds a row at exactly this value wherever a branch passes it. Returns the branch and the equilibrium of each.
-std::vector<std::pair<std::size_t, Equilibrium>> mark_value(VectorField& field, Diagram& diagram, double value);
-
 struct Stretch {
   double lower = 0, upper = 0;
   int equilibria = 0, stable = 0;

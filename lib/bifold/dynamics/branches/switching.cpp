@@ -1,25 +1,29 @@
 #include "bifold/dynamics/branches/switching.hpp"
 
 #include "bifold/core/continuation/corrector.hpp"
+#include "bifold/core/continuation/newton.hpp"
 #include "bifold/core/support/random.hpp"
 
 namespace bifold {
 namespace {
 
+/// How far from a simple crossing a seed is sought, in turn.
+constexpr std::array seed_radii{1e-2, 1e-3, 1e-4, 1e-5};
+
 /// Newton's method on the sphere of this radius about the point, which meets every branch through it.
 bool converge_on_sphere(EquilibriumSystem& system, const SpecialPoint& point, double radius, Vector& y) {
   Vector step;
-  for (int iteration = 0; iteration < 40; ++iteration) {
-    const Vector outward = (y - point.y) / scaled_norm(y - point.y, point.scale);
-    y = point.y + radius * outward;
-    if (!system.linearise(y) || !system.factor(outward.cwiseQuotient(point.scale.cwiseAbs2()), point.scale))
-      return false;
+  const auto update = [&](Vector& at, Vector&) {
+    const Vector outward = (at - point.y) / scaled_norm(at - point.y, point.scale);
+    at = point.y + radius * outward;
+    if (!system.linearise(at) || !system.factor(outward.cwiseQuotient(point.scale.cwiseAbs2()), point.scale))
+      return not_a_number;
     system.newton_step(0, step);
-    const double length = scaled_norm(step, point.scale);
-    y += step * std::min(1.0, 0.5 * radius / length);
-    if (length < 1e-6 * radius) return true;
-  }
-  return false;
+    return scaled_norm(step, point.scale);
+  };
+  return newton(update, y, step,
+                {.most_iterations = 40, .tolerance = tolerance::singular * radius, .longest = radius / 2})
+      .has_converged;
 }
 
 }  // namespace
@@ -29,19 +33,22 @@ std::vector<Vector> seeds_near(VectorField& field, EquilibriumSystem& system, co
   Corrector corrector(system);
   const auto keep = [&](CurvePoint seed, const Vector& direction, double reach) {
     if (!corrector.correct(seed, direction, reach)) return false;
-    snap_to_edges(field, seed.y, 1e-10);
-    const auto is_same = [&](const Vector& other) { return scaled_norm(other - seed.y, point.scale) < 1e-7; };
-    if (field.contains(seed.y, 1e-12) && std::ranges::none_of(seeds, is_same)) seeds.push_back(std::move(seed.y));
+    snap_to_edges(field, seed.y, tolerance::on_edge);
+    const auto is_same = [&](const Vector& other) {
+      return same_point(other, seed.y, point.scale, 0.1 * tolerance::rough);
+    };
+    if (field.contains(seed.y, tolerance::polished) && std::ranges::none_of(seeds, is_same))
+      seeds.push_back(std::move(seed.y));
     return true;
   };
   const Index dimension = point.directions.cols();
-  if (point.type == "transcritical" || point.type == "pitchfork") {
+  if (point.is_simple_crossing()) {
     for (Index j = 0; j < 2 * dimension; ++j) {
       const Vector direction = point.directions.col(j / 2) * (j % 2 == 0 ? 1 : -1);
       // Where the branches meet at a narrow angle, only a short step stays with its own.
       const double angle = std::sqrt(
           std::max(0.0, 1 - std::pow(scaled_dot(point.directions.col(0), point.directions.col(1), point.scale), 2)));
-      for (const double radius : {1e-2, 1e-3, 1e-4, 1e-5}) {
+      for (const double radius : seed_radii) {
         if (keep({point.y + radius * direction, point.scale}, direction, 0.2 * angle * radius)) break;
       }
     }

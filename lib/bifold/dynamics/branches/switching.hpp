@@ -1,7 +1,7 @@
 #pragma once
 
-#include "bifold/dynamics/branches/equilibrium_system.hpp"
 #include "bifold/dynamics/diagram/diagram.hpp"
+#include "bifold/dynamics/stability/equilibrium_system.hpp"
 
 namespace bifold {
 

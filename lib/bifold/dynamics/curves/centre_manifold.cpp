@@ -157,7 +157,7 @@ void describe_double_zero(VectorField& field, SpecialPoint& point) {
 }  // namespace
 
 void describe_codimension_two(VectorField& field, SpecialPoint& point) {
-  if (point.type == "multiple" || !field.linearise(point.y)) return;
+  if (point.type == PointType::multiple || !field.linearise(point.y)) return;
   CentreManifold manifold(field, point);
   const auto add = [&](const char* name, const CentreManifold::Power& power, double unit = 1) {
     point.coefficients.emplace_back(name, manifold.coefficient(power) / unit);
@@ -167,8 +167,8 @@ void describe_codimension_two(VectorField& field, SpecialPoint& point) {
     case PointKind::cusp:
     case PointKind::degenerate_branch:
       if (!manifold.add_zero_mode()) break;
-      if (point.type != "pitchfork") add("cubic", {3});
-      if (point.type == "pitchfork" && affords_quintic) add("quintic", {5});
+      if (point.type != PointType::pitchfork) add("cubic", {3});
+      if (point.type == PointType::pitchfork && affords_quintic) add("quintic", {5});
       break;
     case PointKind::bogdanov_takens: describe_double_zero(field, point); break;
     case PointKind::generalized_hopf:

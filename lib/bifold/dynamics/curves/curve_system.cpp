@@ -4,8 +4,9 @@
 
 namespace bifold {
 
-CurveSystem::CurveSystem(VectorField& field, PointKind kind, Index multiplicity)
-    : field(field),
+CurveSystem::CurveSystem(Stability& stability, PointKind kind, Index multiplicity)
+    : stability(stability),
+      field(stability.field),
       kind(kind),
       multiplicity(multiplicity),
       null(field, 0, 1),
@@ -93,12 +94,12 @@ void CurveSystem::combine(const Vector& moves, Vector& step) const {
 void CurveSystem::newton_step(double gap, Vector& step) {
   step.setZero(field.unknowns() + (kind == PointKind::hopf ? 1 : 0));
   step.head(field.unknowns()) = particular_;
-  combine(least_squares(slopes_, gaps_ + gap * Vector::Unit(gaps_.size(), gaps_.size() - 1), 1e-15), step);
+  combine(least_squares(slopes_, gaps_ + gap * Vector::Unit(gaps_.size(), gaps_.size() - 1), 4 * epsilon), step);
 }
 
 void CurveSystem::null_direction(Vector& direction) {
   direction.setZero(field.unknowns() + (kind == PointKind::hopf ? 1 : 0));
-  combine(least_squares(slopes_, Vector::Unit(gaps_.size(), gaps_.size() - 1), 1e-15), direction);
+  combine(least_squares(slopes_, Vector::Unit(gaps_.size(), gaps_.size() - 1), 4 * epsilon), direction);
 }
 
 }  // namespace bifold

@@ -1,8 +1,7 @@
 #pragma once
 
-#include "bifold/dynamics/diagram/diagram.hpp"
-#include "bifold/dynamics/search/invariant_face.hpp"
 #include "bifold/dynamics/stability/null_space.hpp"
+#include "bifold/dynamics/stability/stability.hpp"
 
 namespace bifold {
 
@@ -16,7 +15,7 @@ namespace bifold {
 /// needs only derivatives of g along a few directions, never its gradient.
 class CurveSystem final : public System {
  public:
-  CurveSystem(VectorField& field, PointKind kind, Index multiplicity = 1);
+  CurveSystem(Stability& stability, PointKind kind, Index multiplicity = 1);
 
   /// To be called before work at a point far from the last.
   void move_to(const Vector& y);
@@ -30,6 +29,7 @@ class CurveSystem final : public System {
   const Box& box(const Vector& y) override { return field.box(y); }
   void adapt(CurvePoint& point, Vector& curvature) override;
 
+  Stability& stability;
   VectorField& field;
   const PointKind kind;
   const Index multiplicity;

@@ -2,17 +2,12 @@
 
 #include "bifold/core/continuation/driver.hpp"
 #include "bifold/core/support/random.hpp"
+#include "bifold/dynamics/stability/matching.hpp"
 
 namespace bifold {
 namespace {
 
-const Eigenvalue& nearest(const Spectrum& spectrum, Complex value) {
-  return *std::ranges::min_element(spectrum.eigenvalues, {},
-                                   [&](const Eigenvalue& e) { return std::norm(e.value - value); });
-}
-
-SpecialPoint point_of(const VectorField& field, PointKind kind, const std::string& type, const CurvePoint& place,
-                      double error) {
+SpecialPoint point_of(const VectorField& field, PointKind kind, PointType type, const CurvePoint& place, double error) {
   const Index m = field.unknowns(), p = field.states();
   return {.kind = kind,
           .y = place.y.head(m),
@@ -25,7 +20,7 @@ SpecialPoint point_of(const VectorField& field, PointKind kind, const std::strin
 
 class EventFinder {
  public:
-  EventFinder(CurveSystem& system, const std::string& type, const Arc& arc)
+  EventFinder(CurveSystem& system, PointType type, const Arc& arc)
       : system_(system), type_(type), arc_(arc), corrector_(system) {}
 
   /// False if the eigenvalues that cross do not account for the change in the count.
@@ -38,13 +33,12 @@ class EventFinder {
  private:
   bool add_crossing(const Eigenvalue& start, const Eigenvalue& end);
   SpecialPoint& add(PointKind kind, TestZero zero) {
-    events.push_back(
-        {point_of(system_.field, kind, type_, zero.point, zero.error), std::move(zero.point), zero.fraction});
-    return events.back().point;
+    events.push_back({point_of(system_.field, kind, type_, zero.point, zero.error), {std::move(zero.point)}});
+    return *events.back().point;
   }
 
   CurveSystem& system_;
-  const std::string& type_;
+  PointType type_;
   const Arc& arc_;
   Corrector corrector_;
 };
@@ -52,24 +46,22 @@ class EventFinder {
 bool EventFinder::add_crossings(const Spectrum& before, const Spectrum& now) {
   if (before.eigenvalues.empty() || now.eigenvalues.empty() || before.neutral() != now.neutral()) return true;
   int gain = 0;
-  for (const bool gains : {true, false}) {
-    const Spectrum &here = gains ? now : before, &there = gains ? before : now;
-    const Eigenvalue* last = nullptr;
-    for (const Eigenvalue& e : here.eigenvalues) {
-      if (!e.is_unstable()) continue;
-      const Eigenvalue& other = nearest(there, e.value);
-      if (other.is_unstable() || other.is_neutral()) continue;
-      if (other.is_real() != e.is_real() ||
-          std::abs(nearest(here, other.value).value - e.value) > 1e-7 * std::abs(e.value))
-        return false;
-      gain += gains ? 1 : -1;
-      if (e.value.imag() < -e.noise || (last != nullptr && std::abs(last->value - e.value) <= 1e-9 * std::abs(e.value)))
-        continue;
-      last = &e;
-      // A second zero eigenvalue makes a Bogdanov-Takens point only if the overlap says so.
-      if (e.is_real() && system_.kind != PointKind::hopf) continue;
-      if (!add_crossing(gains ? other : e, gains ? e : other)) return false;
-    }
+  std::vector<Complex> crossed;
+  for (const Match pair : match(before, now)) {
+    const Eigenvalue &start = before.eigenvalues[pair.before], &end = now.eigenvalues[pair.now];
+    if (start.is_unstable() == end.is_unstable() || start.is_neutral() || end.is_neutral()) continue;
+    // It is located as the eigenvalue nearest to the line between its ends, so no other may be nearer to either.
+    const auto is_at = [](Complex a, Complex b) { return std::abs(a - b) <= tolerance::rough * std::abs(b); };
+    if (start.is_real() != end.is_real() || !is_at(nearest(now, start.value), end.value) ||
+        !is_at(nearest(before, end.value), start.value))
+      return false;
+    gain += end.is_unstable() ? 1 : -1;
+    if (end.value.imag() < -end.noise ||
+        std::ranges::any_of(crossed, [&](Complex other) { return is_at(other, end.value); }))
+      continue;
+    crossed.push_back(end.value);
+    // A second zero eigenvalue makes a Bogdanov-Takens point only if the overlap says so.
+    if ((!end.is_real() || system_.kind == PointKind::hopf) && !add_crossing(start, end)) return false;
   }
   return gain == now.unstable() - before.unstable();
 }
@@ -77,10 +69,10 @@ bool EventFinder::add_crossings(const Spectrum& before, const Spectrum& now) {
 bool EventFinder::add_crossing(const Eigenvalue& start, const Eigenvalue& end) {
   const auto tracked = [&](const CurvePoint& point) {
     Spectrum spectrum;
-    system_.field.spectrum(spectrum);
+    system_.stability.spectrum(spectrum, 0);
     spectrum = other_eigenvalues(system_, point, std::move(spectrum));
     const Complex expected = start.value + arc_.fraction_of(point.y) * (end.value - start.value);
-    return spectrum.eigenvalues.empty() ? Complex(not_a_number) : nearest(spectrum, expected).value;
+    return nearest(spectrum, expected);
   };
   const double noise = std::min(start.noise, end.noise) * epsilon / system_.tolerance();
   std::optional<TestZero> zero = find_zero(corrector_, arc_, {0, start.value.real()}, {1, end.value.real()}, noise,
@@ -109,8 +101,9 @@ void EventFinder::add_degeneracies(const Test& before, const Test& now) {
   // A cubic coefficient has a pole where another eigenvalue is 0, which would cancel a zero in the same step.
   std::vector<Sample> samples{{0, before.value}};
   for (const Event& event : events) {
-    if (system_.kind != PointKind::hopf || event.point.kind != PointKind::zero_hopf) continue;
-    for (const double fraction : {event.fraction * (1 - 1e-4), std::lerp(event.fraction, 1.0, 1e-4)}) {
+    if (system_.kind != PointKind::hopf || event.point->kind != PointKind::zero_hopf) continue;
+    const double pole = arc_.fraction_of(event.row.y);
+    for (const double fraction : {pole * (1 - tolerance::negligible), std::lerp(pole, 1.0, tolerance::negligible)}) {
       const std::optional<CurvePoint> point = corrector_.point_at(arc_, fraction);
       samples.push_back({fraction, point ? test(*point) : not_a_number});
     }
@@ -128,11 +121,13 @@ void EventFinder::add_degeneracies(const Test& before, const Test& now) {
 
 }  // namespace
 
-std::optional<std::vector<Event>> find_events(CurveSystem& system, const std::string& type, const Arc& arc,
+std::optional<std::vector<Event>> find_events(CurveSystem& system, PointType type, const Arc& arc,
                                               const CurveReading& before, const CurveReading& now, bool forced) {
   EventFinder finder(system, type, arc);
   if (!finder.add_crossings(before.others, now.others) && !forced) return std::nullopt;
-  const auto sort = [&] { std::ranges::sort(finder.events, {}, &Event::fraction); };
+  const auto sort = [&] {
+    std::ranges::sort(finder.events, {}, [&](const Event& event) { return arc.fraction_of(event.row.y); });
+  };
   sort();
   finder.add_double_zero(before.overlap, now.overlap);
   finder.add_degeneracies(before.degeneracy, now.degeneracy);
@@ -147,8 +142,8 @@ double step_to_event(const CurveReading& before, const CurveReading& now, double
   for (const auto test : {&CurveReading::degeneracy, &CurveReading::overlap}) {
     if ((now.*test).has_sign()) step = std::min(step, step_past_zero((before.*test).value, (now.*test).value, length));
   }
-  for (std::size_t k = 0; k < std::min(before.others.eigenvalues.size(), now.others.eigenvalues.size()); ++k) {
-    const Eigenvalue &a = before.others.eigenvalues[k], &b = now.others.eigenvalues[k];
+  for (const Match pair : match(before.others, now.others)) {
+    const Eigenvalue &a = before.others.eigenvalues[pair.before], &b = now.others.eigenvalues[pair.now];
     if (b.is_neutral()) continue;
     step = std::min(
         step, std::max(step_past_zero(a.value.real(), b.value.real(), length), b.is_real() ? shortest_for_reals : 0));
@@ -164,7 +159,7 @@ std::optional<CurvePoint> point_beside(CurveSystem& system, const Vector& y, dou
   system.scale(point.scale);
   Random random;
   Vector nudged = y, tangent = Vector::NullaryExpr(y.size(), [&] { return random.uniform(0.2, 1); });
-  nudged.segment(p, 2) += 1e-8 * tangent.segment(p, 2).cwiseProduct(point.scale.segment(p, 2));
+  nudged.segment(p, 2) += 0.1 * tolerance::rough * tangent.segment(p, 2).cwiseProduct(point.scale.segment(p, 2));
   tangent = tangent.normalized().cwiseProduct(point.scale);
   // The second pass has a normal that is near the tangent, which a least-squares system needs.
   for (int pass = 0; pass < 2; ++pass) {
@@ -180,12 +175,13 @@ std::optional<CurvePoint> point_beside(CurveSystem& system, const Vector& y, dou
   return point;
 }
 
-std::optional<SpecialPoint> degenerate_branch_near(VectorField& field, const Vector& y, const Vector& scale,
+std::optional<SpecialPoint> degenerate_branch_near(Stability& stability, const Vector& y, const Vector& scale,
                                                    double reach) {
-  CurveSystem system(field, PointKind::branch);
+  VectorField& field = stability.field;
+  CurveSystem system(stability, PointKind::branch);
   std::optional<CurvePoint> from = point_beside(system, y, -reach, reach);
   if (!from) return std::nullopt;
-  const std::string type = type_of(system, *from);
+  const PointType type = type_of(system, *from);
   const Test before = degeneracy(system, *from, type);
   Corrector corrector(system);
   CurvePoint to{from->y + 2 * reach * from->tangent, scale};
@@ -195,7 +191,7 @@ std::optional<SpecialPoint> degenerate_branch_near(VectorField& field, const Vec
       find_zero(corrector, Arc(*from, to), {0, before.value}, {1, test(to)}, before.noise, test);
   if (!zero) return std::nullopt;
   SpecialPoint point = point_of(field, PointKind::degenerate_branch, type, zero->point, zero->error);
-  snap_to_edges(field, point.y, 1e-9);
+  snap_to_edges(field, point.y, 10 * tolerance::on_edge);
   return point;
 }
 

@@ -8,10 +8,15 @@
 #include "bifold/dynamics/curves/curve.hpp"
 #include "bifold/dynamics/curves/events.hpp"
 #include "bifold/dynamics/curves/regions.hpp"
+#include "bifold/dynamics/curves/tolerances.hpp"
+#include "bifold/dynamics/stability/flow.hpp"
 
 namespace bifold {
 namespace {
 
+/// How far from a point of codimension two the start of a curve is sought, in turn.
+constexpr std::array distances_from_double_zero{1e-3, 3e-5};
+constexpr std::array offsets_aside{2e-2, 4e-3, 5e-4, 5e-5};
 constexpr std::size_t most_curves = 200;
 
 Vector with_last(const Vector& y, double value) {
@@ -23,7 +28,8 @@ Vector with_last(const Vector& y, double value) {
 /// Gathers curves, each once.
 class Plane {
  public:
-  Plane(VectorField& field, Diagram& diagram) : field_(field), diagram_(diagram) {}
+  Plane(VectorField& field, Diagram& diagram, std::span<const Section> sections)
+      : field_(field), flow_(field), diagram_(diagram), sections_(sections) {}
 
   /// Follows the curves that pass through a point. False if one that must be there could not be started.
   bool explore(const SpecialPoint& point);
@@ -40,7 +46,9 @@ class Plane {
   [[nodiscard]] bool is_known(PointKind kind, const Vector& y);
 
   VectorField& field_;
+  FlowStability flow_;
   Diagram& diagram_;
+  std::span<const Section> sections_;
   std::vector<CurvePoint> junctions_;
 };
 
@@ -48,11 +56,11 @@ bool Plane::is_known(PointKind kind, const Vector& y) {
   for (const Curve& curve : diagram_.curves) {
     for (std::size_t k = 0; curve.kind == kind && k + 1 < curve.rows.size(); ++k) {
       const Arc arc(curve.rows[k], curve.rows[k + 1]);
-      if (!arc.is_near(y, 1e-6)) continue;
+      if (!arc.is_near(y, tolerance::singular)) continue;
       // Towards its end on another curve, a curve is too singular to be checked.
       const bool is_last_stretch =
           (k == 0 && curve.rows[k].special >= 0) || (k + 2 == curve.rows.size() && curve.rows[k + 1].special >= 0);
-      CurveSystem system(field_, kind, curve.multiplicity);
+      CurveSystem system(flow_, kind, curve.multiplicity);
       system.move_to(y);
       if (is_last_stretch || Corrector(system).passes_through(arc, y)) return true;
     }
@@ -62,14 +70,9 @@ bool Plane::is_known(PointKind kind, const Vector& y) {
 
 void Plane::follow(CurveSystem& system, const CurvePoint& start) {
   if (is_known(system.kind, start.y) || !system.linearise(start.y)) return;
-  Curve curve = follow_curve(system, start, diagram_);
-  for (const Ending& end : curve.ends) {
-    if (end.is_failure())
-      diagram_.remarks.fail(text("Curve {} is unfinished: {}.", diagram_.curves.size() + 1, end.note));
-  }
-  if (curve.rows.empty()) return;
+  Curve curve = follow_curve(system, start, sections_, diagram_);
   for (std::size_t k = 1; curve.kind == PointKind::branch && k < curve.rows.size(); ++k) {
-    const CurveRow &from = curve.rows[k - 1], &to = curve.rows[k];
+    const PathRow &from = curve.rows[k - 1], &to = curve.rows[k];
     if (from.special < 0 && to.special < 0 && from.spectrum.unstable() != to.spectrum.unstable())
       junctions_.push_back({(from.y + to.y) / 2, from.scale});
   }
@@ -102,21 +105,22 @@ void Plane::follow_from_junctions() {
 }
 
 void Plane::seek_branch_curve(CurvePoint start, const Vector& direction) {
-  CurveSystem system(field_, PointKind::branch);
+  CurveSystem system(flow_, PointKind::branch);
   system.move_to(start.y);
   if (Corrector(system).correct(start, direction, 1) && system.linearise(start.y) && system.at_rounding_level() &&
-      field_.contains(start.y, 1e-12) && !is_known(PointKind::branch, start.y))
+      field_.contains(start.y, tolerance::polished) && !is_known(PointKind::branch, start.y))
     follow_through(PointKind::branch, start.y);
 }
 
 /// Starts a little way along, since a test function that is 0 at the start would show no change of sign.
 bool Plane::follow_through(PointKind kind, const Vector& y, Index multiplicity) {
-  CurveSystem system(field_, kind, multiplicity);
+  CurveSystem system(flow_, kind, multiplicity);
   bool exists = false;
-  for (const double offset : {3.1416e-3, -3.1416e-3, 3.1416e-5, -3.1416e-5, 3.1416e-7}) {
+  for (const double share : {1.0, -1.0, 0.01, -0.01, 0.01 * 0.01}) {
+    const double offset = share * tolerance::start_offset;
     const std::optional<CurvePoint> start = point_beside(system, y, offset, 0.1 * std::abs(offset));
     exists |= start.has_value();
-    if (!start || !field_.contains(start->y, 1e-12)) continue;
+    if (!start || !field_.contains(start->y, tolerance::polished)) continue;
     follow(system, *start);
     break;
   }
@@ -125,7 +129,7 @@ bool Plane::follow_through(PointKind kind, const Vector& y, Index multiplicity) 
 
 bool Plane::follow_hopf(const SpecialPoint& point, double frequency) {
   const auto is_critical = [&](const Eigenvalue& e) {
-    return std::abs(e.value - Complex(0, frequency)) < 1e-8 * frequency;
+    return std::abs(e.value - Complex(0, frequency)) < 0.1 * tolerance::rough * frequency;
   };
   const Index multiplicity = std::ranges::count_if(point.spectrum.eigenvalues, is_critical);
   return follow_through(PointKind::hopf, with_last(point.y, frequency), std::max<Index>(multiplicity, 1));
@@ -133,17 +137,18 @@ bool Plane::follow_hopf(const SpecialPoint& point, double frequency) {
 
 /// A crossing that the second parameter breaks, as an imperfection does a pitchfork, lies on a curve of folds.
 bool Plane::follow_singular(const SpecialPoint& point) {
-  const Index multiplicity = point.type == "multiple" ? std::max<Index>(point.directions.cols() - 1, 1) : 1;
+  const Index multiplicity = point.type == PointType::multiple ? std::max<Index>(point.directions.cols() - 1, 1) : 1;
   return follow_through(PointKind::branch, point.y, multiplicity) || follow_through(PointKind::fold, point.y);
 }
 
 /// At a small frequency the Hopf point is off by its square, so the first Newton step tells which one to take.
 bool Plane::follow_hopf_from_double_zero(const SpecialPoint& point) {
   const Index m = field_.unknowns();
-  CurveSystem system(field_, PointKind::hopf);
+  CurveSystem system(flow_, PointKind::hopf);
   field_.linearise(point.y);
-  double frequency = 1e-4 * field_.row_scale(point.scale).cwiseQuotient(point.scale.head(field_.states())).minCoeff();
-  for (const double distance : {1e-3, 3e-5}) {
+  double frequency =
+      tolerance::negligible * field_.row_scale(point.scale).cwiseQuotient(point.scale.head(field_.states())).minCoeff();
+  for (const double distance : distances_from_double_zero) {
     CurvePoint start;
     Vector step;
     for (int pass = 0; pass < 8; ++pass) {
@@ -153,10 +158,10 @@ bool Plane::follow_hopf_from_double_zero(const SpecialPoint& point) {
       system.newton_step(0, step);
       const double ratio = distance / scaled_norm(step, start.scale);
       if (ratio > 0.5 && ratio < 2) break;
-      frequency *= std::clamp(std::sqrt(ratio), 1e-2, 1e2);
+      frequency *= std::clamp(std::sqrt(ratio), 0.01, 100.0);
     }
     if (!Corrector(system).correct_holding(start, m, 10 * distance)) continue;
-    if (field_.contains(start.y, 1e-12)) follow(system, start);
+    if (field_.contains(start.y, tolerance::polished)) follow(system, start);
     return true;
   }
   return false;
@@ -171,13 +176,13 @@ void Plane::follow_aside(PointKind kind, const SpecialPoint& point) {
   const Vector scale = is_hopf ? with_last(point.scale, point.frequency) : point.scale;
   Vector direction = Vector::Zero(y.size());
   direction.head(field_.states()) = kernel.right.col(0) / scaled_norm(kernel.right.col(0), scale);
-  CurveSystem system(field_, kind);
+  CurveSystem system(flow_, kind);
   for (const double sense : {1.0, -1.0}) {
-    for (const double offset : {2e-2, 4e-3, 5e-4, 5e-5}) {
+    for (const double offset : offsets_aside) {
       CurvePoint start{y + sense * offset * direction, scale};
       system.move_to(start.y);
       if (!Corrector(system).correct(start, direction, 0.3)) continue;
-      if (!field_.contains(start.y, 1e-12)) continue;
+      if (!field_.contains(start.y, tolerance::polished)) continue;
       follow(system, start);
       break;
     }
@@ -185,18 +190,17 @@ void Plane::follow_aside(PointKind kind, const SpecialPoint& point) {
 }
 
 bool Plane::explore(const SpecialPoint& point) {
-  const bool is_on_crossing = point.type == "transcritical" || point.type == "pitchfork";
   switch (point.kind) {
     case PointKind::fold: return follow_through(PointKind::fold, point.y);
     case PointKind::branch: return follow_singular(point);
     case PointKind::hopf: return follow_hopf(point, point.frequency);
     case PointKind::bogdanov_takens: {
       const bool has_singular = follow_singular(point);
-      return (follow_hopf_from_double_zero(point) || !point.type.empty()) && has_singular;
+      return (follow_hopf_from_double_zero(point) || point.type != PointType::none) && has_singular;
     }
     case PointKind::zero_hopf: {
-      const bool has_singular = follow_singular(point) || point.type == "multiple";
-      if (is_on_crossing) follow_aside(PointKind::hopf, point);
+      const bool has_singular = follow_singular(point) || point.type == PointType::multiple;
+      if (point.is_simple_crossing()) follow_aside(PointKind::hopf, point);
       return follow_hopf(point, point.frequency) && has_singular;
     }
     case PointKind::double_hopf: {
@@ -210,11 +214,11 @@ bool Plane::explore(const SpecialPoint& point) {
 
 }  // namespace
 
-void extend_to_plane(VectorField& field, Diagram& diagram) {
+void extend_to_plane(VectorField& field, Diagram& diagram, std::span<const Section> sections) {
   const Index q = field.unknowns() - 1;
   const double value = field.start()[q];
   for (Branch& branch : diagram.branches) {
-    for (BranchRow& row : branch.rows) row.y = with_last(row.y, value);
+    for (PathRow& row : branch.rows) row.y = with_last(row.y, value);
   }
   for (SpecialPoint& point : diagram.points) {
     point.y = with_last(point.y, value);
@@ -230,7 +234,7 @@ void extend_to_plane(VectorField& field, Diagram& diagram) {
              "another value may give one.",
              field.name(q), value));
   }
-  Plane plane(field, diagram);
+  Plane plane(field, diagram, sections);
   for (std::size_t k = 0; k < diagram.points.size() && !must_stop(); ++k) {
     if (diagram.curves.size() >= most_curves) {
       diagram.remarks.fail(text("The search was stopped at {} curves.", most_curves));

@@ -5,6 +5,7 @@
 namespace bifold {
 namespace {
 
+/// Of a test that is made of unit vectors.
 constexpr double rounding = 1e-15;
 
 /// Of unit length in the scales of the states and of the equations, so that the tests have no units.
@@ -20,22 +21,23 @@ NullVectors unit_vectors(CurveSystem& system, const CurvePoint& point) {
   return {v, left / left.cwiseProduct(rows).norm()};
 }
 
-double normal_coefficient(CurveSystem& system, const NullVectors& vectors, const std::string& type) {
+double normal_coefficient(CurveSystem& system, const NullVectors& vectors, PointType type) {
   VectorField& field = system.field;
   const auto& [v, w] = vectors;
   const Vector bend = field.second(v, v);
-  if (type != "pitchfork") return w.dot(bend) / 2;
+  if (type != PointType::pitchfork) return w.dot(bend) / 2;
   return w.dot(field.third(v, v, v) + 3 * field.second(v, system.null.solve(-bend))) / 6;
 }
 
 }  // namespace
 
-Test degeneracy(CurveSystem& system, const CurvePoint& point, const std::string& type) {
+Test degeneracy(CurveSystem& system, const CurvePoint& point, PointType type) {
   if (system.multiplicity > 1) return {};
   if (system.kind != PointKind::hopf) {
     // Where absent states have a small scale, a transcritical point's coefficient is small all along its curve.
     const double value = normal_coefficient(system, unit_vectors(system, point), type);
-    return {value, type == "transcritical" ? std::min(rounding, 1e-9 * std::abs(value)) : rounding};
+    return {value,
+            type == PointType::transcritical ? std::min(rounding, tolerance::no_share * std::abs(value)) : rounding};
   }
   const Lyapunov lyapunov =
       first_lyapunov(system.field, system.hopf_system, point.y[system.field.unknowns()], point.scale);
@@ -66,10 +68,10 @@ Spectrum other_eigenvalues(CurveSystem& system, const CurvePoint& point, Spectru
   return spectrum;
 }
 
-CurveReading take_reading(CurveSystem& system, const CurvePoint& point, const std::string& type) {
+CurveReading take_reading(CurveSystem& system, const CurvePoint& point, PointType type) {
   VectorField& field = system.field;
   CurveReading reading{.degeneracy = degeneracy(system, point, type), .overlap = overlap(system, point)};
-  field.spectrum(reading.spectrum, system.tolerance());
+  system.stability.spectrum(reading.spectrum, system.tolerance());
   reading.others = other_eigenvalues(system, point, reading.spectrum);
   // The critical eigenvalues are on the axis, whatever sign rounding has given them.
   for (Eigenvalue& e : reading.spectrum.eigenvalues) {
@@ -95,14 +97,14 @@ CurveReading take_reading(CurveSystem& system, const CurvePoint& point, const st
   return reading;
 }
 
-std::string type_of(CurveSystem& system, const CurvePoint& point) {
-  if (system.multiplicity > 1) return "multiple";
-  if (system.kind != PointKind::branch) return "";
-  const SpecialPoint place{.y = point.y, .scale = point.scale, .position_error = 1e-14};
+PointType type_of(CurveSystem& system, const CurvePoint& point) {
+  if (system.multiplicity > 1) return PointType::multiple;
+  if (system.kind != PointKind::branch) return PointType::none;
+  const SpecialPoint place{.y = point.y, .scale = point.scale, .position_error = tolerance::rounding};
   const auto [v, w] = normalised(system.field, system.null.right.col(0), system.null.left.col(0), point.y, point.scale);
-  const bool has_quadratic =
-      std::abs(degeneracy(system, point, "").value) > 1e-11 || is_quadratic_sure(system.field, place, v, w);
-  return has_quadratic ? "transcritical" : "pitchfork";
+  const bool has_quadratic = std::abs(degeneracy(system, point, PointType::none).value) > tolerance::resolution ||
+                             is_quadratic_sure(system.field, place, v, w);
+  return has_quadratic ? PointType::transcritical : PointType::pitchfork;
 }
 
 }  // namespace bifold

@@ -23,13 +23,13 @@ struct CurveReading {
   double coefficient = not_a_number;  ///< `degeneracy`, as the normal form has it.
 };
 
-[[nodiscard]] CurveReading take_reading(CurveSystem& system, const CurvePoint& point, const std::string& type);
+[[nodiscard]] CurveReading take_reading(CurveSystem& system, const CurvePoint& point, PointType type);
 
-[[nodiscard]] Test degeneracy(CurveSystem& system, const CurvePoint& point, const std::string& type);
+[[nodiscard]] Test degeneracy(CurveSystem& system, const CurvePoint& point, PointType type);
 [[nodiscard]] Test overlap(CurveSystem& system, const CurvePoint& point);
 [[nodiscard]] Spectrum other_eigenvalues(CurveSystem& system, const CurvePoint& point, Spectrum spectrum);
 
-/// "transcritical", "pitchfork" or "multiple" for a curve of branch points, by a point with nothing special about it.
-[[nodiscard]] std::string type_of(CurveSystem& system, const CurvePoint& point);
+/// The type of a curve of branch points, by a point with nothing special about it.
+[[nodiscard]] PointType type_of(CurveSystem& system, const CurvePoint& point);
 
 }  // namespace bifold

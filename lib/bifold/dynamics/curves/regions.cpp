@@ -5,6 +5,7 @@
 
 #include "bifold/core/continuation/corrector.hpp"
 #include "bifold/core/support/progress.hpp"
+#include "bifold/dynamics/stability/flow.hpp"
 
 // Geometry is in the unit square. The curves are cut into walls, each a graph over the second parameter, and a sweep
 // along that parameter gathers the cells between neighbouring walls.
@@ -12,6 +13,7 @@
 namespace bifold {
 namespace {
 
+/// Walls with a gap < thinnest between them are one; no figure shows less.
 constexpr double thinnest = 1e-4;
 constexpr std::size_t most_cells = 150;
 
@@ -39,7 +41,7 @@ class Partition {
   Partition(const VectorField& field, const std::vector<Curve>& curves) {
     for (const Curve& curve : curves) {
       for (std::size_t k = 0; k + 1 < curve.rows.size(); ++k) {
-        const CurveRow &from = curve.rows[k], &to = curve.rows[k + 1];
+        const PathRow &from = curve.rows[k], &to = curve.rows[k + 1];
         if ((from.special < 0 ? from : to).spectrum.unstable() == 0) add_stretch(field, Arc(from, to));
       }
     }
@@ -65,7 +67,7 @@ class Partition {
   }
 
   void add_segment(Spot from, Spot to) {
-    if (std::abs(to.y - from.y) <= 1e-9 * std::abs(to.x - from.x)) {
+    if (std::abs(to.y - from.y) <= tolerance::no_share * std::abs(to.x - from.x)) {
       if (std::abs(to.x - from.x) > thinnest) floors_.push_back(from.y);
       return;
     }
@@ -136,7 +138,8 @@ Equilibria equilibria_at(const VectorField& field, const Eigen::Vector2d& varied
   std::vector<double> parameters = field.parameters();
   for (Index k = 0; k < 2; ++k) parameters[field.equations().varied()[k]] = varied[k];
   VectorField here(field.equations(), std::move(parameters), field.spans());
-  return find_equilibria(here, 0.12);
+  FlowStability flow(here);
+  return find_equilibria(flow, 0.12);
 }
 
 std::vector<Region> count_regions(VectorField& field, Diagram& diagram) {
@@ -148,14 +151,14 @@ std::vector<Region> count_regions(VectorField& field, Diagram& diagram) {
     Region& region = regions.emplace_back();
     const int samples = 1 + static_cast<int>(8 * std::sqrt(cell.area));
     for (int k = 0; k < samples; ++k) {
-      const double y = std::lerp(cell.bottom, cell.top, (k + 0.487) / samples);
-      const double across = 0.1 + 0.8 * std::fmod(0.487 + k * std::numbers::phi, 1.0);
+      const double y = std::lerp(cell.bottom, cell.top, (k + near_middle) / samples);
+      const double across = 0.1 + 0.8 * std::fmod(near_middle + k * std::numbers::phi, 1.0);
       if (k > 0 && right.x_at(y) - left.x_at(y) < 0.01) continue;
       const double count = stable_at(field, {std::lerp(left.x_at(y), right.x_at(y), across), y});
       region.stable = k == 0 || count == region.stable ? count : not_a_number;
     }
     if (must_stop()) return {};  // an interrupted search counts too few
-    if (std::isnan(region.stable) && cell.area > 1e-3) {
+    if (std::isnan(region.stable) && cell.area > 10 * thinnest) {
       diagram.remarks.note(
           "The number of stable equilibria also changes away from these curves: by one that does not "
           "cross the diagram's line, or at the domain's edge. Such regions have no count.");

@@ -4,7 +4,7 @@
 #include "bifold/dynamics/cycles/cyclic.hpp"
 #include "bifold/dynamics/cycles/orbit.hpp"
 #include "bifold/dynamics/cycles/reduced_field.hpp"
-#include "bifold/dynamics/search/invariant_face.hpp"
+#include "bifold/model/invariant_face.hpp"
 
 namespace bifold {
 

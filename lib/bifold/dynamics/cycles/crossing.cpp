@@ -4,13 +4,13 @@
 
 #include "bifold/core/continuation/driver.hpp"
 #include "bifold/core/continuation/zero.hpp"
+#include "bifold/dynamics/stability/matching.hpp"
 
 namespace bifold {
 namespace {
 
-/// Where dp/ds is below this, as in a canard explosion or near a homoclinic orbit, its sign is the mesh's doing.
-constexpr double flat = 1e-6;
-constexpr double real_angle = 1e-6;
+using tolerance::flat;
+using tolerance::real_angle;
 
 double advance(const CurvePoint& point) { return point.tangent[Orbit::parameter] / point.scale[Orbit::parameter]; }
 
@@ -48,33 +48,34 @@ double characteristic(const Spectrum& logarithms, double target, double offset) 
 template <typename Test>
 CycleEvent sharpen(Collocation& system, PointKind kind, const TestZero& zero, double slope, bool is_guess,
                    const Test& test) {
-  Collocation fine = system.with_tolerance(1e-8);
+  Collocation fine = system.with_tolerance(tolerance::sharp_orbit);
   CurvePoint point = on_halved_mesh(system, zero.point);
   Corrector corrector(fine);
   const double unit = zero.point.scale[Orbit::parameter], coarse = zero.point.y[Orbit::parameter];
-  std::optional<CycleRow> row;
-  double error = (1e-7 + zero.error * std::abs(advance(zero.point))) * unit, previous = 0, move = 0;
+  std::optional<PathRow> row;
+  double error = (tolerance::rough + zero.error * std::abs(advance(zero.point))) * unit, previous = 0, move = 0;
   if (fine.linearise(point.y)) fine.scale(point.scale);
   for (int iteration = 0; iteration < 6 && point.scale.size() > 0; ++iteration) {
-    if (!corrector.correct(point, Vector(point.tangent), 1e-3)) break;
-    CycleRow here = cycle_row(fine, point, MeshError(fine));
+    if (!corrector.correct(point, Vector(point.tangent), tolerance::nearby)) break;
+    PathRow here = cycle_row(fine, point, MeshError(fine));
     const double value = test(here);
     if (iteration > 0) slope = (value - previous) / move;
     move = -value / slope;
-    if (iteration == 0 && is_guess) move = std::copysign(std::max(std::abs(move), 2e-6), move);
+    if (iteration == 0 && is_guess) move = std::copysign(std::max(std::abs(move), 2 * tolerance::singular), move);
     previous = value;
-    if (!(std::abs(move) < 1e-2)) break;
+    if (!(std::abs(move) < tolerance::remeshed)) break;
     point.y += move * point.tangent;
-    if (std::abs(move) > 1e-6) continue;
+    if (std::abs(move) > tolerance::singular) continue;
     here.y = point.y;
     row = std::move(here);
-    error = std::abs(point.y[Orbit::parameter] - coarse) + (1e-12 + 0.1 * std::abs(move * advance(point))) * unit;
+    error = std::abs(point.y[Orbit::parameter] - coarse) +
+            (tolerance::polished + 0.1 * std::abs(move * advance(point))) * unit;
     break;
   }
   const bool is_sharp = row.has_value();
   if (!is_sharp) {
     point = zero.point;
-    Corrector(system).correct(point, zero.point.tangent, 1e-3);
+    Corrector(system).correct(point, zero.point.tangent, tolerance::nearby);
     row = cycle_row(system, zero.point, MeshError(system));
   }
   return {{.kind = kind, .error = error, .period = row->y[Orbit::period]}, std::move(*row), zero.point.y, is_sharp};
@@ -88,9 +89,9 @@ double nearest_to_one(const Spectrum& spectrum) {
 /// A mesh breaks the symmetry of a pitchfork of cycles a little, so nothing can be computed at the point itself. It is
 /// interpolated from two orbits on each side. Met from its side, it is a turn at which a multiplier only touches 1.
 std::optional<CycleEvent> branch_point(Collocation& system, const Arc& arc, double fraction, bool is_turn) {
-  const double spacing = std::clamp(arc.length() / 3, 2e-3, 1e-2) / arc.length();
-  Collocation fine = system.with_tolerance(1e-8);
-  std::array<CycleRow, 4> rows;
+  const double spacing = std::clamp(arc.length() / 3, tolerance::one_crossing, tolerance::remeshed) / arc.length();
+  Collocation fine = system.with_tolerance(tolerance::sharp_orbit);
+  std::array<PathRow, 4> rows;
   std::array<double, 4> tests{}, levels{};
   for (int k = 0; k < 4; ++k) {
     const double place = fraction + spacing * (k < 2 ? k - 2 : k - 1), inside = std::clamp(place, 0.0, 1.0);
@@ -101,7 +102,7 @@ std::optional<CycleEvent> branch_point(Collocation& system, const Arc& arc, doub
     point = on_halved_mesh(system, point);
     if (!fine.linearise(point.y)) return std::nullopt;
     fine.scale(point.scale);
-    if (!Corrector(fine).correct(point, Vector(point.tangent), 1e-3)) return std::nullopt;
+    if (!Corrector(fine).correct(point, Vector(point.tangent), tolerance::nearby)) return std::nullopt;
     rows[k] = cycle_row(fine, point, MeshError(fine));
     if (rows[k].spectrum.failed) return std::nullopt;
     levels[k] = nearest_to_one(rows[k].spectrum);
@@ -120,7 +121,7 @@ std::optional<CycleEvent> branch_point(Collocation& system, const Arc& arc, doub
     return weights;
   };
   const Eigen::Vector4d weights = weights_without(-1), doubts = weights - weights_without(0);
-  CycleRow row = rows[1];
+  PathRow row = rows[1];
   row.y.setZero();
   double error = 0, level = 0;
   for (int k = 0; k < 4; ++k) {
@@ -128,10 +129,10 @@ std::optional<CycleEvent> branch_point(Collocation& system, const Arc& arc, doub
     error += doubts[k] * rows[k].y[Orbit::parameter];
     level += weights[k] * levels[k];
   }
-  if (std::abs(level) > 0.05 * std::abs(levels[0]) + 1e-6) return std::nullopt;
+  if (std::abs(level) > 0.05 * std::abs(levels[0]) + tolerance::singular) return std::nullopt;
   std::ranges::min_element(row.spectrum.eigenvalues, {}, [](const Eigenvalue& e) { return std::abs(e.value); })->value =
       0;
-  error = std::abs(error) + 1e-7 * arc.from.scale[Orbit::parameter];
+  error = std::abs(error) + tolerance::rough * arc.from.scale[Orbit::parameter];
   return CycleEvent{
       {.kind = PointKind::cycle_branch, .error = error, .period = row.y[Orbit::period]}, row, arc.at(fraction)};
 }
@@ -159,12 +160,12 @@ Crossing fold_with_doubling(Collocation& system, const Arc& arc, const Spectrum&
     const auto test = [&](const Spectrum& spectrum) { return characteristic(spectrum, target, offset); };
     const double slope = (test(now) - test(before)) / arc.length();
     std::optional<TestZero> zero =
-        find_zero(corrector, arc, {0, test(before)}, {1, test(now)}, 1e-5 * std::abs(slope),
+        find_zero(corrector, arc, {0, test(before)}, {1, test(now)}, tolerance::orbit * std::abs(slope),
                   [&](const CurvePoint&) { return test(floquet_multipliers(system, MeshError(system)).logarithms); });
     if (!zero && !forced) return {false};
     if (!zero) zero = {{arc.at(0.5), arc.from.scale, arc.direction(0.5)}, 0.5, arc.length()};
     CycleEvent event = sharpen(system, target > 0 ? PointKind::cycle_fold : PointKind::period_doubling, *zero, slope,
-                               true, [&](const CycleRow& row) { return test(row.spectrum); });
+                               true, [&](const PathRow& row) { return test(row.spectrum); });
     if (event.row.spectrum.failed || (!event.is_sharp && !forced)) return {forced};
     // Rounding in the orbit may leave so steep a multiplier far from the circle.
     const auto distance = [](const Eigenvalue& e) { return std::abs(e.value.real()); };
@@ -173,7 +174,8 @@ Crossing fold_with_doubling(Collocation& system, const Arc& arc, const Spectrum&
     crossing.events.push_back(std::move(event));
   }
   std::vector<CycleEvent>& events = crossing.events;
-  if (arc.fraction_of(events[0].on_arc) > arc.fraction_of(events[1].on_arc) + 1e-4) std::swap(events[0], events[1]);
+  if (arc.fraction_of(events[0].on_arc) > arc.fraction_of(events[1].on_arc) + tolerance::negligible)
+    std::swap(events[0], events[1]);
   return crossing;
 }
 
@@ -193,7 +195,7 @@ Crossing find_crossing(Collocation& system, const Arc& arc, const Spectrum& befo
     return fold_with_doubling(system, arc, before, now, forced);
 
   // Symmetry can send two multipliers across at once, which no shorter step will part.
-  const bool is_short = arc.length() < 2e-3;
+  const bool is_short = arc.length() < tolerance::one_crossing;
   const bool is_single = passes_one != passes_minus_one ? gain == 1 : !passes_one && gain == 2;
   if ((!is_single && !is_short && (gain > 0 || passes_one || passes_minus_one)) ||
       (turns && is_steep && !passes_one && !is_short && gain > 0))
@@ -215,7 +217,7 @@ Crossing find_crossing(Collocation& system, const Arc& arc, const Spectrum& befo
   }
   // A real multiplier may pass through 0 nearby, where its logarithm is far from straight.
   const auto straightened = [](double logarithm) { return std::asinh(std::expm1(std::min(logarithm, 600.0))); };
-  const double noise = std::min(1e-6 * std::abs(slope), 1e-3);
+  const double noise = std::min(tolerance::singular * std::abs(slope), tolerance::nearby);
   std::optional<TestZero> zero = find_zero(corrector, arc, {0, straightened(low.value)}, {1, straightened(high.value)},
                                            noise, [&](const CurvePoint&) { return straightened(level(system, rank)); });
   if (!zero && !forced) return {false};
@@ -223,7 +225,7 @@ Crossing find_crossing(Collocation& system, const Arc& arc, const Spectrum& befo
 
   PointKind kind = passes_minus_one ? PointKind::period_doubling : PointKind::torus;
   if (passes_one) kind = is_branching ? PointKind::cycle_branch : PointKind::cycle_fold;
-  CycleEvent event = sharpen(system, kind, *zero, slope, false, [&](const CycleRow& row) {
+  CycleEvent event = sharpen(system, kind, *zero, slope, false, [&](const PathRow& row) {
     return rank < std::ssize(row.spectrum.eigenvalues) ? row.spectrum.eigenvalues[rank].value.real() : not_a_number;
   });
   if (event.row.spectrum.failed) return {forced};
@@ -234,7 +236,7 @@ Crossing find_crossing(Collocation& system, const Arc& arc, const Spectrum& befo
   if (!is_as_expected && !is_short) return {false};
   if (kind == PointKind::torus && !is_as_expected)
     event.point.kind = is_positive(critical) ? PointKind::cycle_branch : PointKind::period_doubling;
-  if (!is_single || !is_as_expected) event.point.type = "multiple";
+  if (!is_single || !is_as_expected) event.point.type = PointType::multiple;
   if (event.point.kind == PointKind::torus) event.point.coefficients = {{"angle", std::abs(critical.value.imag())}};
   return {true, {std::move(event)}};
 }
@@ -244,9 +246,9 @@ double step_to_crossing(const Arc& arc, const Spectrum& before, const Spectrum& 
   double step = std::abs(advance(arc.to)) > 100 * flat
                     ? step_past_zero(advance(arc.from), advance(arc.to), arc.length())
                     : infinity;
-  for (std::size_t k = 0; is_decided(before) && is_decided(now) && k < now.eigenvalues.size(); ++k) {
-    step = std::min(step,
-                    step_past_zero(before.eigenvalues[k].value.real(), now.eigenvalues[k].value.real(), arc.length()));
+  for (const Match pair : is_decided(before) && is_decided(now) ? match(before, now) : std::vector<Match>()) {
+    step = std::min(step, step_past_zero(before.eigenvalues[pair.before].value.real(),
+                                         now.eigenvalues[pair.now].value.real(), arc.length()));
   }
   return std::max(step, shortest);
 }

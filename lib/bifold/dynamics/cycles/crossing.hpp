@@ -10,7 +10,7 @@ namespace bifold {
 
 struct CycleEvent {
   SpecialPoint point;
-  CycleRow row;
+  PathRow row;
   Vector on_arc;         ///< The orbit with the intervals of the step that it lies on.
   bool is_sharp = true;  ///< It was found again on a finer mesh.
 };

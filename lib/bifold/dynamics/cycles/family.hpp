@@ -6,7 +6,7 @@
 namespace bifold {
 
 /// Follows the family of periodic orbits of each Hopf point of a diagram in one parameter, each once, and adds their
-/// special points to the diagram's. Each family gets a marked row wherever it passes one of the `marks`.
-void add_cycles(VectorField& field, Diagram& diagram, std::span<const double> marks);
+/// special points to the diagram's. Each family gets a marked row wherever it passes one of the sections.
+void add_cycles(VectorField& field, Diagram& diagram, std::span<const Section> sections);
 
 }  // namespace bifold

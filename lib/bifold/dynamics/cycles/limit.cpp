@@ -3,7 +3,9 @@
 #include <ranges>
 
 #include "bifold/core/support/text.hpp"
+#include "bifold/dynamics/cycles/tolerances.hpp"
 #include "bifold/dynamics/search/polish.hpp"
+#include "bifold/dynamics/stability/flow.hpp"
 
 namespace bifold {
 namespace {
@@ -29,8 +31,8 @@ std::pair<Vector, Vector> slowest_node(Collocation& system) {
 
 /// Whether the parameter has kept near its value, as the rate allows, since the period was shorter by about its
 /// inverse. A family that snakes towards its limit stands still at each fold on the way, far from it.
-bool has_settled(std::span<const CycleRow> earlier, const Vector& y, double rate, double tolerance) {
-  for (const CycleRow& row : earlier | std::views::reverse) {
+bool has_settled(std::span<const PathRow> earlier, const Vector& y, double rate, double tolerance) {
+  for (const PathRow& row : earlier | std::views::reverse) {
     const double decay = rate * (y[Orbit::period] - row.y[Orbit::period]);
     if (std::abs(row.y[Orbit::parameter] - y[Orbit::parameter]) > 2 * tolerance * std::exp(decay)) return false;
     if (decay > 0.5) break;
@@ -42,14 +44,14 @@ bool has_settled(std::span<const CycleRow> earlier, const Vector& y, double rate
 
 // Towards a homoclinic orbit the parameter converges exponentially in the period, and towards a saddle-node on the
 // cycle as its inverse square.
-std::optional<Limit> find_limit(Collocation& system, const CurvePoint& point, std::span<const CycleRow> earlier,
+std::optional<Limit> find_limit(Collocation& system, const CurvePoint& point, std::span<const PathRow> earlier,
                                 const std::vector<SpecialPoint>& points) {
   double shortest_period = infinity;
-  for (const CycleRow& row : earlier) shortest_period = std::min(shortest_period, row.y[Orbit::period]);
+  for (const PathRow& row : earlier) shortest_period = std::min(shortest_period, row.y[Orbit::period]);
   const double growth = system.period() / shortest_period, p = system.parameter();
   const double drift = point.tangent[Orbit::parameter] * system.period() / point.tangent[Orbit::period];
   const double relative_drift = std::abs(drift) / point.scale[Orbit::parameter];
-  if (!(point.tangent[Orbit::period] > 0.03 * system.period() && growth > 1.2 && relative_drift < 1e-3))
+  if (!(point.tangent[Orbit::period] > 0.03 * system.period() && growth > 1.2 && relative_drift < tolerance::nearby))
     return std::nullopt;
 
   VectorField& field = system.reduced.field;
@@ -57,7 +59,7 @@ std::optional<Limit> find_limit(Collocation& system, const CurvePoint& point, st
   Vector slowest, ranges;
   std::tie(slowest, ranges) = slowest_node(system);
   const auto distance_to = [&](const Vector& y) { return scaled_norm((y - slowest).head(n), ranges); };
-  const auto limit = [&](const char* kind, double value, const char* likely) {
+  const auto limit = [&](LimitKind kind, double value, const char* likely) {
     return Limit{kind, value,
                  text("the period grows without bound as {} nears {:.7g}{}", field.name(n), value, likely)};
   };
@@ -65,23 +67,27 @@ std::optional<Limit> find_limit(Collocation& system, const CurvePoint& point, st
     const double ahead = fold.y[n] - p;
     if (fold.kind == PointKind::fold && distance_to(fold.y) < 0.05 &&
         std::abs(ahead - drift / 2) < 0.15 * std::abs(ahead)) {
-      return limit("saddle_node", fold.y[n], ": likely a saddle-node on the cycle");
+      return limit(LimitKind::saddle_node, fold.y[n], ": likely a saddle-node on the cycle");
     }
   }
-  if (std::optional<Equilibrium> saddle = polish(field, slowest); saddle && distance_to(saddle->y) < 1e-2) {
-    add_spectrum(field, *saddle, true);
+  if (std::optional<Equilibrium> saddle = polish(field, slowest);
+      saddle && distance_to(saddle->y) < tolerance::at_saddle) {
+    FlowStability flow(field);
+    add_spectrum(flow, *saddle, true);
     const std::vector<Eigenvalue>& all = saddle->spectrum.eigenvalues;
     if (saddle->spectrum.unstable() > 0 && saddle->spectrum.unstable() < std::ssize(all)) {
       const Eigenvalue& leading =
           *std::ranges::min_element(all, {}, [](const Eigenvalue& e) { return std::abs(e.value.real()); });
       const double rate = std::abs(leading.value.real()), rest = drift / system.period() / rate;
-      const double tolerance = (distance_to(saddle->y) < 1e-6 ? 1e-4 : 2e-6) * point.scale[Orbit::parameter];
+      const double tolerance =
+          (distance_to(saddle->y) < tolerance::singular ? tolerance::negligible : 2 * tolerance::flat) *
+          point.scale[Orbit::parameter];
       if (std::abs(rest) < tolerance && has_settled(earlier, point.y, rate, tolerance))
-        return limit("homoclinic", leading.is_real() ? p + rest : p, ": likely a homoclinic orbit");
+        return limit(LimitKind::homoclinic, leading.is_real() ? p + rest : p, ": likely a homoclinic orbit");
     }
   }
   if (growth > 1e3)
-    return Limit{"unknown", p, text("the period grows without bound near {} = {:.3g}", field.name(n), p)};
+    return Limit{LimitKind::unknown, p, text("the period grows without bound near {} = {:.3g}", field.name(n), p)};
   return std::nullopt;
 }
 

@@ -6,7 +6,7 @@ namespace bifold {
 namespace {
 
 /// Within intervals, relative to the states' units. At their ends, and in the period, the error is about its square.
-constexpr double tolerance = 4e-6;
+constexpr double mesh_tolerance = 4e-6;
 /// The error of a polynomial is this times h times the change of its leading coefficient over the length h.
 constexpr double error_constant = 2.5e-4;
 /// The e-folds of growth, and the radians of a free oscillation, that one interval may span.
@@ -35,8 +35,8 @@ MeshError::MeshError(const Collocation& system) : mesh_(system.orbit().mesh()) {
       const double ratio = h / orbit.width(other);
       x += (leading.col(other) * std::pow(ratio, Scheme::stages) - leading.col(j)).cwiseAbs() * (ratio / (1 + ratio));
     }
-    needs_[j] = system.fineness *
-                std::pow(error_constant / tolerance * x.cwiseQuotient(system.units()).maxCoeff(), 1.0 / Scheme::nodes);
+    needs_[j] = system.fineness * std::pow(error_constant / mesh_tolerance * x.cwiseQuotient(system.units()).maxCoeff(),
+                                           1.0 / Scheme::nodes);
     const std::optional<ComplexVector> rates = eigenvalues_of(h * system.period() * system.middle_slopes(j));
     stiffness[j] = lesser_stiffness[j] = infinity;
     if (!rates) continue;

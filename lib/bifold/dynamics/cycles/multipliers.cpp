@@ -5,6 +5,8 @@
 namespace bifold {
 namespace {
 
+/// The error of a logarithm for each e-fold of growth along the orbit.
+constexpr double noise_of_growth = 1e-9, noise_of_canard = 1e-4;
 /// The e-folds of decay that one step renders to a part in a thousand. An interval with more is cut into parts.
 constexpr double most_decay = 4;
 /// Beyond so many parts, a decay is only rendered as strong. That will not do where growth elsewhere might outweigh it.
@@ -113,7 +115,7 @@ Multipliers floquet_multipliers(Collocation& system, const MeshError& mesh_error
   const double damping = least_noise / std::min(std::pow(system.fineness, Scheme::order), 1e4);
   for (const Complex value : *logarithms)
     result.logarithms.eigenvalues.push_back(
-        {value, 3 * doubt + (has_canard ? 1e-4 : 1e-9) * mesh_error.growth + damping});
+        {value, 3 * doubt + (has_canard ? noise_of_canard : noise_of_growth) * mesh_error.growth + damping});
   result.logarithms.sort();
   // By Liouville's formula the logarithms add up to the divergence, which gives the last one however small it is.
   std::vector<Eigenvalue>& all = result.logarithms.eigenvalues;

@@ -63,7 +63,7 @@ std::optional<std::vector<Complex>> log_eigenvalues_of_product(const std::vector
       next = triangles.block(first, j * n + first, size, size).lazyProduct(product);
       product.swap(next);
       const double largest = product.cwiseAbs().maxCoeff();
-      if (largest > 1e-50 && largest < 1e50) continue;
+      if (largest * largest * safe_range > 1 && largest * largest < safe_range) continue;
       product /= largest;
       exponent += std::log(largest);
     }

@@ -4,6 +4,8 @@
 
 #include "bifold/core/continuation/corrector.hpp"
 #include "bifold/dynamics/cycles/mesh.hpp"
+#include "bifold/dynamics/cycles/tolerances.hpp"
+#include "bifold/dynamics/stability/flow.hpp"
 #include "bifold/dynamics/stability/null_space.hpp"
 
 namespace bifold {
@@ -38,13 +40,13 @@ NormalForm normal_form_of(const ReducedField& reduced, const SpecialPoint& hopf)
 
 }  // namespace
 
-CycleRow resting_row(const ReducedField& reduced, const std::vector<SpecialPoint>& points, int hopf) {
+PathRow resting_row(const ReducedField& reduced, const std::vector<SpecialPoint>& points, int hopf) {
   const SpecialPoint& point = points[hopf];
   const double period = full_turn / point.frequency;
-  CycleRow row{{{Vector(Orbit::size(reduced.size(), 1))}, {}, hopf}};
+  PathRow row{{Vector(Orbit::size(reduced.size(), 1))}, {}, hopf};
   row.y << point.y[reduced.field.states()], period, reduced.coordinates(point.y).replicate(Scheme::nodes, 1), 0, period;
   reduced.field.linearise(point.y);
-  reduced.field.whole_spectrum(row.spectrum, 1e-10);
+  FlowStability(reduced.field).whole_spectrum(row.spectrum, tolerance::on_edge);
   std::vector<Eigenvalue>& all = row.spectrum.eigenvalues;
   all.erase(std::ranges::min_element(
       all, {}, [&](const Eigenvalue& e) { return std::norm(e.value - Complex(0, point.frequency)); }));
@@ -55,12 +57,13 @@ CycleRow resting_row(const ReducedField& reduced, const std::vector<SpecialPoint
 
 double small_amplitude(const ReducedField& reduced, const std::vector<SpecialPoint>& points, int hopf) {
   const Index p = reduced.field.states();
-  double room = 1e-3 * points[hopf].scale[p];
+  double room = tolerance::nearby * points[hopf].scale[p];
   for (const SpecialPoint& other : points) {
     const double distance = std::abs(other.y[p] - points[hopf].y[p]);
-    if (std::isnan(other.period) && distance > 1e-9 * points[hopf].scale[p]) room = std::min(room, 0.01 * distance);
+    if (std::isnan(other.period) && distance > tolerance::no_share * points[hopf].scale[p])
+      room = std::min(room, 0.01 * distance);
   }
-  return std::clamp(std::sqrt(room / std::abs(normal_form_of(reduced, points[hopf]).bend)), 1e-5, 0.01);
+  return std::clamp(std::sqrt(room / std::abs(normal_form_of(reduced, points[hopf]).bend)), tolerance::orbit, 0.01);
 }
 
 // The scheme damps an oscillation a little, by the ninth power of the step, and the parameter makes up for it.
@@ -77,7 +80,7 @@ InvariantFace resting_face(ReducedField& reduced, const SpecialPoint& hopf) {
   InvariantFace still, face;
   for (Index i = 0; i < mode.size(); ++i) {
     const Index state = reduced.free[i];
-    if (hopf.y[state] == 0 && std::abs(mode[i]) < 1e-10 * hopf.scale[state]) still.push_back(state);
+    if (hopf.y[state] == 0 && std::abs(mode[i]) < tolerance::on_edge * hopf.scale[state]) still.push_back(state);
   }
   for (const Index state : largest_face(reduced.field, std::move(still), hopf.y)) {
     face.push_back(std::ranges::find(reduced.free, state) - reduced.free.begin());
@@ -88,7 +91,7 @@ InvariantFace resting_face(ReducedField& reduced, const SpecialPoint& hopf) {
 std::optional<CurvePoint> first_orbit(Collocation& system, const std::vector<SpecialPoint>& points, int hopf) {
   const NormalForm form = normal_form_of(system.reduced, points[hopf]);
   if (form.mode.size() == 0) return std::nullopt;
-  const CycleRow rest = resting_row(system.reduced, points, hopf);
+  const PathRow rest = resting_row(system.reduced, points, hopf);
   const Vector centre = Orbit(system.reduced.size(), rest.y).resampled(rest.y, even_mesh(system.fineness));
   Vector wave = Vector::Zero(centre.size());
   const Orbit orbit(system.reduced.size(), centre);
@@ -108,7 +111,9 @@ std::optional<CurvePoint> first_orbit(Collocation& system, const std::vector<Spe
     first = std::move(point);
     // Beside a generalised Hopf point, even this orbit may lie beyond a fold.
     const double advance = first->tangent[Orbit::parameter] / first->scale[Orbit::parameter];
-    if (points[hopf].criticality == "degenerate" || form.bend * advance >= 0 || std::abs(advance) < 1e-8) break;
+    if (points[hopf].criticality == Criticality::degenerate || form.bend * advance >= 0 ||
+        std::abs(advance) < 0.01 * tolerance::flat)
+      break;
   }
   return first;
 }

@@ -6,7 +6,7 @@
 namespace bifold {
 
 /// A Hopf point as an orbit of no size, with the multipliers that its eigenvalues give.
-[[nodiscard]] CycleRow resting_row(const ReducedField& reduced, const std::vector<SpecialPoint>& points, int hopf);
+[[nodiscard]] PathRow resting_row(const ReducedField& reduced, const std::vector<SpecialPoint>& points, int hopf);
 
 /// The relative amplitude up to which the normal form tells all about the orbits of a Hopf point.
 [[nodiscard]] double small_amplitude(const ReducedField& reduced, const std::vector<SpecialPoint>& points, int hopf);

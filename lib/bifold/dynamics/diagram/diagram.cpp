@@ -4,6 +4,12 @@
 
 namespace bifold {
 
+void Path::reverse() {
+  std::ranges::reverse(rows);
+  for (PathRow& row : rows) row.reverse();
+  std::swap(ends[0], ends[1]);
+}
+
 void sort_points(Diagram& diagram, Index p) {
   std::vector<SpecialPoint>& points = diagram.points;
   std::vector<int> order(points.size()), place(points.size());
@@ -12,11 +18,12 @@ void sort_points(Diagram& diagram, Index p) {
   // Points that symmetry puts at one value of the parameter go by their states.
   for (auto first = order.begin(); first != order.end();) {
     const SpecialPoint& lead = points[*first];
-    const auto last =
-        std::find_if(first, order.end(), [&](int k) { return points[k].y[p] - lead.y[p] > 1e-12 * lead.scale[p]; });
+    const auto last = std::find_if(
+        first, order.end(), [&](int k) { return points[k].y[p] - lead.y[p] > tolerance::polished * lead.scale[p]; });
     std::stable_sort(first, last, [&](int a, int b) {
       for (Index i = 0; i < p; ++i) {
-        if (std::abs(points[a].y[i] - points[b].y[i]) > 1e-7 * lead.scale[i]) return points[a].y[i] > points[b].y[i];
+        if (std::abs(points[a].y[i] - points[b].y[i]) > tolerance::rough * lead.scale[i])
+          return points[a].y[i] > points[b].y[i];
       }
       return false;
     });
@@ -30,7 +37,7 @@ void sort_points(Diagram& diagram, Index p) {
   points = std::move(sorted);
   const auto renumber = [&](auto& paths) {
     for (auto& path : paths) {
-      for (BranchRow& row : path.rows) {
+      for (PathRow& row : path.rows) {
         if (row.special >= 0) row.special = place[row.special];
       }
     }

@@ -46,6 +46,21 @@ enum class PointKind {
                     "torus"}[static_cast<std::size_t>(kind)];
 }
 
+enum class PointType { none, transcritical, pitchfork, multiple, degenerate };
+enum class Criticality { none, supercritical, subcritical, degenerate };
+/// What a family of orbits seems to tend to, where its period grows without bound.
+enum class LimitKind { none, homoclinic, saddle_node, unknown };
+
+[[nodiscard]] constexpr const char* name_of(PointType type) {
+  return std::array{"", "transcritical", "pitchfork", "multiple", "degenerate"}[static_cast<std::size_t>(type)];
+}
+[[nodiscard]] constexpr const char* name_of(Criticality criticality) {
+  return std::array{"", "supercritical", "subcritical", "degenerate"}[static_cast<std::size_t>(criticality)];
+}
+[[nodiscard]] constexpr const char* name_of(LimitKind kind) {
+  return std::array{"", "homoclinic", "saddle_node", "unknown"}[static_cast<std::size_t>(kind)];
+}
+
 struct SpecialPoint {
   PointKind kind = PointKind::fold;
   Vector y;
@@ -56,10 +71,15 @@ struct SpecialPoint {
   double frequency = not_a_number;
   double second_frequency = not_a_number;  ///< The lower one, at a double Hopf point.
   double period = not_a_number;
-  std::string type;
-  std::string criticality;
+  PointType type = PointType::none;
+  Criticality criticality = Criticality::none;
   std::vector<std::pair<std::string, double>> coefficients;  ///< Of its normal form.
   Matrix directions;  ///< At a branch point: the tangents of the two branches, or a basis of all that there may be.
+
+  /// Whether just two branches cross there.
+  [[nodiscard]] bool is_simple_crossing() const {
+    return type == PointType::transcritical || type == PointType::pitchfork;
+  }
 };
 
 enum class End { range, domain, closed, joined, unbounded, point_limit, no_convergence };
@@ -77,43 +97,48 @@ struct Ending {
   [[nodiscard]] bool is_failure() const { return reason == End::point_limit || reason == End::no_convergence; }
 };
 
-struct BranchRow : CurvePoint {
+/// A solution on a path. The unknowns of a periodic orbit are those of a Collocation, and its spectrum holds the
+/// logarithms of its multipliers, without the trivial one.
+struct PathRow : CurvePoint {
   Spectrum spectrum;
-  int special = -1;     ///< Its place among the diagram's points, if it is one.
-  bool corner = false;  ///< The rates have a kink between it and a neighbouring row.
-};
-
-struct Branch {
-  std::vector<BranchRow> rows;  ///< Their tangents point towards the last.
-  std::array<Ending, 2> ends;
-};
-
-struct CurveRow : BranchRow {
-  /// Of the normal form: quadratic, or cubic for a pitchfork, or the first Lyapunov coefficient.
+  int special = -1;        ///< Its place among the diagram's points, if it is one.
+  bool corner = false;     ///< The path is not smooth between it and a neighbouring row.
+  bool is_marked = false;  ///< It lies at a value that was asked for.
+  double slack = 0;        ///< How far from such a value it may be, and still stand for it.
+  /// On a curve, of the normal form: quadratic, or cubic for a pitchfork, or the first Lyapunov coefficient.
   double coefficient = not_a_number;
+  double trivial_error = 0;  ///< Of an orbit: how far from 1 the trivial multiplier came out.
 };
+
+/// A value of an unknown, at which every path is to have a row.
+struct Section {
+  Index unknown = 0;
+  double value = 0;
+
+  [[nodiscard]] bool holds(const PathRow& row) const { return std::abs(row.y[unknown] - value) <= row.slack; }
+};
+
+struct Path {
+  std::vector<PathRow> rows;  ///< Their tangents point towards the last.
+  std::array<Ending, 2> ends;
+
+  void reverse();
+};
+
+/// Equilibria in one parameter.
+using Branch = Path;
 
 /// Folds, branch points or Hopf points in two parameters. The last unknown of a Hopf curve is the frequency.
-struct Curve {
+struct Curve : Path {
   PointKind kind = PointKind::fold;
-  std::string type;  ///< As of a special point.
+  PointType type = PointType::none;
   Index multiplicity = 1;
-  std::vector<CurveRow> rows;
-  std::array<Ending, 2> ends;
 };
 
-/// A periodic orbit. Its unknowns are those of a Collocation, and its spectrum holds the logarithms of its multipliers,
-/// without the trivial one.
-struct CycleRow : BranchRow {
-  double trivial_error = 0;  ///< How far from 1 the trivial multiplier came out.
-  bool is_marked = false;
-};
-
-struct CycleFamily {
-  std::vector<CycleRow> rows;  ///< From a Hopf point on.
-  std::array<Ending, 2> ends;
-  std::string limit;                      ///< Where the period grows without bound: what the orbits seem to tend to,
-  double limit_parameter = not_a_number;  ///< and where.
+/// Periodic orbits, from a Hopf point on.
+struct CycleFamily : Path {
+  LimitKind limit = LimitKind::none;
+  double limit_parameter = not_a_number;
 };
 
 /// What went amiss or should be known.
@@ -142,12 +167,5 @@ struct Diagram {
 
 /// Puts the points in ascending order of the unknown `p`, the first parameter.
 void sort_points(Diagram& diagram, Index p);
-
-/// Turns a path round.
-template <typename Row>
-void reverse(std::vector<Row>& rows) {
-  std::ranges::reverse(rows);
-  for (Row& row : rows) row.reverse();
-}
 
 }  // namespace bifold

@@ -1,5 +1,6 @@
 #include "bifold/dynamics/epidemic/disease_free.hpp"
 
+#include "bifold/core/continuation/newton.hpp"
 #include "bifold/core/linear/bordered.hpp"
 #include "bifold/core/support/progress.hpp"
 #include "bifold/dynamics/search/equilibria.hpp"
@@ -9,7 +10,8 @@
 namespace bifold {
 
 DiseaseFree::DiseaseFree(const Epidemic& epidemic, const VectorField& field) : epidemic_(epidemic) {
-  if (epidemic.healthy.equations) healthy_.emplace(*epidemic.healthy.equations, field.parameters(), field.spans());
+  if (epidemic.healthy.equations)
+    flow_.emplace(healthy_.emplace(*epidemic.healthy.equations, field.parameters(), field.spans()));
 }
 
 std::optional<Vector> DiseaseFree::at(const Vector& y, Remarks& remarks) {
@@ -34,38 +36,37 @@ std::optional<Equilibrium> DiseaseFree::follow_last(Vector y) {
   y.head(n) = last_->y.head(n);
   const Vector scale = y.cwiseAbs().cwiseMax(field.floor());
   BorderedSolver<double> solver(field.pattern(), 0);
-  for (int iteration = 0; iteration < 10 && field.linearise(y); ++iteration) {
-    if (iteration == 0 && field.backward_error() <= 2 * epsilon && field.jacobian().states() > 100) {
-      return Equilibrium{y, last_->spectrum, last_->error};
-    }
-    if (!solver.factor(field.jacobian(), scale)) break;
-    Vector step = -field.residuals();
-    solver.solve(step);
-    y.head(n) += step;
-    const double length = step.cwiseQuotient(scale.head(n)).cwiseAbs().maxCoeff();
-    if (!(length < 0.5)) break;
-    if (length > 1e-9) continue;
-    Equilibrium rest{y, {}, last_->error};
-    add_spectrum(field, rest);
-    if (field.contains(y, 1e-12) && rest.spectrum.unstable() == last_->spectrum.unstable()) return rest;
-    break;
+  if (field.linearise(y) && field.backward_error() <= 2 * epsilon && field.pattern().is_large) {
+    return Equilibrium{y, last_->spectrum, last_->error};
   }
-  return std::nullopt;
+  Vector step;
+  const auto update = [&](const Vector& at, Vector&) {
+    if (!field.linearise(at) || !solver.factor(field.jacobian(), scale)) return not_a_number;
+    step = -field.residuals();
+    solver.solve(step);
+    return step.cwiseQuotient(scale.head(n)).cwiseAbs().maxCoeff();
+  };
+  if (!newton(update, y, step, {.tolerance = tolerance::no_share, .reach = 0.7}).has_converged) return std::nullopt;
+  Equilibrium rest{y, {}, last_->error};
+  add_spectrum(*flow_, rest);
+  const bool is_same = field.contains(y, tolerance::polished) && rest.spectrum.unstable() == last_->spectrum.unstable();
+  return is_same ? std::optional(rest) : std::nullopt;
 }
 
 std::optional<Equilibrium> DiseaseFree::from_init(Vector y, Remarks& remarks) {
   VectorField& field = *healthy_;
   field.initialise(y);
-  std::optional<Equilibrium> rest = pseudo_transient(field, y);
+  std::optional<Equilibrium> rest = pseudo_transient(*flow_, y);
   if (must_stop()) return std::nullopt;
-  if (rest) add_spectrum(field, *rest);
+  if (rest) add_spectrum(*flow_, *rest);
   if (rest && rest->spectrum.unstable() == 0) return rest;
 
   // With no `init`, a population that grows from itself would stay extinct.
   std::vector<double> parameters = field.parameters();
   for (Index k = 0; const std::size_t p : field.equations().varied()) parameters[p] = y[field.states() + k++];
   VectorField here(field.equations(), parameters, field.spans());
-  std::vector<Equilibrium> stable = find_equilibria(here).isolated;
+  FlowStability flow(here);
+  std::vector<Equilibrium> stable = find_equilibria(flow).isolated;
   if (must_stop()) return std::nullopt;
   std::erase_if(stable, [](const Equilibrium& e) { return e.spectrum.stable() != true; });
   if (stable.size() == 1) {

@@ -2,6 +2,7 @@
 
 #include "bifold/dynamics/diagram/diagram.hpp"
 #include "bifold/dynamics/epidemic/epidemic.hpp"
+#include "bifold/dynamics/stability/flow.hpp"
 #include "bifold/model/vector_field.hpp"
 
 namespace bifold {
@@ -25,6 +26,7 @@ class DiseaseFree {
 
   const Epidemic& epidemic_;
   std::optional<VectorField> healthy_;
+  std::optional<FlowStability> flow_;
   std::optional<Equilibrium> last_;
 };
 

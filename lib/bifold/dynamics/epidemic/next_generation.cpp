@@ -8,6 +8,10 @@
 namespace bifold {
 namespace {
 
+/// An eigenvalue within tie * R0 of R0 is a copy of it.
+constexpr double tie = 1e-11;
+/// So much of a positive vector is added to the last Perron vector, which may lack the next one's part.
+constexpr double fresh_start = 1e-3;
 constexpr std::size_t most_dense = 24;
 constexpr double rounding = 1e-13;
 
@@ -126,7 +130,7 @@ bool NextGeneration::find_radius() {
   if (spectrum.failed) return false;
   r0_ = std::max(spectrum.eigenvalues[0].value.real(), 0.0);
   multiplicity_ = std::ranges::count_if(spectrum.eigenvalues,
-                                        [&](const Eigenvalue& e) { return std::abs(e.value - r0_) <= 1e-11 * r0_; });
+                                        [&](const Eigenvalue& e) { return std::abs(e.value - r0_) <= tie * r0_; });
   return true;
 }
 
@@ -147,7 +151,8 @@ Matrix NextGeneration::perron_vectors(bool left) {
       r0_ = 0;
       return start_;
     }
-    const Eigenpairs pairs = arnoldi(map, start_ + 1e-3 * image.normalized(), 1, Wanted::largest_real_part, 1e-13);
+    const Eigenpairs pairs =
+        arnoldi(map, start_ + fresh_start * image.normalized(), 1, Wanted::largest_real_part, rounding);
     if (pairs.values.size() == 0) return Vector::Constant(size, not_a_number);
     if (left) return pairs.vectors.col(0).real();
     r0_ = pairs.values[0].real();
@@ -156,7 +161,7 @@ Matrix NextGeneration::perron_vectors(bool left) {
   Random random;
   Matrix vectors = Matrix::NullaryExpr(size, multiplicity_, [&] { return random.uniform(); });
   DenseLu<double> lu;
-  lu.matrix = (1 + 1e-9) * Matrix::Identity(size, size) - matrix_ / r0_;
+  lu.matrix = (1 + 100 * tie) * Matrix::Identity(size, size) - matrix_ / r0_;
   if (!lu.factor(Vector::Ones(size))) return vectors * not_a_number;
   for (int iteration = 0; iteration < 6; ++iteration) {
     for (Index j = 0; j < multiplicity_; ++j) {
@@ -204,7 +209,7 @@ NextGeneration::Sensitivity NextGeneration::sensitivity(const Matrix& changes) {
     const double slope = moved.cwiseProduct(overlap).sum() / overlap.squaredNorm();
     if (moved.norm() <= 8 * epsilon * size) {
       result.slopes[c] = 0;
-    } else if ((moved - slope * overlap).norm() <= 1e-8 * size) {
+    } else if ((moved - slope * overlap).norm() <= 1000 * tie * size) {
       result.slopes[c] = slope;
     }
   }

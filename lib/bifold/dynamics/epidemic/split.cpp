@@ -12,6 +12,8 @@
 namespace bifold {
 namespace {
 
+/// Terms that differ by <= same_term of their size are equal. They are sampled with a `trace` of infection.
+constexpr double same_term = 1e-11, trace = 1e-3;
 constexpr std::size_t most_flows = 10'000;  ///< In one rate.
 
 struct Flow {
@@ -32,7 +34,7 @@ class Catalogue {
   }
   void close() { std::ranges::sort(values_); }
   [[nodiscard]] bool has(double value) const {
-    const double slack = 1e-11 * std::abs(value);
+    const double slack = same_term * std::abs(value);
     const auto found = std::ranges::lower_bound(values_, value - slack);
     return found != values_.end() && *found <= value + slack;
   }
@@ -55,13 +57,13 @@ class FlowFinder {
     std::vector<double> point(inputs.size());
     for (std::size_t p = 0; p < parameters.size(); ++p) {
       inputs.push_back(model.parameters[p].symbol);
-      point.push_back((parameters[p] == 0 ? 1e-3 : parameters[p]) * random.uniform(0.99, 1));
+      point.push_back((parameters[p] == 0 ? trace : parameters[p]) * random.uniform(0.99, 1));
     }
     // Small and positive, so that 1 - I - R is a positive share too.
     const double size = 0.1 / static_cast<double>(model.states.size());
     for (std::vector<double>& values : values_) {
       for (std::size_t i = 0; i < model.states.size(); ++i) {
-        point[i] = size * random.uniform(0.3, 1) * (model.states[i].infected ? 1e-3 : 1);
+        point[i] = size * random.uniform(0.3, 1) * (model.states[i].infected ? trace : 1);
       }
       values = evaluate_all(graph, inputs, point);
     }

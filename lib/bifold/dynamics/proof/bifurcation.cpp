@@ -14,6 +14,9 @@
 namespace bifold {
 namespace {
 
+/// Of the gap to the next eigenvalue: each inverse iteration with this shift gains four digits.
+constexpr double shift_off = 1e-4;
+
 using Kind = PointGuess::Kind;
 
 constexpr int inverse_iterations = 4;
@@ -71,14 +74,15 @@ std::optional<CriticalMode> BifurcationProver::estimate_mode(const PointGuess& g
     mode.point.emplace_back(i < n ? face[i].value_or(computed) : computed);
   }
   const std::optional<IntervalMatrix> slope = jacobian(mode.point);
-  const auto inverse = slope ? approximate_inverse(shifted(*slope, 1e-4 * guess.gap, guess.frequency)) : std::nullopt;
+  const auto inverse =
+      slope ? approximate_inverse(shifted(*slope, shift_off * guess.gap, guess.frequency)) : std::nullopt;
   if (!inverse) return std::nullopt;
   Random random;
   Intervals q(2 * n);
   for (std::size_t i = 0; i < n; ++i) q[i] = random.uniform(0.5, 1) * guess.sizes[system_.places[i]];
   for (int k = 0; k < inverse_iterations; ++k) {
     q = *inverse * q;
-    for (Interval& entry : q) entry = entry.middle() * 1e-4 * guess.gap;
+    for (Interval& entry : q) entry = entry.middle() * shift_off * guess.gap;
     if (!std::ranges::all_of(q, &Interval::is_bounded)) return std::nullopt;
   }
 

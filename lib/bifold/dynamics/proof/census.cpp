@@ -10,6 +10,8 @@
 namespace bifold {
 namespace {
 
+/// A candidate stands for a zero that is within same_zero of its size: the error at a double root.
+constexpr double same_zero = 1e-6;
 constexpr double full_budget = 1.3e8;
 constexpr std::size_t most_enclosed_states = 400, most_covered_states = 60;
 
@@ -17,7 +19,7 @@ using Place = KnownZeros::Place;
 
 bool is_close(const Intervals& enclosure, const std::vector<double>& point, const std::vector<double>& scales) {
   for (std::size_t i = 0; i < point.size(); ++i) {
-    if ((enclosure[i] - point[i]).mignitude() > 1e-6 * std::max(std::abs(point[i]), scales[i])) return false;
+    if ((enclosure[i] - point[i]).mignitude() > same_zero * std::max(std::abs(point[i]), scales[i])) return false;
   }
   return true;
 }

@@ -1,5 +1,7 @@
 #include "bifold/dynamics/proof/critical_mode.hpp"
 
+#include "bifold/core/support/numbers.hpp"
+
 namespace bifold {
 namespace {
 
@@ -32,7 +34,7 @@ ComplexIntervals solution(const IntervalMatrix& a, const ComplexIntervals& b) {
   Intervals image = first;
   for (int k = 0; k < mode_inflations && std::ranges::all_of(image, &Interval::is_bounded); ++k) {
     Intervals box = image;
-    for (Interval& x : box) x += Interval(-1, 1) * (0.25 * x.width() + 1e-15 * x.magnitude() + 1e-250);
+    for (Interval& x : box) x += Interval(-1, 1) * (0.25 * x.width() + 4.5 * epsilon * x.magnitude() + least_width);
     image = plus(first, -1.0, excess * box);
     if (std::ranges::all_of(box, &Interval::is_bounded) && std::ranges::equal(box, image, &Interval::surrounds)) {
       return {{image.begin(), image.begin() + n}, {image.begin() + n, image.end()}};

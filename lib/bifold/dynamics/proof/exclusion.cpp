@@ -7,6 +7,10 @@
 namespace bifold {
 namespace {
 
+/// A box that has survived to width <= newton_width of its size is taken to hold a zero, for Newton's method to prove.
+constexpr double newton_width = 1e-7;
+/// No side is cut below narrowest of its size, where rounding is as wide, or below narrowest_at_zero of its scale.
+constexpr double narrowest = 1e-13, narrowest_at_zero = 1e-40;
 constexpr int most_rounds = 8;
 constexpr std::size_t work_per_box = 60;
 
@@ -118,7 +122,7 @@ bool Exclusion::is_settled(const Leaf& leaf, const Intervals& box) {
     break;
   }
   const auto is_small = [&](std::size_t i) {
-    return box[i].width() <= 1e-7 * std::max(box[i].magnitude(), scales_[i]);
+    return box[i].width() <= newton_width * std::max(box[i].magnitude(), scales_[i]);
   };
   if (!std::ranges::all_of(leaf.free, is_small)) return false;
   const auto entry = zeros_->offer(middle_of(box));
@@ -131,7 +135,7 @@ std::optional<std::size_t> Exclusion::side_to_cut(const Intervals& box, std::spa
   for (const std::size_t i : sides) {
     const Interval x = box[i];
     const double extent = position(x.upper, scales_[i]) - position(x.lower, scales_[i]);
-    if (extent <= most || x.width() < 1e-13 * x.mignitude() + 1e-40 * scales_[i]) continue;
+    if (extent <= most || x.width() < narrowest * x.mignitude() + narrowest_at_zero * scales_[i]) continue;
     if (!x.surrounds(cut_of(x, scales_[i]))) continue;
     widest = i;
     most = extent;

@@ -20,7 +20,7 @@ bool is_empty_of_zeros(Constraints& constraints, const Intervals& whole, std::sp
     if (!constraints.narrow(box, work)) continue;
     if (count >= most_boxes) return false;
     const std::size_t side = *std::ranges::max_element(
-        sides, {}, [&](std::size_t i) { return box[i].width() / (whole[i].width() + 1e-300); });
+        sides, {}, [&](std::size_t i) { return box[i].width() / (whole[i].width() + least_width); });
     pending.push_back(box);
     pending.back()[side].upper = box[side].lower = box[side].middle();
     pending.push_back(std::move(box));

@@ -2,6 +2,7 @@
 
 #include "bifold/core/linear/blocks.hpp"
 #include "bifold/core/linear/vector.hpp"
+#include "bifold/core/support/numbers.hpp"
 #include "bifold/dynamics/proof/rigorous_model.hpp"
 
 // If Z is symmetric and A'Z + Z A is positive definite, A has no eigenvalue on the imaginary axis, and as many to the
@@ -9,6 +10,9 @@
 
 namespace bifold {
 namespace {
+
+/// The iteration for the matrix sign ends at a change <= settled_sign; the next would be rounding.
+constexpr double settled_sign = 1e-9;
 
 Matrix middle_of(const IntervalMatrix& a) {
   Matrix middle(a.size(), a.size());
@@ -35,7 +39,7 @@ void balance(IntervalMatrix& a) {
         row += j == i ? 0 : a(i, j).magnitude();
         column += j == i ? 0 : a(j, i).magnitude();
       }
-      if (!std::isnormal(row) || !std::isnormal(column) || std::min(row, column) < 1e-100) continue;
+      if (!std::isnormal(row) || !std::isnormal(column) || std::min(row, column) * safe_range < 1) continue;
       const double factor = std::ldexp(1.0, (std::ilogb(row) - std::ilogb(column)) / 2);
       for (std::size_t j = 0; j < a.size(); ++j) {
         a(i, j) = a(i, j) / factor;
@@ -48,7 +52,7 @@ void balance(IntervalMatrix& a) {
 /// Newton's iteration for S = sign(A), carried over to Q = S + S', gives Z with A'Z + Z A = 2 (I + S'S).
 std::optional<Matrix> guess_lyapunov_matrix(Matrix sign) {
   std::vector<std::pair<double, Matrix>> steps;
-  for (double change = 1; change > 1e-9 && steps.size() < 50;) {
+  for (double change = 1; change > settled_sign && steps.size() < 50;) {
     const auto points = approximate_inverse(points_of(sign));
     if (!points) return std::nullopt;
     const Matrix inverse = middle_of(*points);

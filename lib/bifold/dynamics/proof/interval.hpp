@@ -12,6 +12,9 @@
 
 namespace bifold {
 
+/// The least width that a box is given before a test of inclusion, which a point could never pass.
+constexpr double least_width = 1e-250;
+
 namespace rounding {
 
 constexpr double endless = std::numeric_limits<double>::infinity();

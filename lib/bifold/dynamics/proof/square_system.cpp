@@ -1,5 +1,7 @@
 #include "bifold/dynamics/proof/square_system.hpp"
 
+#include "bifold/core/support/numbers.hpp"
+
 namespace bifold {
 namespace {
 
@@ -66,7 +68,7 @@ std::optional<Zero> SquareSystem::prove_zero(std::span<const double> guess) {
     bool has_settled = true;
     for (std::size_t i = 0; i < size(); ++i) {
       step[i] = -step[i];
-      has_settled &= step[i].mignitude() <= 4e-16 * point[i].magnitude();
+      has_settled &= step[i].mignitude() <= 2 * epsilon * point[i].magnitude();
     }
     if (has_settled || k == newton_steps) break;
     for (std::size_t i = 0; i < size(); ++i) point[i] = point[i].lower + step[i].middle();
@@ -74,7 +76,7 @@ std::optional<Zero> SquareSystem::prove_zero(std::span<const double> guess) {
 
   Intervals image = step, offset(size());
   for (int k = 0; k < inflations; ++k) {
-    for (std::size_t i = 0; i < size(); ++i) offset[i] = Interval(-1.25, 1.25) * (image[i].magnitude() + 1e-250);
+    for (std::size_t i = 0; i < size(); ++i) offset[i] = Interval(-1.25, 1.25) * (image[i].magnitude() + least_width);
     const Intervals box = sum(point, offset);
     const auto slope = jacobian(box);
     if (!slope || !slope->is_bounded()) return std::nullopt;
@@ -98,7 +100,7 @@ bool SquareSystem::is_injective_on(std::span<const Interval> box) {
   Intervals weights(size()), image(size());
   for (int k = 0; k < inflations; ++k) {
     for (std::size_t i = 0; i < size(); ++i) {
-      weights[i] = Interval(-1, 1) * (box[i].width() + 1e-250 + 1.1 * image[i].magnitude());
+      weights[i] = Interval(-1, 1) * (box[i].width() + least_width + 1.1 * image[i].magnitude());
     }
     image = rest * weights;
     if (std::ranges::equal(weights, image, &Interval::surrounds)) return true;

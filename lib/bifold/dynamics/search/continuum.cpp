@@ -1,12 +1,13 @@
 #include "bifold/dynamics/search/continuum.hpp"
 
+#include "bifold/core/continuation/newton.hpp"
 #include "bifold/core/linear/decompositions.hpp"
-#include "bifold/dynamics/search/invariant_face.hpp"
+#include "bifold/dynamics/search/tolerances.hpp"
+#include "bifold/model/invariant_face.hpp"
 
 namespace bifold {
 namespace {
 
-constexpr double null_threshold = 1e-11;
 constexpr std::size_t most_members = 64;
 
 }  // namespace
@@ -14,7 +15,7 @@ constexpr std::size_t most_members = 64;
 Matrix Continua::scaled_jacobian(const Vector& scale, Vector& rows) {
   const Index n = field_.states();
   const Jacobian& jacobian = field_.measured_jacobian();
-  rows = Vector::Constant(n, 1e-300);
+  rows = Vector::Constant(n, tolerance::underflowing);
   jacobian.for_each(n, [&](Index i, Index j, Index k) { rows[i] += jacobian.magnitudes[k] * scale[j]; });
   Matrix matrix = Matrix::Zero(n, n);
   jacobian.for_each(n, [&](Index i, Index j, Index k) { matrix(i, j) = jacobian.values[k] * scale[j] / rows[i]; });
@@ -26,21 +27,23 @@ Matrix Continua::tangents(const Vector& y, Vector& scale) {
   if (!field_.linearise(y)) return {};
   field_.scale(scale);
   Vector rows;
-  return null_space(scaled_jacobian(scale, rows), null_threshold);
+  return null_space(scaled_jacobian(scale, rows), tolerance::null);
 }
 
 /// Gauss-Newton, which goes to the nearest equilibrium of a continuum.
 bool Continua::project(Vector& y, const Vector& scale) {
   const Index n = field_.states();
-  Vector rows;
-  for (int iteration = 0; iteration < 40; ++iteration) {
-    snap_to_edges(field_, y, 1e-12);
-    if (field_.backward_error() <= 16 * epsilon) return field_.contains(y, 1e-12);
-    if (!field_.linearise(y)) return false;
+  Vector rows, step;
+  const auto update = [&](Vector& at, Vector&) {
+    snap_to_edges(field_, at, tolerance::polished);
+    if (field_.backward_error() <= 16 * epsilon) return 0.0;
+    if (!field_.linearise(at)) return not_a_number;
     const Matrix matrix = scaled_jacobian(scale, rows);
-    y.head(n) -= least_squares(matrix, field_.residuals().cwiseQuotient(rows), 1e-8).cwiseProduct(scale.head(n));
-  }
-  return false;
+    step = -least_squares(matrix, field_.residuals().cwiseQuotient(rows), tolerance::found).cwiseProduct(scale.head(n));
+    return scaled_norm(step, scale) + tolerance::underflowing;
+  };
+  return newton(update, y, step, {.most_iterations = 40, .tolerance = 0}).has_converged &&
+         field_.contains(y, tolerance::polished);
 }
 
 std::optional<Continuum> Continua::continuum_through(const Vector& y) {
@@ -62,7 +65,7 @@ std::optional<Continuum> Continua::continuum_through(const Vector& y) {
       if (free.cols() == 0) continue;
       Continuum family{moved, free.cols()};
       for (Index i = 0; i < n; ++i) {
-        if (free.row(i).norm() > 1e-9) family.moving.push_back(i);
+        if (free.row(i).norm() > tolerance::no_share) family.moving.push_back(i);
       }
       return family;
     }
@@ -75,7 +78,7 @@ bool Continua::can_walk(Vector from, const Vector& to) {
   for (int step = 0; step < 100; ++step) {
     const Vector scale = from.cwiseAbs().cwiseMax(to.cwiseAbs()).cwiseMax(field_.sizes().typical);
     const double distance = scaled_norm(to - from, scale);
-    if (distance < 1e-6) return true;
+    if (distance < tolerance::singular) return true;
     const double stride = std::min(1.0, 0.2 / distance);
     from += stride * (to - from);
     if (!project(from, scale) || scaled_norm(to - from, scale) > distance * (1 - 0.02 * stride)) return false;

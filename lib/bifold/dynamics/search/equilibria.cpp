@@ -8,6 +8,7 @@
 #include "bifold/dynamics/search/newton_homotopy.hpp"
 #include "bifold/dynamics/search/polish.hpp"
 #include "bifold/dynamics/search/pseudo_transient.hpp"
+#include "bifold/dynamics/search/tolerances.hpp"
 
 namespace bifold {
 namespace {
@@ -15,21 +16,19 @@ namespace {
 constexpr std::size_t most_equilibria = 1000;
 /// Starts times the square of the number of states.
 constexpr double most_work = 1e7;
-/// A root that is less certain than this is a place where the rates level off.
-constexpr double largest_error = 1e-2;
 
 class Collector {
  public:
-  explicit Collector(VectorField& field) : field_(field), continua_(field) {}
+  explicit Collector(Stability& stability) : stability_(stability), field_(stability.field), continua_(field_) {}
 
   /// Whether y led to an isolated equilibrium that was not known.
   bool offer(const Vector& y) {
-    if (is_known({y, {}, 1e-9})) return false;
+    if (is_known({y, {}, 0.1 * tolerance::found})) return false;
     std::optional<Equilibrium> equilibrium = polish(field_, y);
     if (!equilibrium || is_known(*equilibrium)) return false;
     if (continua_.absorb(equilibrium->y) != Continua::Kind::isolated) return false;
-    if (equilibrium->error > largest_error) return false;
-    add_spectrum(field_, *equilibrium, true);
+    if (equilibrium->error > tolerance::level) return false;
+    add_spectrum(stability_, *equilibrium, true);
     Vector scale = equilibrium->y.cwiseAbs().cwiseMax(field_.floor());
     if (field_.linearise(equilibrium->y)) {
       field_.scale(scale);
@@ -37,7 +36,7 @@ class Collector {
         remarks_.fail("The eigenvalues at " + field_.describe(equilibrium->y) + " could not be computed reliably.");
     }
     scales_.push_back(std::move(scale));
-    doubt_on_kink(field_, equilibrium->y, equilibrium->spectrum, remarks_);
+    doubt_on_kink(stability_, equilibrium->y, equilibrium->spectrum, remarks_);
     roots_.push_back(equilibrium->y);
     found_.push_back(std::move(*equilibrium));
     return true;
@@ -48,8 +47,9 @@ class Collector {
   Equilibria finish() {
     // Equal within rounding counts as equal, so that the order of symmetric equilibria does not hang on the last bit.
     const auto key = [&](const Equilibrium& e, Index i) {
-      return std::abs(e.y[i]) < 1e-13 * field_.floor()[i] ? 0.0F
-                                                          : static_cast<float>(e.y[i] / field_.floor()[i] * 1.2345678);
+      return std::abs(e.y[i]) < tolerance::exact * field_.floor()[i]
+                 ? 0.0F
+                 : static_cast<float>(e.y[i] / field_.floor()[i] / off_middle);
     };
     std::ranges::stable_sort(found_, [&](const Equilibrium& a, const Equilibrium& b) {
       for (Index i = 0; i < field_.states(); ++i) {
@@ -65,15 +65,17 @@ class Collector {
   [[nodiscard]] bool is_known(const Equilibrium& candidate) const {
     for (std::size_t k = 0; k < found_.size(); ++k) {
       const Equilibrium& other = found_[k];
-      const auto sizes = other.y.cwiseAbs().cwiseMax(field_.floor()).array();
-      const double tolerance = 1e-11 + 10 * (std::min(candidate.error, largest_error) + other.error);
       // A state that is small by cancellation has the rounding error of the terms that cancel.
-      const auto noise = 10 * std::min(other.error, 1e-11) * scales_[k].array();
-      if (((other.y - candidate.y).array().abs() <= tolerance * sizes + noise).all()) return true;
+      const double error = std::min(candidate.error, tolerance::level) + other.error;
+      const double cancelling =
+          std::min(other.error / tolerance::resolution, 1.0) * tolerance::resolution / (tolerance::resolution + error);
+      const Vector sizes = other.y.cwiseAbs().cwiseMax(field_.floor()) + cancelling * scales_[k];
+      if (same_point(other.y, candidate.y, sizes, error)) return true;
     }
     return false;
   }
 
+  Stability& stability_;
   VectorField& field_;
   Continua continua_;
   std::vector<Equilibrium> found_;
@@ -83,11 +85,12 @@ class Collector {
 
 }  // namespace
 
-std::vector<Equilibrium> equilibria_from_init(VectorField& field, const Vector& at) {
+std::vector<Equilibrium> equilibria_from_init(Stability& stability, const Vector& at) {
+  VectorField& field = stability.field;
   Vector start = at;
   field.initialise(start);
   std::vector<Equilibrium> found;
-  if (auto rest = pseudo_transient(field, start)) found.push_back(std::move(*rest));
+  if (auto rest = pseudo_transient(stability, start)) found.push_back(std::move(*rest));
   InvariantFace infected;
   for (Index i = 0; i < field.states(); ++i) {
     if (field.equations().model().states[i].infected) infected.push_back(i);
@@ -95,18 +98,19 @@ std::vector<Equilibrium> equilibria_from_init(VectorField& field, const Vector& 
   if (infected.empty()) return found;
   // The disease-free state, and whatever a trace of infection leads to from there.
   for (const Index i : infected) start[i] = 0;
-  std::optional<Equilibrium> free = pseudo_transient(field, start, infected);
+  std::optional<Equilibrium> free = pseudo_transient(stability, start, infected);
   if (!free) return found;
   start = free->y;
   found.push_back(std::move(*free));
   for (const Index i : infected) start[i] = field.floor()[i];
-  if (auto rest = pseudo_transient_outbreak(field, start, infected)) found.push_back(std::move(*rest));
+  if (auto rest = pseudo_transient_outbreak(stability, start, infected)) found.push_back(std::move(*rest));
   return found;
 }
 
-Equilibria find_equilibria(VectorField& field, double effort) {
-  Collector collector(field);
-  for (const Equilibrium& rest : equilibria_from_init(field, field.start())) collector.offer(rest.y);
+Equilibria find_equilibria(Stability& stability, double effort) {
+  VectorField& field = stability.field;
+  Collector collector(stability);
+  for (const Equilibrium& rest : equilibria_from_init(stability, field.start())) collector.offer(rest.y);
   if (field.states() > most_searched_states) {
     Equilibria result = collector.finish();
     result.remarks.search = "The model is too large for a search: these are the equilibria that 'init' leads to.";

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "bifold/dynamics/diagram/diagram.hpp"
-#include "bifold/model/vector_field.hpp"
+#include "bifold/dynamics/stability/stability.hpp"
 
 namespace bifold {
 
@@ -13,9 +12,9 @@ struct Equilibria {
 
 /// Every equilibrium that can be found in the domain, at the parameters of the field's start. `effort` scales the
 /// length of the search.
-[[nodiscard]] Equilibria find_equilibria(VectorField& field, double effort = 1);
+[[nodiscard]] Equilibria find_equilibria(Stability& stability, double effort = 1);
 
 /// The equilibria that `init` leads to, as it is and with its infected taken out: all that is tried in a large model.
-[[nodiscard]] std::vector<Equilibrium> equilibria_from_init(VectorField& field, const Vector& at);
+[[nodiscard]] std::vector<Equilibrium> equilibria_from_init(Stability& stability, const Vector& at);
 
 }  // namespace bifold

@@ -1,6 +1,7 @@
 #include "bifold/dynamics/search/global_newton.hpp"
 
 #include "bifold/core/linear/decompositions.hpp"
+#include "bifold/dynamics/search/tolerances.hpp"
 
 namespace bifold {
 namespace {
@@ -8,7 +9,6 @@ namespace {
 constexpr int iterations_from_afar = 35;
 constexpr int most_iterations = 150;  // a multiple root is approached only linearly
 constexpr int most_collisions = 16;
-constexpr double tolerance = 1e-8;
 
 }  // namespace
 
@@ -31,11 +31,12 @@ bool GlobalNewton::factor(const Strategy& strategy) {
     }
   };
   assemble(lu_.matrix);
-  is_singular_ = !lu_.factor(scale_) || lu_.least_pivot() < 1e-15;
+  is_singular_ = !lu_.factor(scale_) || lu_.least_pivot() < 4 * epsilon;
   if (!is_singular_) return true;
   assemble(singular_);
   singular_ *= scale_.head(n).asDiagonal();
-  row_weights_ = singular_.cwiseAbs().rowwise().sum().unaryExpr([](double sum) { return sum > 1e-300 ? 1 / sum : 0; });
+  row_weights_ = singular_.cwiseAbs().rowwise().sum().unaryExpr(
+      [](double sum) { return sum > tolerance::underflowing ? 1 / sum : 0; });
   singular_ = row_weights_.asDiagonal() * singular_;
   return singular_.allFinite();
 }
@@ -103,12 +104,12 @@ bool GlobalNewton::converge(Vector& y, const Strategy& strategy) {
     }
     solve(field_.residuals(), strategy, step_);
     const double size = scaled_norm(step_, scale_);
-    if (size <= tolerance) {
+    if (size <= tolerance::found) {
       move(y, 1);
       y = trial_;
       return !is_singular_ || field_.at_rounding_level();
     }
-    if (size < 1e-3 && size > 0.9 * previous && field_.backward_error() < 8 * epsilon) return true;
+    if (size < tolerance::nearby && size > 0.9 * previous && field_.backward_error() < 8 * epsilon) return true;
     // With the parameter free, steps zigzag down a narrow valley, and shrink only over several.
     stagnant = size < (strategy.parameter_moves ? least : 1.001 * previous) ? 0 : stagnant + 1;
     least = std::min(least, size);
@@ -124,7 +125,7 @@ bool GlobalNewton::converge(Vector& y, const Strategy& strategy) {
       if (shortenings == 6) return false;
       const bool collided = move(y, length);
       if (!field_.residuals(trial_, trial_residuals_)) continue;
-      if (strategy.cautious && size > 1e-3) {
+      if (strategy.cautious && size > tolerance::nearby) {
         solve(trial_residuals_, strategy, trial_step_);
         const auto both = scale_.cwiseMax(trial_.cwiseAbs());
         if (!(trial_step_.cwiseQuotient(both).norm() <= 1.2 * step_.cwiseQuotient(both).norm())) continue;

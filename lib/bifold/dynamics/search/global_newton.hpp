@@ -1,7 +1,7 @@
 #pragma once
 
 #include "bifold/core/linear/dense_lu.hpp"
-#include "bifold/dynamics/search/invariant_face.hpp"
+#include "bifold/model/invariant_face.hpp"
 
 namespace bifold {
 

@@ -6,6 +6,8 @@
 namespace bifold {
 namespace {
 
+/// A rate has jumped if, so near an equilibrium, it is > least_jump of its change over a unit of length.
+constexpr double least_jump = 1e-5;
 constexpr double probe_length = 1e-9;
 constexpr int pairs_of_probes = 4;
 
@@ -39,7 +41,8 @@ bool is_on_kink(VectorField& field, const Vector& y) {
 }
 
 /// Whether the rates beside an equilibrium jump, or have an unstable linearisation.
-bool has_doubtful_side(VectorField& field, const Vector& y) {
+bool has_doubtful_side(Stability& stability, const Vector& y) {
+  VectorField& field = stability.field;
   field.linearise(y);
   const Vector rows = field.row_scale(y.cwiseAbs().cwiseMax(field.floor()), 0);
   Random random;
@@ -47,8 +50,8 @@ bool has_doubtful_side(VectorField& field, const Vector& y) {
   for (int pair = 0; pair < pairs_of_probes; ++pair) {
     for (const Vector& probe : probes(field, y, random)) {
       if (!field.linearise(probe)) continue;
-      if ((field.residuals().array().abs() > 1e-5 * rows.array()).any()) return true;
-      field.spectrum(spectrum);
+      if ((field.residuals().array().abs() > least_jump * rows.array()).any()) return true;
+      stability.spectrum(spectrum, 0);
       if (spectrum.unstable() > 0) return true;
     }
   }
@@ -57,21 +60,23 @@ bool has_doubtful_side(VectorField& field, const Vector& y) {
 
 }  // namespace
 
-void doubt_on_kink(VectorField& field, const Vector& y, Spectrum& spectrum, Remarks& remarks) {
+void doubt_on_kink(Stability& stability, const Vector& y, Spectrum& spectrum, Remarks& remarks) {
+  VectorField& field = stability.field;
   if (spectrum.stable() != true || spectrum.eigenvalues.empty() || !has_kinks(field.equations().features())) return;
-  if (!is_on_kink(field, y) || !has_doubtful_side(field, y)) return;
+  if (!is_on_kink(field, y) || !has_doubtful_side(stability, y)) return;
   Eigenvalue& leading = spectrum.eigenvalues.front();
   leading.noise = std::abs(leading.value.real());
   remarks.note("Stability is undecided where an equilibrium lies on a kink of the rates whose sides disagree.");
 }
 
-void doubt_on_kinks(VectorField& field, Diagram& diagram) {
+void doubt_on_kinks(Stability& stability, Diagram& diagram) {
+  VectorField& field = stability.field;
   if (!has_kinks(field.equations().features())) return;
   for (Branch& branch : diagram.branches) {
-    for (BranchRow& row : branch.rows) {
+    for (PathRow& row : branch.rows) {
       // A branch that only crosses a kink has a corner there.
-      if (!is_on_kink(field, row.y + 1e-6 * row.tangent)) continue;
-      doubt_on_kink(field, row.y, row.spectrum, diagram.remarks);
+      if (!is_on_kink(field, row.y + tolerance::singular * row.tangent)) continue;
+      doubt_on_kink(stability, row.y, row.spectrum, diagram.remarks);
     }
   }
   for (SpecialPoint& point : diagram.points) {
@@ -79,7 +84,7 @@ void doubt_on_kinks(VectorField& field, Diagram& diagram) {
     diagram.remarks.note(text("The special point at {} lies on a kink of the rates, where no normal form need hold.",
                               field.describe(point.y)));
     if (point.kind != PointKind::hopf) continue;
-    point.criticality = "degenerate";
+    point.criticality = Criticality::degenerate;
     point.coefficients.clear();
   }
 }

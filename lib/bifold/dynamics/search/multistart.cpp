@@ -34,7 +34,7 @@ std::optional<Vector> Multistart::attempt(const Vector& at, std::span<const Vect
     for (const Index i : *strategy.face) y[i] = 0;
   }
   if (!strategy.cautious && !parameter_moves && random_.below(3) > 0) strategy.deflated = known;
-  if (!newton_.converge(y, strategy) || !field_.contains(y, 1e-7)) return std::nullopt;
+  if (!newton_.converge(y, strategy) || !field_.contains(y, tolerance::rough)) return std::nullopt;
   return y;
 }
 

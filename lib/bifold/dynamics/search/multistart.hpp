@@ -4,6 +4,7 @@
 
 #include "bifold/core/support/random.hpp"
 #include "bifold/dynamics/search/global_newton.hpp"
+#include "bifold/dynamics/search/tolerances.hpp"
 
 namespace bifold {
 
@@ -19,7 +20,7 @@ class Multistart {
 
   /// Moves y, its parameter too, to the nearest branch.
   bool slide_to_branch(Vector& y) {
-    return newton_.converge(y, {.cautious = false, .parameter_moves = true}) && field_.contains(y, 1e-7);
+    return newton_.converge(y, {.cautious = false, .parameter_moves = true}) && field_.contains(y, tolerance::rough);
   }
 
   [[nodiscard]] std::size_t faces() const { return faces_.size(); }

@@ -2,10 +2,13 @@
 
 #include "bifold/core/continuation/driver.hpp"
 #include "bifold/core/linear/bordered.hpp"
-#include "bifold/dynamics/search/invariant_face.hpp"
+#include "bifold/model/invariant_face.hpp"
 
 namespace bifold {
 namespace {
+
+/// |update| <= loose ends a correction: the curve is only a way to other roots.
+constexpr double loose = 1e-5;
 
 /// The unknowns are the states and lambda.
 class NewtonHomotopy final : public System, public Monitor {
@@ -38,13 +41,13 @@ class NewtonHomotopy final : public System, public Monitor {
     start_.y.head(n_) = point_.head(n_);
     if (push_.isZero(0) || !linearise(start_.y)) return {};
     scale(start_.scale);
-    if (!Corrector(*this).correct_holding(start_, n_, 1e-6)) return {};
+    if (!Corrector(*this).correct_holding(start_, n_, tolerance::singular)) return {};
     for (int sense = 0; sense < 2 && !is_closed_; ++sense, start_.reverse()) {
       CurvePoint point = start_;
       linearise(point.y);
       features_ = field_.features();
       follow(*this, point, *this,
-             {.initial = 0.02, .longest = 0.7, .shortest = 1e-8, .turn_radians = 0.6, .points = 150});
+             {.initial = 0.02, .longest = 0.7, .shortest = 0.1 * tolerance::rough, .turn_radians = 0.6, .points = 150});
     }
     return std::move(found_);
   }
@@ -74,7 +77,7 @@ class NewtonHomotopy final : public System, public Monitor {
   }
   bool at_rounding_level() override { return true; }
   const Box& box(const Vector& /*y*/) override { return box_; }
-  [[nodiscard]] double tolerance() const override { return 1e-5; }
+  [[nodiscard]] double tolerance() const override { return loose; }
 
   StepVerdict review(const Arc& step, bool forced) override {
     const double change = feature_change(field_.equations().features(), features_.data(), field_.features().data());
@@ -85,7 +88,7 @@ class NewtonHomotopy final : public System, public Monitor {
       CurvePoint root{step.at(step.fraction_where(n_, 0)), step.from.scale};
       root.y[n_] = 0;
       if (Corrector(*this).correct_holding(root, n_, step.length())) {
-        is_closed_ = scaled_norm(root.y - start_.y, start_.scale) < 1e-5;
+        is_closed_ = same_point(root.y, start_.y, start_.scale, 0.1 * loose);
         if (is_closed_) return StepVerdict::finish();
         point_.head(n_) = root.y.head(n_);
         found_.equilibria.push_back(point_);

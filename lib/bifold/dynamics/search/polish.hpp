@@ -2,8 +2,7 @@
 
 #include <optional>
 
-#include "bifold/dynamics/diagram/diagram.hpp"
-#include "bifold/model/vector_field.hpp"
+#include "bifold/dynamics/stability/stability.hpp"
 
 namespace bifold {
 
@@ -13,6 +12,6 @@ namespace bifold {
 [[nodiscard]] std::optional<Equilibrium> polish(VectorField& field, const Vector& y);
 
 /// Fills in the spectrum, allowing for the equilibrium's error. One for show is whole, if that is affordable.
-void add_spectrum(VectorField& field, Equilibrium& equilibrium, bool is_for_show = false);
+void add_spectrum(Stability& stability, Equilibrium& equilibrium, bool is_for_show = false);
 
 }  // namespace bifold

@@ -2,6 +2,7 @@
 
 #include <numbers>
 
+#include "bifold/core/continuation/newton.hpp"
 #include "bifold/core/linear/bordered.hpp"
 #include "bifold/core/support/progress.hpp"
 #include "bifold/core/support/text.hpp"
@@ -12,14 +13,15 @@ namespace {
 
 class PseudoTransient {
  public:
-  PseudoTransient(VectorField& field, const Vector& start, InvariantFace held)
-      : field_(field),
+  PseudoTransient(Stability& stability, const Vector& start, InvariantFace held)
+      : stability_(stability),
+        field_(stability.field),
         held_(std::move(held)),
-        solver_(field.pattern(), 0),
+        solver_(field_.pattern(), 0),
         y_(start),
         // A seed of infection must be followed from its own size, however small.
-        floor_((start.array() == 0).select(field.floor(), field.floor().cwiseMin(start.cwiseAbs()))),
-        is_large_(field.states() > most_searched_states) {}
+        floor_((start.array() == 0).select(field_.floor(), field_.floor().cwiseMin(start.cwiseAbs()))),
+        is_large_(field_.states() > most_searched_states) {}
 
   std::optional<Equilibrium> run() {
     if (must_stop()) return std::nullopt;
@@ -70,31 +72,37 @@ class PseudoTransient {
   std::optional<Equilibrium> finish(double reach) {
     const Index n = field_.states();
     Vector y = y_, step;
-    for (int iteration = 0; iteration < 40; ++iteration) {
-      if (!field_.linearise(y) || field_.backward_error() <= 4 * epsilon) break;
+    bool is_far = false;
+    const auto update = [&](const Vector& at, Vector&) {
+      if (!field_.linearise(at) || field_.backward_error() <= 4 * epsilon) return 0.0;
       field_.scale(scale_);
-      if (!solver_.factor(field_.jacobian(), scale_)) break;
+      if (!solver_.factor(field_.jacobian(), scale_)) return 0.0;
+      const double allowed = step.size() == 0 ? reach : 2 * reach;
       step = -field_.residuals();
       solve(step);
-      const double length = step.cwiseQuotient(y.cwiseAbs().cwiseMax(floor_).head(n)).cwiseAbs().maxCoeff();
-      if (!(length <= 2 * reach) || (iteration == 0 && length > reach)) return std::nullopt;
-      y.head(n) += step / std::max(1.0, scaled_norm(step, scale_.cwiseMax(field_.sizes().typical)));
-      if (length < 1e-7) break;
-    }
+      const double length = step.cwiseQuotient(at.cwiseAbs().cwiseMax(floor_).head(n)).cwiseAbs().maxCoeff();
+      step /= std::max(1.0, scaled_norm(step, scale_.cwiseMax(field_.sizes().typical)));
+      is_far = !(length <= allowed);
+      return is_far ? not_a_number : length;
+    };
+    newton(update, y, step, {.most_iterations = 40, .tolerance = tolerance::rough});
+    if (is_far) return std::nullopt;
     return field_.at_rounding_level() || step.size() > 0 ? polish(field_, y) : std::nullopt;
   }
 
   /// A trajectory can pass close by a saddle, and can also end at one, within a face or a symmetry.
   bool attracts(Equilibrium& rest) {
-    if (!held_.empty() || !face_of(field_, y_).empty() || scaled_norm(rest.y - y_, scale_) < 1e-9) return true;
-    add_spectrum(field_, rest);
+    if (!held_.empty() || !face_of(field_, y_).empty() || same_point(rest.y, y_, scale_, tolerance::on_edge))
+      return true;
+    add_spectrum(stability_, rest);
     return rest.spectrum.unstable() == 0;
   }
 
   /// One step of the L-stable Rosenbrock method ROS2, with loose error control: only the basin matters.
   bool advance() {
     constexpr double gamma = 1 + 1 / std::numbers::sqrt2;
-    const double tolerance = is_large_ ? 0.1 : 3e-3;
+    constexpr double loose = 3e-3, looser = 0.1;
+    const double tolerance = is_large_ ? looser : loose;
     const Index n = field_.states();
     if (!field_.linearise(y_)) return false;
     field_.scale(scale_);
@@ -125,6 +133,7 @@ class PseudoTransient {
     return false;
   }
 
+  Stability& stability_;
   VectorField& field_;
   InvariantFace held_;
   BorderedSolver<double> solver_;
@@ -135,13 +144,13 @@ class PseudoTransient {
 
 }  // namespace
 
-std::optional<Equilibrium> pseudo_transient(VectorField& field, const Vector& start, const InvariantFace& held) {
-  return PseudoTransient(field, start, held).run();
+std::optional<Equilibrium> pseudo_transient(Stability& stability, const Vector& start, const InvariantFace& held) {
+  return PseudoTransient(stability, start, held).run();
 }
 
-std::optional<Equilibrium> pseudo_transient_outbreak(VectorField& field, const Vector& start,
+std::optional<Equilibrium> pseudo_transient_outbreak(Stability& stability, const Vector& start,
                                                      const InvariantFace& infected) {
-  PseudoTransient settler(field, start, {});
+  PseudoTransient settler(stability, start, {});
   settler.infected = infected;
   std::optional<Equilibrium> rest = settler.run();
   return rest && !rest->y(infected).isZero(0) ? rest : settler.from_peak();

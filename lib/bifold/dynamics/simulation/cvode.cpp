@@ -25,6 +25,12 @@ constexpr int most_failures = 300;
 /// CVODE's limit on the ratio of a step to the one before, but for the second, as the first never meets a stop time.
 constexpr double most_growth = 10;
 
+#if SUNDIALS_VERSION_MAJOR >= 7
+constexpr int unrecoverable = SUN_ERR_EXT_FAIL;
+#else
+constexpr int unrecoverable = SUNLS_PACKAGE_FAIL_UNREC;
+#endif
+
 template <typename Pointer>
 auto owned(Pointer pointer, void (*release)(Pointer)) {
   if (pointer == nullptr) throw std::bad_alloc();
@@ -33,7 +39,12 @@ auto owned(Pointer pointer, void (*release)(Pointer)) {
 
 SUNContext new_context() {
   SUNContext context = nullptr;
+#if SUNDIALS_VERSION_MAJOR >= 7
+  SUNContext_Create(SUN_COMM_NULL, &context);
+  SUNContext_ClearErrHandlers(context);
+#else
   SUNContext_Create(nullptr, &context);
+#endif
   return context;
 }
 
@@ -58,7 +69,8 @@ class CvodeStepper final : public Stepper {
         solver_(smooth.pattern(), 0) {
     for (Index i = 0; i < n_; ++i) {
       const double natural = field.sizes().typical[i];
-      least_[i] = std::max(least_size * (x_[i] == 0 ? natural : std::min(natural, std::abs(x_[i]))), 1e-290);
+      least_[i] =
+          std::max(least_size * (x_[i] == 0 ? natural : std::min(natural, std::abs(x_[i]))), all_but_zero / epsilon);
       floor_[i] = x_[i] == 0 ? newborn_size * natural : least_[i];
     }
     sizes_ = floor_;
@@ -134,7 +146,7 @@ class CvodeStepper final : public Stepper {
       return (self(data).*Member)(arguments...);
     } catch (...) {
       self(data).thrown_ = std::current_exception();
-      return SUNLS_PACKAGE_FAIL_UNREC;
+      return unrecoverable;
     }
   }
 
@@ -161,7 +173,9 @@ class CvodeStepper final : public Stepper {
 
     memory_ = owned(CVodeCreate(CV_BDF, context_.get()), +[](void* memory) { CVodeFree(&memory); });
     void* memory = memory_.get();
+#if SUNDIALS_VERSION_MAJOR < 7
     CVodeSetErrFile(memory, nullptr);
+#endif
     const auto rates = [](double t, N_Vector x, N_Vector f, void* data) {
       return call<&CvodeStepper::rates>(data, t, x, f);
     };

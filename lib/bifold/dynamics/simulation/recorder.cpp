@@ -6,6 +6,8 @@
 namespace bifold {
 namespace {
 
+/// A time is located to within `located` of its step. Rows are >= same_time of the run apart, to print as different.
+constexpr double located = 1e-10, same_time = 1e-12;
 /// With more curves than this, a reading is dear, and a peak is taken from the cubic through the ends of its step.
 constexpr Index many_curves = 500;
 /// Limits on the samples that are chosen.
@@ -21,7 +23,7 @@ double even_time(double until, std::size_t k, long intervals) {
 template <typename Function>
 double root(const Function& function, double a, double b, double at_a, double at_b) {
   std::uintmax_t iterations = 40;
-  const auto is_narrow = [width = 1e-10 * (b - a)](double low, double high) { return high - low <= width; };
+  const auto is_narrow = [width = located * (b - a)](double low, double high) { return high - low <= width; };
   const auto [low, high] = boost::math::tools::toms748_solve(function, a, b, at_a, at_b, is_narrow, iterations);
   return std::midpoint(low, high);
 }
@@ -96,7 +98,7 @@ void Recorder::add_stretch(const Reading& from, const Reading& to) {
   }
   if (schedule_.samples || schedule_.every_step) return;
   const double gap = to.time() - kept_.time();
-  if (gap >= std::max(least_spacing_, 1e-12 * schedule_.until) &&
+  if (gap >= std::max(least_spacing_, same_time * schedule_.until) &&
       (gap >= 0.99 * schedule_.until / least_steps || has_bent(to))) {
     add_landmark(to);
   }

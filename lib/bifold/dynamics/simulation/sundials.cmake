@@ -1,10 +1,32 @@
-# Defines bifold_sundials: CVODE, whose library holds the serial vector too. SUNDIALS' own CMake package would ask for MPI.
+# Defines bifold_sundials: CVODE 6 or 7, whose library holds the serial vector too. SUNDIALS' own CMake package would
+# ask for MPI even where the headers do not.
 find_path(BIFOLD_SUNDIALS_HEADERS cvode/cvode.h REQUIRED)
-if(BIFOLD_STATIC)
-  find_library(BIFOLD_CVODE NAMES libsundials_cvode.a sundials_cvode REQUIRED)
-else()
-  find_library(BIFOLD_CVODE NAMES sundials_cvode REQUIRED)
+file(READ ${BIFOLD_SUNDIALS_HEADERS}/sundials/sundials_config.h sundials_config)
+string(REGEX MATCH "#define SUNDIALS_VERSION_MAJOR ([0-9]+)" sundials_major "${sundials_config}")
+set(sundials_major ${CMAKE_MATCH_1})
+if(sundials_major LESS 6)
+  message(FATAL_ERROR "SUNDIALS 6 or later is needed, but ${BIFOLD_SUNDIALS_HEADERS} has version ${sundials_major}")
 endif()
+
 add_library(bifold_sundials INTERFACE IMPORTED GLOBAL)
 target_include_directories(bifold_sundials INTERFACE ${BIFOLD_SUNDIALS_HEADERS})
-target_link_libraries(bifold_sundials INTERFACE ${BIFOLD_CVODE})
+set(sundials_parts cvode)
+if(sundials_major GREATER_EQUAL 7)
+  list(APPEND sundials_parts core)
+endif()
+foreach(part IN LISTS sundials_parts)
+  if(BIFOLD_STATIC)
+    find_library(BIFOLD_SUNDIALS_${part} NAMES libsundials_${part}.a sundials_${part} NAMES_PER_DIR REQUIRED)
+  else()
+    find_library(BIFOLD_SUNDIALS_${part} NAMES sundials_${part} REQUIRED)
+  endif()
+  target_link_libraries(bifold_sundials INTERFACE ${BIFOLD_SUNDIALS_${part}})
+endforeach()
+
+# From version 7 on, a build with MPI has it in every header and in the core library.
+if(sundials_major GREATER_EQUAL 7 AND sundials_config MATCHES "#define SUNDIALS_MPI_ENABLED 1")
+  find_package(MPI REQUIRED COMPONENTS C)
+  target_include_directories(bifold_sundials INTERFACE ${MPI_C_INCLUDE_DIRS})
+  target_compile_definitions(bifold_sundials INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+  target_link_libraries(bifold_sundials INTERFACE ${MPI_C_LIBRARIES})
+endif()

@@ -9,6 +9,8 @@
 namespace bifold {
 namespace {
 
+/// No step is limited to < shortest_step of the run. Switches that move the clock by <= progress of it are chattering.
+constexpr double shortest_step = 1e-13, progress = 1e-9;
 /// So many switches within a billionth of the time so far are taken for endless chatter.
 constexpr long most_rapid_switches = 1000;
 /// Locating a switch costs about as much as this many steps.
@@ -98,7 +100,7 @@ class Follower {
     const std::vector<Feature>& features = piecewise_.features();
     const auto now = here_.values.segment(first_feature_, std::ssize(features));
     const auto slopes = here_.slopes.segment(first_feature_, std::ssize(features));
-    const double shortest = 1e-13 * schedule_.until, longest = schedule_.until / least_steps;
+    const double shortest = shortest_step * schedule_.until, longest = schedule_.until / least_steps;
     const double wanted = std::min(stepper_.proposal(), longest);
     double length = wanted;
     for (; length > shortest && !features.empty(); length /= 2) {
@@ -152,7 +154,7 @@ class Follower {
 
   void watch_for_chatter() {
     if (++switches_ % most_rapid_switches != 0) return;
-    if (here_.time() - std::exchange(counted_at_, here_.time()) > 1e-9 * here_.time()) return;
+    if (here_.time() - std::exchange(counted_at_, here_.time()) > progress * here_.time()) return;
     fail(
         "the rates switch back and forth without end, as the flow on both sides leads into the jump; smooth it with "
         "tanh, or use --method rk4");

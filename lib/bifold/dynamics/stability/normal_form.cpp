@@ -4,7 +4,9 @@ namespace bifold {
 namespace {
 
 /// A tangent with no more than this of the parameter in it is upright.
-constexpr double upright = 1e-7;
+constexpr double upright = tolerance::rough;
+/// A coefficient has a sign if it is > cancelled times its terms, and is sure if two ways agree to within `agreed`.
+constexpr double cancelled = 1e-10, agreed = 1e-4;
 
 /// The two solutions of left' F_yy[d, d] = 0 in the plane of the kernel, which are the branches' tangents.
 std::optional<Matrix> crossing_tangents(VectorField& field, const BorderedNullSpace& kernel, const Vector& y,
@@ -13,7 +15,7 @@ std::optional<Matrix> crossing_tangents(VectorField& field, const BorderedNullSp
   const auto form = [&](const Vector& u, const Vector& v) { return kernel.left.col(0).dot(field.second(u, v)); };
   const double a = form(first, first), b = form(first, second), c = form(second, second);
   const double discriminant = b * b - a * c;
-  if (!(discriminant > 1e-14 * (b * b + std::abs(a * c)))) return std::nullopt;
+  if (!(discriminant > tolerance::rounding * (b * b + std::abs(a * c)))) return std::nullopt;
   const double q = -b - std::copysign(std::sqrt(discriminant), b);
   Matrix tangents(first.size(), 2);
   tangents << q * first + a * second, c * first + q * second;
@@ -22,16 +24,16 @@ std::optional<Matrix> crossing_tangents(VectorField& field, const BorderedNullSp
   // The first is the one that stays on the point's face, or else the one along which the states move least.
   const auto merit = [&](Index j) {
     const Vector relative = tangents.col(j).cwiseQuotient(scale).cwiseAbs();
-    const bool stays = (y.head(p).array() == 0).select(relative.head(p), 0.0).sum() < 1e-9;
+    const bool stays = (y.head(p).array() == 0).select(relative.head(p), 0.0).sum() < tolerance::no_share;
     return relative[p] + (stays && relative[p] > upright ? 1 : 0);
   };
   if (merit(0) < merit(1)) tangents.col(0).swap(tangents.col(1));
   return tangents;
 }
 
-const char* criticality(double coefficient, double terms) {
-  if (!(std::abs(coefficient) > 1e-10 * terms)) return "degenerate";
-  return coefficient < 0 ? "supercritical" : "subcritical";
+Criticality criticality(double coefficient, double terms) {
+  if (!(std::abs(coefficient) > cancelled * terms)) return Criticality::degenerate;
+  return coefficient < 0 ? Criticality::supercritical : Criticality::subcritical;
 }
 
 }  // namespace
@@ -43,20 +45,20 @@ NullVectors normalised(VectorField& field, const Vector& right, const Vector& le
   const double off_face = (y.head(n).array() == 0).select(relative, 0.0).sum();
   Index largest = 0;
   relative.cwiseAbs().maxCoeff(&largest);
-  const Vector v =
-      right.head(n).normalized() * std::copysign(1.0, std::abs(off_face) > 1e-9 ? off_face : relative[largest]);
+  const Vector v = right.head(n).normalized() *
+                   std::copysign(1.0, std::abs(off_face) > tolerance::no_share ? off_face : relative[largest]);
   return {v, left / left.cwiseProduct(field.pattern().mass).dot(v)};
 }
 
 bool is_quadratic_sure(VectorField& field, const SpecialPoint& point, const Vector& v, const Vector& w) {
   const Vector bend = field.second(v, v);
   const double quadratic = w.dot(bend);
-  const double doubt = 1e-6 * w.cwiseAbs().dot(bend.cwiseAbs()) +
+  const double doubt = tolerance::singular * w.cwiseAbs().dot(bend.cwiseAbs()) +
                        1e3 * point.position_error * w.cwiseAbs().dot(field.third(v, v, point.scale).cwiseAbs());
   BorderedNullSpace other(field, 0, 1);
   if (!(std::abs(quadratic) > doubt) || !other.aim(point.scale)) return false;
   const auto [right, left] = normalised(field, other.right.col(0), other.left.col(0), point.y, point.scale);
-  return std::abs(left.dot(field.second(right, right)) - quadratic) < 1e-4 * std::abs(quadratic);
+  return std::abs(left.dot(field.second(right, right)) - quadratic) < agreed * std::abs(quadratic);
 }
 
 void describe_fold(VectorField& field, const Vector& right, const Vector& left, SpecialPoint& point) {
@@ -69,7 +71,7 @@ void describe_fold(VectorField& field, const Vector& right, const Vector& left, 
 void describe_branch_point(VectorField& field, BorderedNullSpace& kernel, SpecialPoint& point) {
   const Index p = field.states();
   point.directions = kernel.right;
-  point.type = kernel.left.cols() > 1 ? "multiple" : "degenerate";
+  point.type = kernel.left.cols() > 1 ? PointType::multiple : PointType::degenerate;
   if (kernel.left.cols() > 1) return;
   const std::optional<Matrix> tangents = crossing_tangents(field, kernel, point.y, point.scale);
   if (!tangents) return;
@@ -80,7 +82,7 @@ void describe_branch_point(VectorField& field, BorderedNullSpace& kernel, Specia
   const Vector bend = field.second(v, v);
   const double crossing = w.dot(field.second(v, primary));
   if (std::abs((*tangents)(p, 1)) > upright * point.scale[p] || is_quadratic_sure(field, point, v, w)) {
-    point.type = "transcritical";
+    point.type = PointType::transcritical;
     point.coefficients = {{"crossing", crossing}, {"quadratic", w.dot(bend) / 2}};
     return;
   }
@@ -90,7 +92,7 @@ void describe_branch_point(VectorField& field, BorderedNullSpace& kernel, Specia
   const Vector direct = field.third(v, v, v), induced = 3 * field.second(v, h);
   const double cubic = w.dot(direct + induced) / 6;
   point.criticality = criticality(cubic, w.cwiseAbs().dot(direct.cwiseAbs() + induced.cwiseAbs()));
-  if (point.criticality != "degenerate") point.type = "pitchfork";
+  if (point.criticality != Criticality::degenerate) point.type = PointType::pitchfork;
   point.coefficients = {{"crossing", crossing}, {"quadratic", 0}, {"cubic", cubic}};
 }
 

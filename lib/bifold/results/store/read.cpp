@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <numeric>
 #include <set>
 #include <system_error>
 
@@ -25,6 +26,10 @@ using Texts = std::vector<std::string>;
 [[noreturn]] void refuse(const std::string& path, const std::string& cause) {
   throw InputError(text("cannot read '{}': {}", path, cause));
 }
+
+struct UnknownFilter {
+  H5Z_filter_t number = 0;
+};
 
 /// Deflate shrinks data by no more than 1032 to 1.
 constexpr hsize_t best_compression = 1100;
@@ -96,7 +101,14 @@ class Array {
   void check_chunks(hid_t list, hsize_t file_bytes) const {
     std::vector<hsize_t> chunk(shape_.size()), corner(shape_.size(), 0);
     checked(H5Pget_chunk(list, static_cast<int>(chunk.size()), chunk.data()));
-    const bool is_filtered = checked(H5Pget_nfilters(list)) > 0;
+    const int filters = checked(H5Pget_nfilters(list));
+    for (int k = 0; k < filters; ++k) {
+      const H5Z_filter_t filter = checked(H5Pget_filter2(list, k, nullptr, nullptr, nullptr, 0, nullptr, nullptr));
+      if (H5Zfilter_avail(filter) <= 0) throw UnknownFilter{filter};
+    }
+    const bool is_filtered = filters > 0;
+    const hsize_t plain_bytes =
+        std::accumulate(chunk.begin(), chunk.end(), hsize_t{H5Tget_size(type_)}, std::multiplies());
     std::string stored;
     hsize_t total = 0;
     while (corner.front() < shape_.front()) {
@@ -108,8 +120,14 @@ class Array {
       if (is_filtered) {
         stored.resize(bytes);
         std::uint32_t skipped_filters = 0;
+#if H5_VERSION_GE(2, 0, 0)
+        std::size_t room = stored.size();
+        checked(H5Dread_chunk2(handle_, H5P_DEFAULT, corner.data(), &skipped_filters, stored.data(), &room));
+#else
         checked(H5Dread_chunk(handle_, H5P_DEFAULT, corner.data(), &skipped_filters, stored.data()));
-        require(skipped_filters == 0);
+#endif
+        // A chunk may skip a compression that would not shrink it; it then has its full length.
+        require(skipped_filters == 0 || bytes == plain_bytes);
       }
       std::size_t d = shape_.size() - 1;
       while ((corner[d] += chunk[d]) >= shape_[d] && d > 0) corner[d--] = 0;
@@ -245,6 +263,9 @@ Result read_result(const std::string& path) {
   const hdf5::Access access;
   try {
     return read_file(path);
+  } catch (const UnknownFilter& filter) {
+    refuse(path,
+           text("it is compressed by HDF5 filter {}, which this program lacks; repack it with gzip", filter.number));
   } catch (const hdf5::Failure&) {
     refuse(path, "the file is truncated or damaged; copy it again, or repeat the run");
   }

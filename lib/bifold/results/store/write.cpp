@@ -313,8 +313,12 @@ class Reservation {
   ~Reservation() { close(file_); }
 
   void extend(std::size_t bytes) {
+#if _POSIX_ADVISORY_INFO > 0
     int error = EINTR;
     while (error == EINTR) error = posix_fallocate(file_, size_, static_cast<off_t>(bytes));
+#else
+    const int error = EOPNOTSUPP;
+#endif
     // Some file systems reserve nothing.
     if (error != 0 && error != EOPNOTSUPP && error != EINVAL) fail(error);
     size_ += static_cast<off_t>(bytes);

@@ -22,18 +22,18 @@ class Reader {
     motions_.reserve(diagram.cycles.size());
     for (const CycleFamily& family : diagram.cycles) {
       ReducedField& reduced = motions_.emplace_back(field, diagram.points[family.rows[0].special].y);
-      for (const CycleRow& row : family.rows) motion_of_[&row] = &reduced;
+      for (const PathRow& row : family.rows) motion_of_[&row] = &reduced;
     }
   }
 
-  [[nodiscard]] Orbit orbit_of(const CycleRow& row) const { return {motions_[0].size(), row.y}; }
+  [[nodiscard]] Orbit orbit_of(const PathRow& row) const { return {motions_[0].size(), row.y}; }
 
-  const Vector& at(const CycleRow& row, double time, bool with_quantities = true) {
+  const Vector& at(const PathRow& row, double time, bool with_quantities = true) {
     orbit_of(row).at(time, x_);
     return read(row, x_.data(), with_quantities);
   }
 
-  const Vector& read(const CycleRow& row, const double* x, bool with_quantities = true) {
+  const Vector& read(const PathRow& row, const double* x, bool with_quantities = true) {
     const Vector& whole = motion_of_[&row]->whole(x, row.y[Orbit::parameter]);
     values_.head(states_.size()) = whole.head(states_.size());
     if (with_quantities) field_.quantities(whole, entries(values_).subspan(states_.size()));
@@ -41,7 +41,7 @@ class Reader {
   }
 
   /// The least values, and then the greatest.
-  Vector extremes(const CycleRow& row) {
+  Vector extremes(const PathRow& row) {
     const Orbit orbit = orbit_of(row);
     Matrix samples(values_.size(), orbit.nodes.cols());
     for (Index node = 0; node < samples.cols(); ++node) samples.col(node) = read(row, orbit.nodes.col(node).data());
@@ -73,21 +73,21 @@ class Reader {
  private:
   VectorField& field_;
   std::vector<ReducedField> motions_;
-  std::unordered_map<const CycleRow*, ReducedField*> motion_of_;
+  std::unordered_map<const PathRow*, ReducedField*> motion_of_;
   std::vector<std::string> states_, quantities_;
   Vector x_, values_;
 };
 
-void add_multipliers(Table& table, std::span<const CycleRow* const> rows) {
+void add_multipliers(Table& table, std::span<const PathRow* const> rows) {
   std::size_t width = 1;
-  for (const CycleRow* row : rows) width = std::max(width, row->spectrum.eigenvalues.size());
+  for (const PathRow* row : rows) width = std::max(width, row->spectrum.eigenvalues.size());
   std::vector<double> real(rows.size() * width, not_a_number), imag = real, exponents = real;
   for (std::size_t r = 0; r < rows.size(); ++r) {
     if (rows[r]->spectrum.failed) continue;
     for (std::size_t place = r * width; const Eigenvalue& logarithm : rows[r]->spectrum.eigenvalues) {
       const double modulus = std::exp(logarithm.value.real()), sine = std::sin(logarithm.value.imag());
       real[place] = modulus * std::cos(logarithm.value.imag());
-      imag[place] = std::abs(sine) < 1e-14 ? 0 : modulus * sine;
+      imag[place] = std::abs(sine) < tolerance::rounding ? 0 : modulus * sine;
       exponents[place++] = logarithm.value.real() / rows[r]->y[Orbit::period];
     }
   }
@@ -95,21 +95,21 @@ void add_multipliers(Table& table, std::span<const CycleRow* const> rows) {
   table.add("multipliers/real", std::move(real), {extent});
   table.add("multipliers/imag", std::move(imag), {extent});
   table.add("exponents", std::move(exponents), {extent});
-  add_each(table, "multiplier_error", rows, [](const CycleRow* row) { return row->trivial_error; });
-  add_each(table, "stable", rows, [](const CycleRow* row) {
+  add_each(table, "multiplier_error", rows, [](const PathRow* row) { return row->trivial_error; });
+  add_each(table, "stable", rows, [](const PathRow* row) {
     const std::optional<bool> stable = row->spectrum.stable();
     const bool is_known = stable && !row->spectrum.failed && (row->special < 0 || !*stable);
     return is_known ? static_cast<double>(*stable) : not_a_number;
   });
   add_each(table, "unstable", rows,
-           [](const CycleRow* row) { return row->spectrum.failed ? not_a_number : row->spectrum.unstable(); });
+           [](const PathRow* row) { return row->spectrum.failed ? not_a_number : row->spectrum.unstable(); });
 }
 
-Table summary_table(std::string name, Reader& reader, std::span<const CycleRow* const> rows) {
+Table summary_table(std::string name, Reader& reader, std::span<const PathRow* const> rows) {
   Table table{.name = std::move(name), .rows = rows.size()};
   add_each(table, "parameters/" + reader.parameter(), rows,
-           [](const CycleRow* row) { return row->y[Orbit::parameter]; });
-  add_each(table, "period", rows, [](const CycleRow* row) { return row->y[Orbit::period]; });
+           [](const PathRow* row) { return row->y[Orbit::parameter]; });
+  add_each(table, "period", rows, [](const PathRow* row) { return row->y[Orbit::period]; });
   Matrix extremes(2 * reader.size(), rows.size());
   for (std::size_t r = 0; r < rows.size(); ++r) extremes.col(r) = reader.extremes(*rows[r]);
   reader.add(table, "min", "min", extremes.topRows(reader.size()));
@@ -119,7 +119,7 @@ Table summary_table(std::string name, Reader& reader, std::span<const CycleRow* 
 }
 
 /// Each orbit at time 0 and at its collocation points.
-Table orbits_table(std::string name, Reader& reader, const std::vector<CycleRow>& rows) {
+Table orbits_table(std::string name, Reader& reader, const std::vector<PathRow>& rows) {
   std::vector<double> numbers, times, states;
   for (std::size_t r = 0; r < rows.size(); ++r) {
     const Orbit orbit = reader.orbit_of(rows[r]);
@@ -140,7 +140,7 @@ Table orbits_table(std::string name, Reader& reader, const std::vector<CycleRow>
 }
 
 /// One period, at times that crowd where the mesh does.
-Table course_table(std::string name, Reader& reader, const CycleRow& row) {
+Table course_table(std::string name, Reader& reader, const PathRow& row) {
   const Orbit orbit = reader.orbit_of(row);
   const Index parts = std::max<Index>(8, 256 / orbit.intervals);
   std::vector<double> times;
@@ -164,24 +164,24 @@ std::vector<Table> cycle_tables(VectorField& field, const Diagram& diagram, bool
   const std::vector<CycleFamily>& families = diagram.cycles;
   Reader reader(field, diagram);
   std::vector<Table> tables;
-  std::vector<const CycleRow*> marked;
+  std::vector<const PathRow*> marked;
   std::vector<double> marked_families;
   for (std::size_t f = 0; f < families.size(); ++f) {
     const CycleFamily& family = families[f];
-    std::vector<const CycleRow*> rows;
-    for (const CycleRow& row : family.rows) {
+    std::vector<const PathRow*> rows;
+    for (const PathRow& row : family.rows) {
       rows.push_back(&row);
       if (row.is_marked) marked.push_back(&row);
     }
     marked_families.resize(marked.size(), static_cast<double>(f + 1));
     if (omitted.cycles) continue;
     Table& table = tables.emplace_back(summary_table(text("cycles/{}", f + 1), reader, rows));
-    add_each(table, "point", rows, [](const CycleRow* row) { return row->special + 1; });
-    add_each(table, "marked", rows, [](const CycleRow* row) { return row->is_marked; });
+    add_each(table, "point", rows, [](const PathRow* row) { return row->special + 1; });
+    add_each(table, "marked", rows, [](const PathRow* row) { return row->is_marked; });
     table.attributes["ends"] = std::vector<std::string>{name_of(family.ends[0].reason), name_of(family.ends[1].reason)};
     table.attributes["end_notes"] = std::vector{family.ends[0].note, family.ends[1].note};
-    if (!family.limit.empty()) {
-      table.attributes["limit"] = family.limit;
+    if (family.limit != LimitKind::none) {
+      table.attributes["limit"] = name_of(family.limit);
       table.attributes["limit_parameter"] = family.limit_parameter;
     }
     if (!omitted.orbits) tables.push_back(orbits_table(text("orbits/{}", f + 1), reader, family.rows));

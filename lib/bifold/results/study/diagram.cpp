@@ -9,6 +9,7 @@
 #include "bifold/dynamics/curves/plane.hpp"
 #include "bifold/dynamics/curves/regions.hpp"
 #include "bifold/dynamics/cycles/family.hpp"
+#include "bifold/dynamics/stability/flow.hpp"
 #include "bifold/results/study/columns.hpp"
 #include "bifold/results/study/commands.hpp"
 #include "bifold/results/study/cycles.hpp"
@@ -31,8 +32,8 @@ Table points_table(VectorField& field, const std::vector<SpecialPoint>& points) 
     if (std::ranges::any_of(points, [member = member](const SpecialPoint& point) { return point.*member > 0; }))
       add_each(table, name, points, member);
   }
-  add_each_text(table, "criticality", points, &SpecialPoint::criticality);
-  add_each_text(table, "type", points, &SpecialPoint::type);
+  add_each_text(table, "criticality", points, [](const SpecialPoint& point) { return name_of(point.criticality); });
+  add_each_text(table, "type", points, [](const SpecialPoint& point) { return name_of(point.type); });
   std::map<std::string, std::vector<double>> coefficients;
   for (std::size_t row = 0; row < points.size(); ++row) {
     for (const auto& [name, value] : points[row].coefficients) {
@@ -44,28 +45,28 @@ Table points_table(VectorField& field, const std::vector<SpecialPoint>& points) 
 }
 
 /// Of a branch or a curve.
-template <typename Path>
+
 Table path_table(const std::string& name, VectorField& field, const Path& path) {
   Table table = equilibrium_table(name, field, path.rows);
-  add_each(table, "point", path.rows, [](const BranchRow& row) { return row.special + 1; });
-  add_each(table, "corner", path.rows, &BranchRow::corner);
+  add_each(table, "point", path.rows, [](const PathRow& row) { return row.special + 1; });
+  add_each(table, "corner", path.rows, &PathRow::corner);
   const auto& [first, last] = path.ends;
   table.attributes["ends"] = std::vector<std::string>{name_of(first.reason), name_of(last.reason)};
   table.attributes["end_notes"] = std::vector{first.note, last.note};
   return table;
 }
 
-void add_curve_columns(Table& table, const VectorField& field, const std::vector<CurveRow>& rows) {
+void add_curve_columns(Table& table, const VectorField& field, const std::vector<PathRow>& rows) {
   add_each(table, "frequency", rows,
-           [m = field.unknowns()](const CurveRow& row) { return row.y.size() > m ? row.y[m] : not_a_number; });
-  add_each(table, "coefficient", rows, &CurveRow::coefficient);
+           [m = field.unknowns()](const PathRow& row) { return row.y.size() > m ? row.y[m] : not_a_number; });
+  add_each(table, "coefficient", rows, &PathRow::coefficient);
 }
 
 Table curve_table(const std::string& name, VectorField& field, const Curve& curve) {
   Table table = path_table(name, field, curve);
   add_curve_columns(table, field, curve.rows);
   table.attributes["kind"] = name_of(curve.kind);
-  if (!curve.type.empty()) table.attributes["type"] = curve.type;
+  if (curve.type != PointType::none) table.attributes["type"] = name_of(curve.type);
   return table;
 }
 
@@ -94,45 +95,45 @@ Table intervals_table(const std::vector<Stretch>& intervals) {
   return table;
 }
 
-Index unknown_of(const VectorField& field, const Mark& mark) {
-  const bool is_first = parameter_index(field.equations().model(), mark.parameter) == field.equations().varied()[0];
-  return field.states() + (is_first ? 0 : 1);
+std::vector<Section> sections_of(const VectorField& field, const std::vector<Mark>& marks) {
+  std::vector<Section> sections;
+  for (const Mark& mark : marks) {
+    const bool is_first = parameter_index(field.equations().model(), mark.parameter) == field.equations().varied()[0];
+    sections.push_back({field.states() + (is_first ? 0 : 1), mark.value});
+  }
+  return sections;
 }
 
-/// `line` is the field in which the branches were followed.
-Table mark_branches(VectorField& field, VectorField& line, Diagram& diagram, const std::vector<Mark>& marks) {
-  std::vector<Equilibrium> equilibria;
-  std::vector<double> branches;
-  for (const Mark& mark : marks) {
-    if (unknown_of(field, mark) != field.states()) continue;
-    for (auto& [branch, equilibrium] : mark_value(line, diagram, mark.value)) {
-      branches.push_back(static_cast<double>(branch + 1));
-      equilibria.push_back({field.start(), std::move(equilibrium.spectrum), equilibrium.error});
-      equilibria.back().y.head(line.unknowns()) = equilibrium.y;
+/// The rows of some paths at each section in turn, and the number of the path of each.
+template <typename Paths>
+std::pair<std::vector<PathRow>, std::vector<double>> rows_at(const Paths& paths, std::span<const Section> sections) {
+  std::vector<PathRow> rows;
+  std::vector<double> numbers;
+  for (const Section& section : sections) {
+    for (std::size_t k = 0; k < paths.size(); ++k) {
+      const std::span all(paths[k].rows);
+      std::ranges::copy_if(all.subspan(paths[k].ends[0].reason == End::closed ? 1 : 0), std::back_inserter(rows),
+                           [&](const PathRow& row) { return row.is_marked && section.holds(row); });
+      numbers.resize(rows.size(), static_cast<double>(k + 1));
     }
   }
-  Table table = equilibrium_table("at", field, equilibria);
-  table.add("branch", std::move(branches));
+  return {std::move(rows), std::move(numbers)};
+}
+
+Table marked_branches(VectorField& field, const Diagram& diagram, std::span<const Section> sections) {
+  auto [rows, numbers] = rows_at(diagram.branches, sections);
+  Table table = equilibrium_table("at", field, rows);
+  table.add("branch", std::move(numbers));
   return table;
 }
 
-Table mark_curves(VectorField& field, Diagram& diagram, const std::vector<Mark>& marks) {
-  std::vector<CurveRow> rows;
-  std::vector<double> curves;
-  std::vector<std::string> kinds;
-  for (const Mark& mark : marks) {
-    for (std::size_t c = 0; c < diagram.curves.size(); ++c) {
-      Curve& curve = diagram.curves[c];
-      std::ranges::move(mark_curve(field, curve, unknown_of(field, mark), mark.value, diagram.remarks),
-                        std::back_inserter(rows));
-      curves.resize(rows.size(), static_cast<double>(c + 1));
-      kinds.resize(rows.size(), name_of(curve.kind));
-    }
-  }
+Table marked_curves(VectorField& field, const Diagram& diagram, std::span<const Section> sections) {
+  auto [rows, numbers] = rows_at(diagram.curves, sections);
   Table table = equilibrium_table("curves_at", field, rows);
   add_curve_columns(table, field, rows);
-  table.add("curve", std::move(curves));
-  table.add_texts("kind", std::move(kinds));
+  table.add("curve", numbers);
+  add_each_text(table, "kind", numbers,
+                [&](double number) { return name_of(diagram.curves[std::lround(number) - 1].kind); });
   return table;
 }
 
@@ -158,25 +159,25 @@ bool try_diagram(VectorField& field, const Equations* slice, const Request& requ
                  Remarks& remarks, Result& result) {
   std::optional<VectorField> sliced;
   VectorField& line = slice != nullptr ? sliced.emplace(slice_of(field, *slice, remarks)) : field;
-  Diagram diagram = request.from_init ? diagram_from_init(line) : full_diagram(line);
+  const std::vector<Section> sections = sections_of(field, request.at);
+  std::vector<Section> marks = sections;
+  std::erase_if(marks, [&](const Section& section) { return section.unknown != field.states(); });
+  FlowStability flow(line);
+  Diagram diagram = request.from_init ? diagram_from_init(flow, marks) : full_diagram(flow, marks);
   const auto must_repeat = [&] {
     const bool marks_zero = std::ranges::count(request.at, 0.0, &Mark::value) > 0;
     return !marks_zero && !must_stop() && open_degenerate_ends(field, diagram, remarks);
   };
   if (must_repeat()) return false;
   std::vector<Table> further;
-  Table marked = mark_branches(field, line, diagram, request.at);
+
   if (!omitted.intervals) further.push_back(intervals_table(count_equilibria(line, diagram)));
-  if (!request.at.empty()) further.push_back(std::move(marked));
-  std::vector<double> marks;
-  for (const Mark& mark : request.at) {
-    if (unknown_of(field, mark) == field.states()) marks.push_back(mark.value);
-  }
   if (request.cycles) add_cycles(line, diagram, marks);
+  if (slice != nullptr) extend_to_plane(field, diagram, sections);
+  if (slice != nullptr && must_repeat()) return false;
+  if (!sections.empty()) further.push_back(marked_branches(field, diagram, marks));
   if (slice != nullptr) {
-    extend_to_plane(field, diagram);
-    if (must_repeat()) return false;
-    if (!request.at.empty()) further.push_back(mark_curves(field, diagram, request.at));
+    if (!sections.empty()) further.push_back(marked_curves(field, diagram, sections));
     if (!omitted.regions && !request.from_init && field.states() <= most_searched_states && !diagram.remarks.partial) {
       further.push_back(regions_table(field, count_regions(field, diagram)));
     }

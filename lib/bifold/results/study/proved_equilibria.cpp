@@ -2,6 +2,7 @@
 #include "bifold/dynamics/proof/census.hpp"
 #include "bifold/dynamics/search/equilibria.hpp"
 #include "bifold/dynamics/search/polish.hpp"
+#include "bifold/dynamics/stability/flow.hpp"
 #include "bifold/results/study/columns.hpp"
 #include "bifold/results/study/commands.hpp"
 #include "bifold/results/study/tabulate.hpp"
@@ -51,8 +52,8 @@ std::vector<Row> reconcile(VectorField& field, const Equilibria& found, const Ce
       row.y[i] = side.contains(0.0) ? 0 : side.middle();
       row.error = std::max(row.error, side.width() / std::max(side.magnitude(), field.floor()[i]));
     }
-    row.spectrum.failed = !field.linearise(row.y);
-    if (!row.spectrum.failed) add_spectrum(field, row, true);
+    FlowStability flow(field);
+    add_spectrum(flow, row, true);
     sentences.push_back(
         text("The proof found the equilibrium at {}, which the search had missed.", field.describe(row.y)));
     const auto next = std::ranges::find_if(rows, [&](const Row& other) {
@@ -130,7 +131,8 @@ void describe_gaps(const std::vector<Row>& rows, const Census& census, const Vec
 
 void run_proved_equilibria(VectorField& field, const Request& request, std::span<const Assignment> assignments,
                            Result& result) {
-  Equilibria found = find_equilibria(field);
+  FlowStability flow(field);
+  Equilibria found = find_equilibria(flow);
   CensusPlan plan{.scales = numbers_of(field.floor()), .effort = found.families.empty() ? 1 : 0.05};
   for (const Equilibrium& equilibrium : found.isolated) plan.candidates.push_back(numbers_of(equilibrium.y));
   const Census census = take_census(rigorous_model(field.equations(), assignments, &request.overrides), plan);

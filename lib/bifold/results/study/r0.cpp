@@ -108,7 +108,7 @@ void run_r0(VectorField& field, const Epidemic& epidemic, Result& result) {
         "state is degenerate.");
   }
 
-  if (error > 1e-4 * r0)
+  if (error > tolerance::negligible * r0)
     remarks.fail("R0 is lost in rounding, since V is all but singular: the infected hardly leave.");
 
   Table table{.name = "r0", .rows = 1};
@@ -147,10 +147,10 @@ void add_r0_columns(VectorField& field, const Epidemic& epidemic, Result& result
       const Vector y = read(row);
       values[row] = r0_at(disease_free.at(y, remarks));
       if (table.text("kind", row) != "branch" || !y(epidemic.infected).isZero(0)) continue;
-      if (generation.compute(y).empty() && std::abs(generation.r0() - 1) < 1e-7)
+      if (generation.compute(y).empty() && std::abs(generation.r0() - 1) < tolerance::rough)
         directions[row] = direction_of(table, row);
     }
-    const auto is_one = [](double r0) { return std::abs(r0 - 1) < 1e-7; };
+    const auto is_one = [](double r0) { return std::abs(r0 - 1) < tolerance::rough; };
     if (table.attributes.get<std::string>("kind") == "branch" && std::ranges::all_of(values, is_one)) {
       table.attributes["type"] = "threshold";
     }

@@ -24,14 +24,7 @@ void add_point_columns(Table& table, VectorField& field, std::span<const Vector*
 /// The eigenvalues and the stability, a row each.
 void add_spectrum_columns(Table& table, std::span<const Spectrum* const> spectra);
 
-/// The column `error` of a row: NaN if it does not know its own.
-template <typename Item>
-[[nodiscard]] double recorded_error(const Item& item) {
-  if constexpr (requires { item.error; }) return item.error;
-  return not_a_number;
-}
-
-/// A table with the equilibrium columns of items that have a `y` and a `spectrum`.
+/// A table with the equilibrium columns of items that have a `y`, a `spectrum` and an `error`.
 template <typename Items>
 [[nodiscard]] Table equilibrium_table(const std::string& name, VectorField& field, const Items& items) {
   Table table{.name = name, .rows = std::size(items)};
@@ -43,7 +36,7 @@ template <typename Items>
   }
   add_point_columns(table, field, points);
   add_spectrum_columns(table, spectra);
-  add_each(table, "error", items, [](const auto& item) { return recorded_error(item); });
+  add_each(table, "error", items, [](const auto& item) { return item.error; });
   return table;
 }
 

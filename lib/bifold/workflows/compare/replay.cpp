@@ -2,7 +2,8 @@
 
 #include "bifold/core/continuation/corrector.hpp"
 #include "bifold/core/support/text.hpp"
-#include "bifold/dynamics/branches/equilibrium_system.hpp"
+#include "bifold/dynamics/stability/equilibrium_system.hpp"
+#include "bifold/dynamics/stability/flow.hpp"
 #include "bifold/model/periodic.hpp"
 #include "bifold/results/study/options.hpp"
 #include "bifold/results/study/run.hpp"
@@ -108,7 +109,7 @@ std::optional<Table> Replay::across(const Vector& y, const Vector& from, const V
   Table table{.rows = 1};
   if (field.states() <= most_states_for_spectra) {
     Spectrum spectrum;
-    field.spectrum(spectrum, point_error);
+    FlowStability(field).spectrum(spectrum, point_error);
     table.add("noise", members(spectrum.eigenvalues, &Eigenvalue::noise), {{1, std::ssize(spectrum.eigenvalues)}});
     add_spectrum_columns(table, std::array<const Spectrum*, 1>{&spectrum});
   }

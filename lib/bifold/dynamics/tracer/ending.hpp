@@ -18,6 +18,6 @@ namespace bifold {
 [[nodiscard]] std::optional<Ending> has_escaped(VectorField& field, const CurvePoint& point);
 
 /// For a point from which no step could be taken.
-[[nodiscard]] Ending explain_stall(VectorField& field, const CurvePoint& point);
+[[nodiscard]] Ending ending_of_stall(VectorField& field, const CurvePoint& point);
 
 }  // namespace bifold

@@ -1,12 +1,14 @@
-#include "bifold/dynamics/branches/locate.hpp"
+#include "bifold/dynamics/stability/locate.hpp"
 
+#include "bifold/core/continuation/newton.hpp"
 #include "bifold/core/linear/decompositions.hpp"
 #include "bifold/dynamics/stability/normal_form.hpp"
 
 namespace bifold {
 namespace {
 
-constexpr int most_iterations = 12;
+/// The last change of a frequency is <= settled_frequency of it.
+constexpr double settled_frequency = 1e-5;
 
 /// Applies the updates that `newton_step` gives, until only rounding is left in them. The last one is the error.
 template <typename NewtonStep>
@@ -15,22 +17,21 @@ std::optional<SpecialPoint> converge(VectorField& field, PointKind kind, const A
   SpecialPoint point{.kind = kind, .y = arc.at(fraction), .scale = arc.from.scale};
   const Index p = field.states();
   Vector step;
-  double previous = infinity;
-  for (int iteration = 0; iteration < most_iterations; ++iteration) {
-    if (!field.linearise(point.y) || !newton_step(iteration, step)) break;
-    const double length = scaled_norm(step, point.scale);
-    if (!(length <= 2 * arc.length() + 1e-6)) break;
-    point.y += step;
-    if (length <= 1e-13 || (iteration > 1 && length <= 1e-6 && length > 0.3 * previous)) {
-      point.position_error = 2 * length + 4 * epsilon;
-      point.error = 2 * std::abs(step[p]) + 4 * epsilon * std::abs(point.y[p]);
-      if (!arc.is_near(point.y, 1e-12 + point.position_error)) break;
-      snap_to_edges(field, point.y, 1e-10 + 10 * point.position_error);
-      return point;
-    }
-    previous = length;
-  }
-  return std::nullopt;
+  int iteration = 0;
+  const auto update = [&](const Vector& y, Vector&) {
+    const double length =
+        field.linearise(y) && newton_step(iteration++, step) ? scaled_norm(step, point.scale) : infinity;
+    return length <= 2 * arc.length() + tolerance::singular ? length : not_a_number;
+  };
+  const NewtonReport report =
+      newton(update, point.y, step, {.tolerance = tolerance::exact, .stall = tolerance::singular},
+             [&] { return iteration > 2; });
+  if (!report.has_converged) return std::nullopt;
+  point.position_error = 2 * report.last_length + 4 * epsilon;
+  point.error = 2 * std::abs(step[p]) + 4 * epsilon * std::abs(point.y[p]);
+  if (!arc.is_near(point.y, tolerance::polished + point.position_error)) return std::nullopt;
+  snap_to_edges(field, point.y, tolerance::on_edge + 10 * point.position_error);
+  return point;
 }
 
 /// Solves F_y step = -F across the arc, and finds the direction along which that solution can slide.
@@ -89,13 +90,14 @@ std::optional<SpecialPoint> locate_branch_point(VectorField& field, const Arc& a
       }
     }
     if (!slopes.allFinite()) return false;
-    const Vector move = least_squares(slopes, gaps, 1e-14);
+    const Vector move = least_squares(slopes, gaps, tolerance::rounding);
     misfit = (slopes * move - gaps).norm() / slopes.norm();
     step += kernel.right * move;
     return true;
   });
   // Branches that come close and do not meet have such a point between them, but it is no equilibrium.
-  if (!point || !(misfit <= 1e-9 + 10 * point->position_error) || !field.at_rounding_level()) return std::nullopt;
+  if (!point || !(misfit <= tolerance::no_share + 10 * point->position_error) || !field.at_rounding_level())
+    return std::nullopt;
   describe_branch_point(field, kernel, *point);
   return point;
 }
@@ -119,7 +121,7 @@ std::optional<SpecialPoint> locate_hopf(VectorField& field, EquilibriumSystem& s
     step += slide * tangent;
     return frequency > 0;
   });
-  if (!point || !(std::abs(last_change) <= 1e-5 * frequency) || !hopf_system.update(frequency, scale))
+  if (!point || !(std::abs(last_change) <= settled_frequency * frequency) || !hopf_system.update(frequency, scale))
     return std::nullopt;
   point->frequency = frequency;
   describe_hopf(field, hopf_system, tangent, *point);

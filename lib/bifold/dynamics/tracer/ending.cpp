@@ -1,9 +1,12 @@
-#include "bifold/dynamics/branches/ending.hpp"
+#include "bifold/dynamics/tracer/ending.hpp"
 
 #include "bifold/core/support/text.hpp"
 
 namespace bifold {
 namespace {
+
+/// A parameter's scale < least_unit would underflow when it is squared a few steps on.
+constexpr double least_unit = 1e-120;
 
 /// The state that is furthest beyond the model's sizes, if it is growing and more than `factor` beyond them.
 std::optional<Ending> escape(const VectorField& field, const CurvePoint& point, double factor, double parameter_speed) {
@@ -15,7 +18,7 @@ std::optional<Ending> escape(const VectorField& field, const CurvePoint& point, 
     const double unit = std::max(point.scale[p], field.floor()[p]);
     if (std::abs(point.tangent[p]) > parameter_speed * unit && std::abs(point.y[state]) < 1e100) return std::nullopt;
   }
-  const double limit = std::abs(point.y[n]) < 1e-12 * field.floor()[n] ? 0 : point.y[n];
+  const double limit = std::abs(point.y[n]) < tolerance::polished * field.floor()[n] ? 0 : point.y[n];
   return Ending{End::unbounded,
                 text("{} grows without bound as {} nears {:.7g}", field.name(state), field.name(n), limit)};
 }
@@ -32,7 +35,7 @@ std::optional<Ending> edge_ahead(VectorField& field, const CurvePoint& point, do
   for (Index i = field.unknowns() - 1; i >= 0; --i) {
     const double speed = point.tangent[i] / point.scale[i];
     const double edge = speed > 0 ? box.upper[i] : box.lower[i];
-    const bool is_moving = distance > 0 ? speed != 0 : std::abs(speed) > 1e-9;
+    const bool is_moving = distance > 0 ? speed != 0 : std::abs(speed) > tolerance::no_share;
     if (is_moving && std::abs(edge - point.y[i]) <= distance * point.scale[i]) return edge_ending(field, i, edge);
   }
   return std::nullopt;
@@ -41,17 +44,17 @@ std::optional<Ending> edge_ahead(VectorField& field, const CurvePoint& point, do
 std::optional<Ending> has_escaped(VectorField& field, const CurvePoint& point) {
   // In (p - 1) exp(x), the digits of p give out long before x is large.
   const Index p = field.states();
-  const bool has_no_digits =
-      std::abs(point.tangent[p]) < 1e-9 * point.scale[p] && field.linearise(point.y) && field.hides_terms();
-  const bool nears_underflow = point.scale[p] < 1e-120;
-  return escape(field, point, has_no_digits || nears_underflow ? 0 : 1e9, 1e-6);
+  const bool has_no_digits = std::abs(point.tangent[p]) < tolerance::no_share * point.scale[p] &&
+                             field.linearise(point.y) && field.hides_terms();
+  const bool nears_underflow = point.scale[p] < least_unit;
+  return escape(field, point, has_no_digits || nears_underflow ? 0 : 1e9, tolerance::singular);
 }
 
-Ending explain_stall(VectorField& field, const CurvePoint& point) {
-  if (const auto far = escape(field, point, 10, 1e-8)) return *far;
-  if (const auto edge = edge_ahead(field, point, 1e-6)) return *edge;
+Ending ending_of_stall(VectorField& field, const CurvePoint& point) {
+  if (const auto far = escape(field, point, 10, 0.1 * tolerance::rough)) return *far;
+  if (const auto edge = edge_ahead(field, point, tolerance::singular)) return *edge;
   Vector rates;
-  if (!field.residuals(point.y + 1e-6 * point.tangent, rates)) {
+  if (!field.residuals(point.y + tolerance::singular * point.tangent, rates)) {
     return {End::domain, "the rates are not defined beyond " + field.describe(point.y)};
   }
   return {End::no_convergence, "no step could be taken from " + field.describe(point.y)};

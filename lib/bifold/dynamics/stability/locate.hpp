@@ -3,8 +3,8 @@
 #include <optional>
 
 #include "bifold/core/continuation/corrector.hpp"
-#include "bifold/dynamics/branches/equilibrium_system.hpp"
 #include "bifold/dynamics/diagram/diagram.hpp"
+#include "bifold/dynamics/stability/equilibrium_system.hpp"
 
 // Each point is finished by Newton's method on a system that is regular there, from the given fraction of an arc.
 // Nothing is returned unless it converges, and within that arc. The field is left linearised at the point.

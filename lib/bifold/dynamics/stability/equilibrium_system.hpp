@@ -2,7 +2,7 @@
 
 #include "bifold/core/continuation/system.hpp"
 #include "bifold/core/linear/bordered.hpp"
-#include "bifold/dynamics/search/invariant_face.hpp"
+#include "bifold/model/invariant_face.hpp"
 
 namespace bifold {
 
@@ -26,7 +26,7 @@ class EquilibriumSystem final : public System {
     solve(step);
     // On a line of equilibria at p = 0, a trace of p would lend a sign to an eigenvalue that is 0.
     const Index p = field_.states();
-    if (std::abs(field_.point()[p] + step[p]) < 1e-12 * std::abs(step[p])) step[p] = -field_.point()[p];
+    if (std::abs(field_.point()[p] + step[p]) < tolerance::polished * std::abs(step[p])) step[p] = -field_.point()[p];
   }
   void null_direction(Vector& direction) override {
     direction = Vector::Unit(field_.states() + 1, field_.states());
@@ -36,7 +36,8 @@ class EquilibriumSystem final : public System {
   bool at_rounding_level() override { return field_.at_rounding_level(); }
   /// Folds are read from the sign of dp/ds, however small it is.
   [[nodiscard]] bool is_tangent_doubtful(const Vector& update, const Vector& tangent) const override {
-    return std::abs(update[field_.states()]) > 1e-5 * std::abs(tangent[field_.states()]);
+    constexpr double harmless = 1e-5;
+    return std::abs(update[field_.states()]) > harmless * std::abs(tangent[field_.states()]);
   }
   const Box& box(const Vector& y) override { return field_.box(y); }
   int orientation() override { return solver_.sign(); }

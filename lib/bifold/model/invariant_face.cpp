@@ -1,7 +1,8 @@
-#include "bifold/dynamics/search/invariant_face.hpp"
+#include "bifold/model/invariant_face.hpp"
 
 #include <set>
 
+#include "bifold/core/continuation/tolerances.hpp"
 #include "bifold/core/support/random.hpp"
 
 namespace bifold {
@@ -71,7 +72,8 @@ void snap_to_edges(VectorField& field, Vector& y, double tolerance) {
   std::vector<Index> moved;
   for (Index i = 0; i < field.states(); ++i) {
     for (const double edge : {0.0, box.lower[i], box.upper[i]}) {
-      const double reach = edge == 0 ? tolerance * field.floor()[i] : std::min(tolerance, 1e-13) * std::abs(edge);
+      const double reach =
+          edge == 0 ? tolerance * field.floor()[i] : std::min(tolerance, bifold::tolerance::exact) * std::abs(edge);
       if (std::isfinite(edge) && std::abs(y[i] - edge) <= reach) snapped[i] = edge;
     }
     if (snapped[i] != y[i]) moved.push_back(i);
