@@ -70,7 +70,7 @@ void Equations::impose_totals(std::span<const double> parameters) {
 void Equations::compile_linearisation() {
   const auto n = static_cast<int>(pattern_.states), m = static_cast<int>(unknowns_.size());
   std::vector<Expr> roots, variables = unknowns_;
-  if (n > most_searched_states && options_.algebra != Algebra::dense) {
+  if (n > most_dense_states && options_.algebra != Algebra::dense) {
     roots = shared_sums(graph_, residuals_, std::span(unknowns_).first(n));
   }
   const auto sums = static_cast<int>(roots.size());
@@ -111,10 +111,6 @@ void Equations::choose_algebra() {
   const bool is_sparse = pattern_.sums > 0 || (n > most_for_dense_factors && 4 * pattern_.entries() < n * n);
   if (is_forced || (is_automatic && is_sparse)) pattern_.sparse = std::make_shared<SparseStructure>(pattern_);
   pattern_.is_large = is_forced || (is_automatic && n > most_for_dense_spectrum);
-  for (Index i = 0; i < n; ++i) {
-    const bool goes_on = i > 0 && array_name(model_->states[i].name) == array_name(model_->states[i - 1].name);
-    pattern_.arrays.push_back(i == 0 ? 0 : pattern_.arrays.back() + (goes_on ? 0 : 1));
-  }
 }
 
 bool Equations::uses(std::size_t unknown) const {

@@ -11,8 +11,8 @@
 
 namespace bifold {
 
-/// Up to here a search with dense Newton steps from many starts is affordable, and the Jacobian has no shared sums.
-constexpr Index most_searched_states = 150;
+/// Up to here dense matrices are affordable in a search and for orbits, and the Jacobian has no shared sums.
+constexpr Index most_dense_states = 150;
 
 /// Which linear algebra to use. Tests force one, to compare the two.
 enum class Algebra { automatic, dense, sparse };
@@ -60,7 +60,8 @@ class Equations {
 
   /// Compiled when first asked for.
   [[nodiscard]] const Tape& tape(Output output) const;
-  /// The tapes' fixed inputs, out of the values of all parameters.
+  /// The tapes' fixed inputs, and their values out of those of all parameters.
+  [[nodiscard]] const std::vector<Expr>& fixed_inputs() const { return fixed_; }
   [[nodiscard]] std::vector<double> fixed_values(std::span<const double> parameters) const;
 
  private:

@@ -14,8 +14,35 @@ constexpr int most_rounds = 200;
 
 }  // namespace
 
+std::vector<bool> constant_by_form(const VectorField& field, const InvariantFace& held, const Vector& y) {
+  using enum Operation::Shape;
+  const Equations& equations = field.equations();
+  const Graph& graph = equations.graph();
+  const std::vector<double> values = field.node_values(y);
+  std::vector<bool> is_fixed(graph.size(), true);
+  for (const Expr unknown : equations.unknowns()) is_fixed[unknown] = false;
+  for (const Index i : held) is_fixed[equations.unknowns()[i]] = true;
+  const auto is_zero = [&](Expr e) { return is_fixed[e] && values[e] == 0; };
+  for (Expr e = 0; e < graph.size(); ++e) {
+    const Node& node = graph[e];
+    const Operation::Shape shape = operation(node.op).shape;
+    if (shape == leaf || shape == comparison || shape == stair || shape == jump) continue;
+    if (shape == choice) {
+      is_fixed[e] = is_fixed[values[node.a] != 0 ? node.b : node.c];
+    } else if (shape == kink && arity(node.op) == 2 && values[node.a] != values[node.b]) {
+      is_fixed[e] = is_fixed[values[e] == values[node.a] ? node.a : node.b];
+    } else {
+      const bool absorbs = node.op == Op::multiply || node.op == Op::divide || node.op == Op::power;
+      is_fixed[e] = (is_fixed[node.a] && is_fixed[node.b]) || (absorbs && is_zero(node.a)) ||
+                    (node.op == Op::multiply && is_zero(node.b));
+    }
+  }
+  std::vector<bool> of_equations;
+  for (const Expr residual : equations.residuals()) of_equations.push_back(is_fixed[residual]);
+  return of_equations;
+}
+
 InvariantFace largest_face(VectorField& field, InvariantFace states, const Vector& y) {
-  // A rate that is exactly 0 at a point with nothing special about it is 0 throughout.
   Random random;
   Vector general = y.head(field.unknowns()), rates;
   for (Index i = 0; i < general.size(); ++i) {
@@ -28,7 +55,9 @@ InvariantFace largest_face(VectorField& field, InvariantFace states, const Vecto
     field.residuals(probe, rates);
     // A rate that reads 0/0 while others are 0 too may be sound once they are not.
     const auto moves = [&](Index i) { return std::abs(rates[i]) > 0; };
-    if (std::erase_if(states, moves) == 0) break;
+    if (std::erase_if(states, moves) > 0) continue;
+    const std::vector<bool> is_constant = constant_by_form(field, states, probe);
+    if (std::erase_if(states, [&](Index i) { return rates[i] == 0 && !is_constant[i]; }) == 0) break;
   }
   return states;
 }
@@ -50,14 +79,16 @@ std::vector<InvariantFace> invariant_faces(VectorField& field, std::size_t limit
   }
   std::vector<InvariantFace> faces;
   std::set<InvariantFace> seen{{}};
+  // A long chain of infected stages is one face, but has as many parts to try.
+  const auto is_done = [&] { return faces.size() == limit || seen.size() > 16 * limit; };
   const auto add = [&](const InvariantFace& states) {
-    if (!seen.insert(states).second || faces.size() == limit) return;
+    if (!seen.insert(states).second || is_done()) return;
     InvariantFace face = largest_face(field, states, inside);
     if (face == states || seen.insert(face).second) faces.push_back(std::move(face));
   };
   add(candidates);
-  for (std::size_t f = 0; f < faces.size() && faces.size() < limit; ++f) {
-    for (std::size_t k = 0; k < faces[f].size(); ++k) {
+  for (std::size_t f = 0; f < faces.size() && !is_done(); ++f) {
+    for (std::size_t k = 0; k < faces[f].size() && !is_done(); ++k) {
       InvariantFace smaller = faces[f];
       smaller.erase(smaller.begin() + static_cast<std::ptrdiff_t>(k));
       add(smaller);

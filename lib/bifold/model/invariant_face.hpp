@@ -9,6 +9,10 @@ namespace bifold {
 /// States that stay 0 once all of them are, whatever the others do: the infected, or an absent species.
 using InvariantFace = std::vector<Index>;
 
+/// For each equation, whether it is constant near y by its form, while the `held` states stay as they are there. An
+/// exponential that has underflowed is not.
+[[nodiscard]] std::vector<bool> constant_by_form(const VectorField& field, const InvariantFace& held, const Vector& y);
+
 /// The largest face within a set of states, tested near y.
 [[nodiscard]] InvariantFace largest_face(VectorField& field, InvariantFace states, const Vector& y);
 

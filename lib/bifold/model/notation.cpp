@@ -102,8 +102,10 @@ std::string_view FormulaWriter::word(const Graph& graph, Expr e) {
     if (*graph.value(e) == std::numbers::pi) return "pi";
     return std::isinf(*graph.value(e)) ? "inf" : "";
   }
-  const auto* notation = std::ranges::find(notations, graph[e].op, &Notation::op);
-  return notation != notations.end() && notation->precedence == atom ? notation->word : "";
+  const Op op = graph[e].op;
+  const bool is_function =
+      arity(op) > 0 && op != Op::negate && op != Op::square && std::ranges::count(notations, op, &Notation::op) == 0;
+  return is_function ? operation(op).name : "";
 }
 
 /// As people order them: numbers, parameters, states, and then the rest.

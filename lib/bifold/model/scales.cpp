@@ -69,7 +69,8 @@ bool Scales::at_rounding_level(const Linearisation& here) const {
   Vector scale;
   at(here, scale);
   // Where a slope vanishes, as at a branch point, a trace of its terms takes its place.
-  const Vector slopes = here.jacobian.values.cwiseAbs() + tolerance::resolution * here.jacobian.magnitudes;
+  Vector slopes = here.jacobian.values.cwiseAbs() + tolerance::resolution * here.jacobian.magnitudes;
+  slopes = (slopes.array() < steep).select(slopes, 0.0);
   const Vector noise = here.magnitudes + here.jacobian.product(slopes, scale.cwiseQuotient(weight));
   return (here.residuals.array().abs() <= 64 * epsilon * noise.array()).all();
 }

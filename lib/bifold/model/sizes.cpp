@@ -14,7 +14,11 @@ namespace {
 constexpr double no_exponent = 1e-9;
 constexpr int most_exponents = 8;
 constexpr std::size_t sampled_elements = 4;
-constexpr double widest_spread = 23;  // ten decades
+constexpr double widest_spread = 46;  // twenty decades
+/// A balance that misses by more e-folds than this adds a scale of its own, and pulls no harder on the typical one.
+constexpr double outlying = 3;
+/// The terms of a sum that are each compared with the next that is added.
+constexpr std::size_t most_terms = 6;
 
 struct PowerLaw {
   enum class Kind { zero, definite, vague };  // vague: a difference of neighbours in an array, of no telling size
@@ -60,7 +64,30 @@ class Balances {
   void add(const PowerLaw& law) {
     if (law.kind == PowerLaw::Kind::definite && law.count > 0) laws_.push_back(law);
   }
-  void anchor(int group, double value) { add(product(unknown(group), 1, constant_law(value), -1)); }
+  /// A hint, which gives way to the equations where they disagree.
+  void anchor(int group, double value) {
+    add(product(unknown(group), 1, constant_law(value), -1));
+    hints_ = laws_.size();
+  }
+
+  /// The single terms of a node, from those of its operands. Any two that are added may balance somewhere, though a
+  /// third keeps them from being typical.
+  std::vector<PowerLaw> terms(const Node& node, const PowerLaw& whole, const std::vector<PowerLaw>& a,
+                              const std::vector<PowerLaw>& b) {
+    std::vector<PowerLaw> all;
+    const bool is_sum = node.op == Op::add || node.op == Op::subtract;
+    for (const PowerLaw& first : a) {
+      for (const PowerLaw& second : b) {
+        if (node.op == Op::multiply || node.op == Op::divide)
+          all.push_back(product(first, 1, second, node.op == Op::divide ? -1 : 1));
+        if (is_sum && a.size() + b.size() > 2) pairs_.push_back(product(first, 1, second, -1));
+      }
+    }
+    if (is_sum || node.op == Op::negate) all = a;
+    if (is_sum) all.insert(all.end(), b.begin(), b.end());
+    all.resize(std::min(all.size(), most_terms));
+    return all.empty() || whole.kind != PowerLaw::Kind::definite ? std::vector{whole} : all;
+  }
   [[nodiscard]] static PowerLaw unknown(int group) {
     return {.kind = PowerLaw::Kind::definite, .count = 1, .exponents = {{{group, 1.0}}}};
   }
@@ -88,7 +115,23 @@ class Balances {
       case Op::equal:
       case Op::atan2: add(product(a, 1, b, -1)); return unit;
       case Op::sign: return unit;
-      default: add(a);
+      case Op::constant:
+      case Op::input:
+      case Op::exp:
+      case Op::expm1:
+      case Op::log:
+      case Op::sin:
+      case Op::cos:
+      case Op::tan:
+      case Op::asin:
+      case Op::acos:
+      case Op::atan:
+      case Op::sinh:
+      case Op::cosh:
+      case Op::tanh:
+      case Op::erf:
+      case Op::exprel:
+      case Op::sinc: add(a);
     }
     // An Arrhenius factor is nowhere near 1, and the initial point tells how far from it.
     const bool is_telling = node.op == Op::exp && std::abs(values[node.a]) < 60 && values[node.a] < -10;
@@ -105,21 +148,33 @@ class Balances {
     }
     Eigen::SparseMatrix<double> exponents(offsets.size(), std::ssize(group_sizes_));
     exponents.setFromTriplets(entries.begin(), entries.end());
-    Eigen::LeastSquaresConjugateGradient<Eigen::SparseMatrix<double>, Eigen::IdentityPreconditioner> solver(exponents);
-    const Vector x = solver.setMaxIterations(300).setTolerance(no_exponent).solve(offsets);
+    Vector x = Vector::Zero(exponents.cols()), weights = Vector::Ones(offsets.size());
+    for (int round = 0; round < 8; ++round) {  // Huber's weights
+      const Eigen::SparseMatrix<double> weighted = weights.asDiagonal() * exponents;
+      Eigen::LeastSquaresConjugateGradient<Eigen::SparseMatrix<double>, Eigen::IdentityPreconditioner> solver(weighted);
+      x = solver.setMaxIterations(300)
+              .setTolerance(no_exponent)
+              .solveWithGuess(Vector(weights.cwiseProduct(offsets)), x);
+      const Eigen::ArrayXd misses = (exponents * x - offsets).array().abs() / outlying;
+      if (!(misses > 1).any()) break;
+      weights = misses.max(1).rsqrt();
+      weights.head(hints_).array() *= weights.head(hints_).array();
+    }
     return x.allFinite() ? Vector(x.cwiseMax(-200).cwiseMin(200)) : Vector::Zero(x.size());
   }
 
   /// How far each unknown alone would have to move from `x` to meet each balance.
   void spread(const Vector& x, Vector& down, Vector& up) const {
     down = up = Vector::Zero(x.size());
-    for (const PowerLaw& law : laws_) {
-      const double excess = evaluate(law, x);
-      for (const auto& [group, exponent] : law.terms()) {
-        if (std::abs(exponent) < 0.4) continue;
-        const double move = std::clamp(-excess / exponent, -widest_spread, widest_spread);
-        down[group] = std::min(down[group], move);
-        up[group] = std::max(up[group], move);
+    for (const std::vector<PowerLaw>* laws : {&laws_, &pairs_}) {
+      for (const PowerLaw& law : *laws) {
+        const double excess = evaluate(law, x);
+        for (const auto& [group, exponent] : law.terms()) {
+          if (std::abs(exponent) < 0.4 || law.kind != PowerLaw::Kind::definite) continue;
+          const double move = std::clamp(-excess / exponent, -widest_spread, widest_spread);
+          if (laws == &laws_) down[group] = std::min(down[group], move);
+          up[group] = std::max(up[group], move);
+        }
       }
     }
   }
@@ -142,7 +197,8 @@ class Balances {
   }
 
   std::vector<double> group_sizes_;
-  std::vector<PowerLaw> laws_;
+  std::vector<PowerLaw> laws_, pairs_;
+  std::size_t hints_ = 0;  ///< The first laws are hints.
 };
 
 }  // namespace
@@ -194,6 +250,7 @@ NaturalSizes natural_sizes(const Equations& equations, std::span<const double> p
   std::vector<int> place(graph.size(), 0), group_of_node(graph.size(), 0);
   for (std::size_t i = 0; i < group_of.size(); ++i) group_of_node[equations.unknowns()[i]] = group_of[i];
   std::vector<PowerLaw> laws(1);
+  std::vector<std::vector<PowerLaw>> terms(1);
   laws.reserve(nodes.size() + 1);
   for (const Expr e : nodes) {
     const Node& node = graph[e];
@@ -205,6 +262,9 @@ NaturalSizes natural_sizes(const Equations& equations, std::span<const double> p
     } else {
       laws.push_back(balances.visit(e, node, laws[place[node.a]], laws[place[node.b]], laws[place[node.c]], values));
     }
+    terms.push_back(varies[e] && node.op != Op::input
+                        ? balances.terms(node, laws.back(), terms[place[node.a]], terms[place[node.b]])
+                        : std::vector{laws.back()});
   }
 
   const Vector logarithms = balances.solve();

@@ -11,18 +11,23 @@ namespace {
 /// A parameter with |p| < near_zero of its scale may have switched slopes off.
 constexpr double near_zero = 1e-2;
 
-/// If a kink runs along an edge of the domain on which y lies, as in max(0, I), moves y inwards by a trace: only the
-/// slopes of that side count. Infected states are never negative, whatever their domain.
-bool step_off_kink(const Equations& equations, const Vector& features, const Box& box, Vector& y) {
-  constexpr double trace = 1e-150;
-  bool is_on_kink = false, has_moved = false;
+bool is_on_kink(const Equations& equations, const Vector& features) {
   for (Index k = 0; k < features.size(); ++k) {
-    is_on_kink |= features[k] == 0 && equations.features()[k].kind == Feature::Kind::side;
+    if (features[k] == 0 && equations.features()[k].kind == Feature::Kind::side) return true;
   }
-  for (Index i = 0; is_on_kink && i < equations.pattern().states; ++i) {
-    const bool is_lowest = y[i] == box.lower[i] || (y[i] == 0 && equations.model().states[i].infected);
+  return false;
+}
+
+/// Moves y inwards by a trace from each edge of the domain on which it lies, and upwards from 0 in the states that are
+/// infected or, if `from_any_zero`, in all.
+bool step_off_edges(const Equations& equations, const Box& box, bool from_any_zero, Vector& y) {
+  constexpr double trace = 1e-150;
+  bool has_moved = false;
+  for (Index i = 0; i < equations.pattern().states; ++i) {
+    const bool is_lowest =
+        y[i] == box.lower[i] || (y[i] == 0 && (from_any_zero || equations.model().states[i].infected));
     if (!is_lowest && y[i] != box.upper[i]) continue;
-    y[i] += (is_lowest ? 1 : -1) * std::max(trace, epsilon * std::abs(y[i]));
+    y[i] += (y[i] != box.upper[i] ? 1 : -1) * std::max(trace, epsilon * std::abs(y[i]));
     has_moved = true;
   }
   return has_moved;
@@ -30,8 +35,7 @@ bool step_off_kink(const Equations& equations, const Vector& features, const Box
 
 /// What a slope tends to as that trace vanishes.
 double limit_of_slope(double slope) {
-  constexpr double extreme = 1e60;
-  return std::abs(slope) < 1 / extreme ? 0 : std::abs(slope) > extreme ? slope * infinity : slope;
+  return std::abs(slope) < 1 / infinite_slope ? 0 : std::clamp(slope, -infinite_slope, infinite_slope);
 }
 
 }  // namespace
@@ -144,7 +148,8 @@ bool VectorField::linearise(const Vector& y) {
   evaluator.run();
   evaluator.read(states() + jacobian_.values.size(), entries(features_));
   const bool is_defined = evaluator.read(0, entries(residuals_));
-  if (is_defined && step_off_kink(*equations_, features_, box_, point_)) {
+  // Where a kink runs along an edge, as in max(0, I), only the slopes of the inside count.
+  if (is_defined && is_on_kink(*equations_, features_) && step_off_edges(*equations_, box_, false, point_)) {
     load(Output::linearisation, point_).run_with_strong_zeros();
     evaluator.read(states(), entries(jacobian_.values));
     jacobian_.values = jacobian_.values.unaryExpr(&limit_of_slope);
@@ -152,7 +157,29 @@ bool VectorField::linearise(const Vector& y) {
   }
   if (evaluator.read(states(), entries(jacobian_.values)) || !is_defined) return is_defined;
   evaluator.run_with_strong_zeros();
-  return evaluator.read(states(), entries(jacobian_.values));
+  evaluator.read(0, entries(residuals_));
+  return evaluator.read(states(), entries(jacobian_.values)) || take_infinite_slopes();
+}
+
+/// The slopes that are not finite on an edge, as that of x^0.7 at 0, keep the proportions that they have just inside.
+bool VectorField::take_infinite_slopes() {
+  constexpr double unbounded = 1e6;
+  Vector inside = point_, slopes(jacobian_.values.size());
+  if (pattern().sums > 0 || !step_off_edges(*equations_, box_, true, inside)) return false;
+  measure();
+  Evaluator& evaluator = load(Output::linearisation, inside);
+  evaluator.run_with_strong_zeros();
+  if (!evaluator.read(states(), entries(slopes))) return false;
+  for (Index j = 0; j < unknowns(); ++j) {
+    const auto column = Eigen::seq(pattern().starts[j], pattern().starts[j + 1] - 1);
+    const Eigen::ArrayXd here = jacobian_.values(column), there = here.isFinite().select(0.0, slopes(column).array());
+    if (here.allFinite()) continue;
+    const double largest = there.abs().maxCoeff();
+    const double factor = largest > 0 && (here.isInf().any() || largest > unbounded) ? infinite_slope / largest : 1;
+    jacobian_.values(column) = here.isFinite().select(here, factor * there);
+    jacobian_.magnitudes(column) = here.isFinite().select(jacobian_.magnitudes(column).array(), factor * there.abs());
+  }
+  return true;
 }
 
 bool VectorField::linearise_each(const Matrix& points, Matrix& values) {
@@ -196,6 +223,18 @@ const Jacobian& VectorField::measured_jacobian() {
 const Vector& VectorField::magnitudes() {
   measure();
   return magnitudes_;
+}
+
+Vector VectorField::rounding(Random& random) {
+  return magnitudes().unaryExpr([&](double size) { return epsilon * size * random.signed_size(); });
+}
+
+std::vector<double> VectorField::node_values(const Vector& y) const {
+  std::vector<Expr> inputs = members(equations_->model().parameters, &Parameter::symbol);
+  std::vector<double> values = parameters_;
+  inputs.insert(inputs.end(), equations_->unknowns().begin(), equations_->unknowns().end());
+  values.insert(values.end(), y.begin(), y.begin() + unknowns());
+  return evaluate_all(equations_->graph(), inputs, values);
 }
 
 double VectorField::backward_error() {

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "bifold/core/expression/batch.hpp"
+#include "bifold/core/support/random.hpp"
 #include "bifold/model/scales.hpp"
 
 namespace bifold {
@@ -39,7 +40,7 @@ class VectorField {
   /// "p = 0.5, x = 1.2", for messages.
   [[nodiscard]] std::string describe(const Vector& y) const;
 
-  /// These return false if a value is not finite.
+  /// These return false if a value is not finite. A slope that is infinite on an edge is given as `infinite_slope`.
   bool residuals(const Vector& y, Vector& values);
   bool linearise(const Vector& y);
   /// At each column of `points`: gives a column with the residuals, and after them the Jacobian's entries.
@@ -54,6 +55,10 @@ class VectorField {
   /// The Jacobian with its magnitudes, and the residuals' magnitudes.
   [[nodiscard]] const Jacobian& measured_jacobian();
   [[nodiscard]] const Vector& magnitudes();
+  /// What rounding in the rates might leave of the residuals, with random signs.
+  [[nodiscard]] Vector rounding(Random& random);
+  /// The value of every node of the equations' graph at y.
+  [[nodiscard]] std::vector<double> node_values(const Vector& y) const;
   /// The largest residual relative to its magnitude: near epsilon at an equilibrium, in any units.
   [[nodiscard]] double backward_error();
   /// What Scales says of this point.
@@ -75,6 +80,7 @@ class VectorField {
 
   Evaluator& load(Output output, const Vector& y);
   Vector derivative(std::span<const Vector* const> directions);
+  bool take_infinite_slopes();
   void measure();
   [[nodiscard]] Linearisation measured();
 

@@ -53,8 +53,8 @@ std::vector<Result> results_of_every_kind() {
   const Range beta{"beta", 0.5, 3}, gamma{"gamma", 0.5, 2};
   SweepPlan plan;
   for (const SweepOption& option : sweep_options()) {
-    if (option.name == "value") option.apply(plan, "R0");
-    if (option.name == "grid") {
+    if (option.name == std::string_view("value")) option.apply(plan, "R0");
+    if (option.name == std::string_view("grid")) {
       for (const char* grid : {"beta=1:2:3", "gamma=1:2:3", "I=0.1:0.2:3"}) option.apply(plan, grid);
     }
   }
@@ -95,7 +95,7 @@ TEST_CASE("a table or a column that the schema lacks is named") {
 
 TEST_CASE("each column of each table has an entry, and is in the manual") {
   std::ostringstream page;
-  page << std::ifstream("docs/results.md").rdbuf();
+  page << std::ifstream("docs/reference/results.md").rdbuf();
   for (const TableSchema& table : table_schemas()) {
     for (std::string_view columns : {table.columns[0], table.columns[1], table.required, table.counter}) {
       while (!columns.empty()) {

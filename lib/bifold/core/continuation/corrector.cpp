@@ -65,16 +65,20 @@ double Corrector::update(const Vector& y, const Vector& scale) {
 bool Corrector::correct(CurvePoint& point, const Vector& direction, double reach) {
   normal_ = direction.cwiseQuotient(point.scale).cwiseQuotient(point.scale);
   const NewtonOptions options{.tolerance = std::min(system_.tolerance(), share_of_reach * reach + 4 * epsilon),
-                              .stall = std::min(tolerance::singular, 0.3 * reach + tolerance::exact),
+                              .stall = std::min(tolerance::negligible, 0.3 * reach + tolerance::exact),
                               .reach = reach + tolerance::singular,
                               .must_contract = true};
-  const NewtonReport report = newton([&](const Vector& y, Vector&) { return update(y, point.scale); }, point.y, step_,
-                                     options, [&] { return system_.at_rounding_level(); });
+  const NewtonReport report =
+      newton([&](const Vector& y, Vector&) { return update(y, point.scale); }, point.y, step_, options,
+             [&] {
+               return scaled_norm(step_, point.scale) <= tolerance::singular ? system_.at_rounding_level()
+                                                                             : system_.is_exact();
+             });
   iterations_ = report.iterations;
   point.error = report.last_length;
   if (!report.has_converged || !finish(point)) return false;
   for (int more = 0; more < 3 && system_.is_tangent_doubtful(step_, point.tangent); ++more) {
-    if (!(update(point.y, point.scale) <= tolerance::singular)) return false;
+    if (!(update(point.y, point.scale) <= tolerance::singular + 10 * point.error)) return false;
     point.y += step_;
     if (!finish(point)) return false;
   }
@@ -127,12 +131,14 @@ std::optional<CurvePoint> Corrector::point_where(const Arc& arc, Index coordinat
 }
 
 bool Corrector::passes_through(const Arc& arc, const Vector& y) {
-  if (!arc.is_near(y, tolerance::singular)) return false;
+  const double error =
+      std::clamp(std::fmax(std::fmin(arc.from.error, arc.to.error), 0), tolerance::rough, tolerance::negligible);
+  if (!arc.is_near(y, 10 * error)) return false;
   const double fraction = std::clamp(arc.fraction_of(y), 0.0, 1.0);
   const Vector direction = arc.direction(fraction);
   CurvePoint point{arc.at(fraction), arc.from.scale};
   point.y += scaled_dot(y - point.y, direction, point.scale) * direction;
-  const auto has_arrived = [&] { return same_point(point.y, y, arc.from.scale, tolerance::rough); };
+  const auto has_arrived = [&] { return same_point(point.y, y, arc.from.scale, error); };
   return has_arrived() || (correct(point, direction, 0.3 * arc.length()) && has_arrived());
 }
 

@@ -33,6 +33,8 @@ class System {
   virtual void scale(Vector& scale) = 0;
   /// Whether G is as small as rounding lets it be.
   virtual bool at_rounding_level() = 0;
+  /// Whether each entry of G is even within the rounding of its own terms, so that no update could do better.
+  [[nodiscard]] virtual bool is_exact() { return false; }
   /// Whether an update, though short, may have changed what is read from the tangent that was found before it.
   [[nodiscard]] virtual bool is_tangent_doubtful(const Vector& /*update*/, const Vector& /*tangent*/) const {
     return false;

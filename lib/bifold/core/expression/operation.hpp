@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <type_traits>
 
 // No switch over an Op or its Shape has a default, so a new one does not compile until each has dealt with it. A chain
 // of ifs serves only for short cuts, where what follows the chain is right for any operation.
@@ -135,7 +136,9 @@ inline constexpr auto operations = [] {
 [[nodiscard]] double sinc(double z, int order);
 
 /// What each operation means. An undefined operand gives an undefined result, save in the branch that is not selected.
-[[nodiscard, gnu::always_inline]] inline double compute(Op op, double a, double b, double c) {
+template <typename Real = double>
+[[nodiscard, gnu::always_inline]] inline Real compute(Op op, std::type_identity_t<Real> a, std::type_identity_t<Real> b,
+                                                      std::type_identity_t<Real> c) {
   switch (op) {
     case Op::constant:
     case Op::input: break;
@@ -146,7 +149,7 @@ inline constexpr auto operations = [] {
     case Op::expm1: return std::expm1(a);
     case Op::log: return std::log(a);
     case Op::abs: return std::abs(a);
-    case Op::sign: return a == 0 || std::isnan(a) ? a : std::copysign(1.0, a);
+    case Op::sign: return a == 0 || std::isnan(a) ? a : std::copysign(Real{1}, a);
     case Op::floor: return std::floor(a);
     case Op::sin: return std::sin(a);
     case Op::cos: return std::cos(a);
@@ -166,11 +169,11 @@ inline constexpr auto operations = [] {
     case Op::min: return a <= b || std::isnan(a) ? a : b;
     case Op::max: return a >= b || std::isnan(a) ? a : b;
     case Op::atan2: return std::atan2(a, b);
-    case Op::less: return std::isunordered(a, b) ? a + b : static_cast<double>(a < b);
-    case Op::less_equal: return std::isunordered(a, b) ? a + b : static_cast<double>(a <= b);
-    case Op::equal: return std::isunordered(a, b) ? a + b : static_cast<double>(a == b);
-    case Op::exprel: return exprel(a, static_cast<int>(b));
-    case Op::sinc: return sinc(a, static_cast<int>(b));
+    case Op::less: return std::isunordered(a, b) ? a + b : static_cast<Real>(a < b);
+    case Op::less_equal: return std::isunordered(a, b) ? a + b : static_cast<Real>(a <= b);
+    case Op::equal: return std::isunordered(a, b) ? a + b : static_cast<Real>(a == b);
+    case Op::exprel: return exprel(static_cast<double>(a), static_cast<int>(b));
+    case Op::sinc: return sinc(static_cast<double>(a), static_cast<int>(b));
     case Op::select: return std::isnan(a) ? a : (a != 0 ? b : c);
   }
   return a;

@@ -116,29 +116,32 @@ Tape::Tape(const Graph& graph, std::span<const Expr> fixed, std::span<const Expr
 Evaluator::Evaluator(const Tape& tape, std::span<const double> fixed)
     : tape_(&tape), slots_(tape.first_result_ + tape.operands_.size(), 0.0) {
   std::ranges::copy(tape.constants_, std::ranges::copy(fixed, slots_.data() + tape.inputs_).out);
-  run(tape.hoisted_, false);
+  run(tape.hoisted_);
 }
 
-void Evaluator::run() { run(tape_->varying_, false); }
+void Evaluator::run() { run(tape_->varying_); }
 
-void Evaluator::run_with_strong_zeros() { run(tape_->varying_, true); }
+void Evaluator::run_with_strong_zeros() {
+  std::vector<long double> wide(slots_.begin(), slots_.end());
+  const Tape::Operands* in = tape_->operands_.data() + tape_->varying_.first;
+  std::size_t out = tape_->first_result_ + tape_->varying_.first;
+  for (const auto [op, count] : tape_->varying_.runs) {
+    for (std::uint32_t i = 0; i < count; ++i, ++in, ++out) {
+      const long double a = wide[in->a], b = wide[in->b];
+      wide[out] = op == Op::multiply && (a == 0 || b == 0) ? 0 : compute<long double>(op, a, b, wide[in->c]);
+      slots_[out] = static_cast<double>(wide[out]);
+    }
+  }
+}
 
-void Evaluator::run(const Tape::Stage& stage, bool strong_zeros) {
+void Evaluator::run(const Tape::Stage& stage) {
   const double* const slots = slots_.data();
   const Tape::Operands* in = tape_->operands_.data() + stage.first;
   double* out = slots_.data() + tape_->first_result_ + stage.first;
   for (const auto [op, count] : stage.runs) {
-    if (strong_zeros && op == Op::multiply) {
-      for (std::uint32_t i = 0; i < count; ++i) {
-        const double a = slots[in[i].a], b = slots[in[i].b];
-        out[i] = a == 0 || b == 0 ? 0 : a * b;
-      }
-    } else {
-      dispatch(op, [&, count = count](auto kind) {
-        for (std::uint32_t i = 0; i < count; ++i)
-          out[i] = compute(kind, slots[in[i].a], slots[in[i].b], slots[in[i].c]);
-      });
-    }
+    dispatch(op, [&, count = count](auto kind) {
+      for (std::uint32_t i = 0; i < count; ++i) out[i] = compute(kind, slots[in[i].a], slots[in[i].b], slots[in[i].c]);
+    });
     in += count;
     out += count;
   }

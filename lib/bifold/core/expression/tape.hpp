@@ -49,7 +49,8 @@ class Evaluator {
   /// Where to write the inputs before a run.
   [[nodiscard]] double* inputs() { return slots_.data(); }
   void run();
-  /// Runs with 0 * infinity = 0, which is the limit that derivatives of powers need at 0.
+  /// For where run() gives no finite value: in long double, whose range holds the derivatives of a sharp sigmoid, and
+  /// with 0 * infinity = 0, which is the limit that derivatives of powers need at 0.
   void run_with_strong_zeros();
   /// Copies outputs from `first` on, and says whether all are finite.
   bool read(std::size_t first, std::span<double> values) const;
@@ -62,7 +63,7 @@ class Evaluator {
  private:
   friend class Batch;
 
-  void run(const Tape::Stage& stage, bool strong_zeros);
+  void run(const Tape::Stage& stage);
   void measure(const Tape::Stage& stage);
 
   const Tape* tape_;

@@ -1,6 +1,7 @@
 #include "bifold/core/linear/balance.hpp"
 
 #include <algorithm>
+#include <queue>
 
 namespace bifold {
 namespace {
@@ -13,63 +14,75 @@ double size_of_entry(const Jacobian& jacobian, Index row, Index column) {
   return found != last && *found == row ? std::abs(jacobian.values[found - pattern.rows.begin()]) : 0;
 }
 
-/// The logarithms of the units that make a spanning tree of each array's couplings symmetric, centred on 0.
-Vector transport_profile(const Jacobian& jacobian) {
+/// The logarithms of the units that make a maximum spanning tree of the couplings symmetric (by Prim's algorithm). The
+/// strength of a coupling, J_ij J_ji, is the same in all units. Across one that goes one way, `base` is kept.
+Vector symmetric_profile(const Jacobian& jacobian, const Vector& base) {
   const Pattern& pattern = *jacobian.pattern;
   Vector profile = Vector::Constant(pattern.states, not_a_number);
-  std::vector<int> reached;
-  std::vector<bool> is_alone(pattern.states, false);
+  std::priority_queue<std::tuple<double, int, double>> frontier;
   for (int root = 0; root < pattern.states; ++root) {
-    if (!std::isnan(profile[root])) continue;
-    profile[root] = 0;
-    reached.assign(1, root);
-    for (std::size_t next = 0; next < reached.size(); ++next) {
-      const int j = reached[next];
+    for (frontier.emplace(0, root, base[root]); !frontier.empty();) {
+      const auto [strength, j, logarithm] = frontier.top();
+      frontier.pop();
+      if (!std::isnan(profile[j])) continue;
+      profile[j] = logarithm;
       for (int k = pattern.starts[j]; k < pattern.starts[j + 1]; ++k) {
         const int i = pattern.rows[k];
-        if (pattern.arrays[i] != pattern.arrays[j] || !std::isnan(profile[i])) continue;
-        const double ratio = std::abs(jacobian.values[k]) / size_of_entry(jacobian, j, i);
-        if (!std::isnormal(ratio)) continue;
-        profile[i] = profile[j] + (ratio == 1 ? 0 : std::log(ratio) / 2);
-        reached.push_back(i);
+        if (!std::isnan(profile[i]) || jacobian.values[k] == 0 || pattern.mass[i] == 0) continue;
+        const double out = std::abs(jacobian.values[k]), back = size_of_entry(jacobian, j, i);
+        frontier.emplace(out * back, i,
+                         logarithm + (std::isnormal(out / back) ? std::log(out / back) / 2 : base[i] - base[j]));
       }
     }
-    const double middle = (profile(reached).minCoeff() + profile(reached).maxCoeff()) / 2;
-    for (const int i : reached) profile[i] -= middle;
-    is_alone[root] = reached.size() == 1;
   }
-  // What is not carried itself follows what it reacts with.
-  jacobian.for_each(pattern.states, [&](Index i, Index j, Index k) {
-    if (jacobian.values[k] == 0 || pattern.arrays[i] == pattern.arrays[j] || is_alone[i] == is_alone[j]) return;
-    (is_alone[i] ? profile[i] : profile[j]) = is_alone[i] ? profile[j] : profile[i];
-  });
   return profile;
+}
+
+/// Of the entries off the diagonal, in the units exp(profile).
+double squared_norm(const Jacobian& jacobian, const Vector& profile) {
+  double sum = 0;
+  jacobian.for_each(jacobian.states(), [&](Index i, Index j, Index k) {
+    if (i != j && jacobian.values[k] != 0)
+      sum += std::norm(jacobian.pattern->mass[i] * jacobian.values[k] * std::exp(profile[j] - profile[i]));
+  });
+  return sum;
 }
 
 }  // namespace
 
-Transport undo_transport(const Jacobian& jacobian, Vector& units) {
-  // Of the logarithm of the profile at its ends.
-  constexpr double mildest = 3, harmful = 15, steepest = 300;
-  constexpr double most_growth = 30;
-  const Pattern& pattern = *jacobian.pattern;
-  const Vector profile = transport_profile(jacobian);
-  const double steepness = profile.maxCoeff();
-  if (!(steepness > mildest)) return Transport::mild;
-  bool is_ring = false, suits = steepness < steepest && pattern.sums == 0 && pattern.mass.minCoeff() > 0;
-  jacobian.for_each(pattern.states, [&](Index i, Index j, Index k) {
-    const double size = pattern.mass[i] * std::abs(jacobian.values[k]), factor = std::exp(profile[j] - profile[i]);
-    if (factor <= most_growth || size == 0) return;
-    if (pattern.arrays[i] != pattern.arrays[j]) {
-      suits = false;
-    } else if (size * factor > most_growth * size_of_entry(jacobian, j, i)) {
-      is_ring = true;
-    }
+bool undo_transport(Jacobian& jacobian, const Vector& scale) {
+  // Units that span more than exp(harmful) magnify rounding to the size of the eigenvalues.
+  constexpr double harmful = 30;
+  const Index n = jacobian.states();
+  const Vector own = Vector::Zero(n), scaled = scale.head(n).array().log();
+  const double of_own = squared_norm(jacobian, own), of_scaled = squared_norm(jacobian, scaled);
+  const Vector& base = of_scaled < of_own ? scaled : own;
+  const Vector symmetric = symmetric_profile(jacobian, base);
+  const bool suits = jacobian.pattern->sums == 0 && squared_norm(jacobian, symmetric) <= std::min(of_own, of_scaled);
+  const Vector& profile = suits ? symmetric : base;
+  jacobian.for_each(n, [&](Index i, Index j, Index k) {
+    if (jacobian.magnitudes[k] == 0) return;
+    const double factor = std::exp(profile[j] - profile[i]);
+    jacobian.values[k] *= jacobian.values[k] == 0 ? 0 : factor;
+    jacobian.magnitudes[k] *= std::min(factor, safe_range);
   });
-  if (is_ring) return Transport::mild;  // what comes round again does not pile up
-  if (!suits) return steepness > harmful ? Transport::remains : Transport::mild;
-  units.array() *= profile.array().exp();
-  return Transport::undone;
+  for (Index k = std::ssize(jacobian.pattern->rows); const auto [i, j] : jacobian.pattern->links) {
+    const double factor = std::exp((j < n ? profile[j] : 0) - (i < n ? profile[i] : 0));
+    jacobian.values[k] *= factor;
+    jacobian.magnitudes[k++] *= factor;
+  }
+  return (symmetric - profile).maxCoeff() - (symmetric - profile).minCoeff() > harmful;
+}
+
+bool agree_on_unstable(const Spectrum& first, const Spectrum& second) {
+  // Rounding scatters a false eigenvalue by a good part of its size.
+  constexpr double repeated = 1e-6;
+  const auto repeats = [&](const Eigenvalue& e) {
+    return !e.is_unstable() || std::ranges::any_of(second.eigenvalues, [&](const Eigenvalue& other) {
+      return std::abs(other.value - e.value) <= repeated * std::abs(e.value) + e.noise + other.noise;
+    });
+  };
+  return !second.failed && std::ranges::all_of(first.eigenvalues, repeats);
 }
 
 void balance(const Jacobian& jacobian, Vector& units) {

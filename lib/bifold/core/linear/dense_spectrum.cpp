@@ -115,19 +115,22 @@ void append_block_spectrum(Matrix& block, Matrix& magnitudes, double uncertainty
 }
 
 void DenseSpectrum::compute(const Jacobian& jacobian, double uncertainty, Spectrum& spectrum) {
-  constexpr Index fewest_for_transport = 16;
-  reduce(jacobian);
-  Transport transport = Transport::mild;
-  if (jacobian.states() >= fewest_for_transport) {
-    Vector units = Vector::Ones(jacobian.states());
-    transport = undo_transport(jacobian, units);
-    if (transport == Transport::undone) {
-      for (Matrix* entries : {&matrix_, &magnitudes_})
-        *entries = units.cwiseInverse().asDiagonal() * *entries * units.asDiagonal();
-    }
+  constexpr Index fewest_for_transport = 10;
+  bool is_skewed = false;
+  if (jacobian.states() < fewest_for_transport) {
+    reduce(jacobian);
+  } else {
+    Jacobian evened = jacobian;
+    is_skewed = undo_transport(evened, Vector::Ones(jacobian.states()));
+    reduce(evened);
   }
   compute_blocks(jacobian.pattern->mass, uncertainty, spectrum);
-  if (transport == Transport::remains && spectrum.unstable() > 0) spectrum = {.failed = true};
+  if (!is_skewed || spectrum.unstable() == 0) return;
+  Spectrum again;
+  matrix_.transposeInPlace();
+  magnitudes_.transposeInPlace();
+  compute_blocks(jacobian.pattern->mass, uncertainty, again);
+  if (!agree_on_unstable(spectrum, again)) spectrum = {.failed = true};
 }
 
 void DenseSpectrum::compute(const Matrix& matrix, const Matrix& magnitudes, double uncertainty, Spectrum& spectrum) {

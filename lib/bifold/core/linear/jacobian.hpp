@@ -30,12 +30,14 @@ struct Pattern {
   Index sums = 0;
   std::vector<Link>
       links;  ///< The entries after the direct ones: the sums' rows, each before its first use, then the rest.
-  std::vector<int> arrays;  ///< For each state, a number that it shares with the others of its array.
   std::shared_ptr<const SparseStructure> sparse;  ///< Null if dense factors are quicker.
   bool is_large = false;                          ///< Only the eigenvalues that decide stability are affordable.
 
   [[nodiscard]] Index entries() const { return std::ssize(rows) + std::ssize(links); }
 };
+
+/// Stands for an infinite slope, as that of sqrt(x) at 0. Anything above `steep` has come from one.
+constexpr double infinite_slope = 1e50, steep = 1e40;
 
 struct Jacobian {
   const Pattern* pattern = nullptr;

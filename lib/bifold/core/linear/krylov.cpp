@@ -25,7 +25,7 @@ double Krylov::orthogonalise(Vector& v, Index columns, Eigen::Ref<Vector> along)
     const Vector parts = basis.transpose() * v;
     v.noalias() -= basis * parts;
     along += parts;
-    if (const double before = std::exchange(length, v.norm()); length > 0.1 * before) return length;
+    if (const double before = std::exchange(length, v.norm()); 2 * length * length > before * before) return length;
   }
   return std::isfinite(length) ? 0 : length;
 }

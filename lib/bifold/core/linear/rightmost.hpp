@@ -15,7 +15,6 @@ struct SpectralBounds {
   double imaginary = 0;  ///< and no larger imaginary part.
   double norm = 0;       ///< Of the matrix.
   bool is_symmetric = false;
-  bool is_skewed = false;  ///< By transport that the units could not undo.
 };
 
 /// Finds every unstable eigenvalue of a large Jacobian, and a few of the stable ones nearest to the axis.

@@ -10,17 +10,6 @@ constexpr double missing_row = 1e-6;
 constexpr std::size_t largest_dense_block = 40;
 constexpr int most_stable_of_small_blocks = 6;
 
-/// The root mean square over each array, which keeps a stencil as symmetric as it is.
-Vector by_array(const Pattern& pattern, const Vector& scale) {
-  Vector units(pattern.states);
-  for (Index first = 0, last = 0; first < pattern.states; first = last) {
-    while (last < pattern.states && pattern.arrays[last] == pattern.arrays[first]) ++last;
-    units.segment(first, last - first)
-        .setConstant(scale.segment(first, last - first).stableNorm() / std::sqrt(last - first));
-  }
-  return units;
-}
-
 }  // namespace
 
 SparseSpectrum::SparseSpectrum(const Pattern& pattern)
@@ -28,9 +17,14 @@ SparseSpectrum::SparseSpectrum(const Pattern& pattern)
       structure_(pattern.sparse ? pattern.sparse : std::make_shared<SparseStructure>(pattern)),
       rightmost_(pattern) {}
 
-void SparseSpectrum::compute(const Jacobian& jacobian, const Vector& scale, double error, Spectrum& spectrum) {
+void SparseSpectrum::compute(const Jacobian& given, const Vector& scale, double error, Spectrum& spectrum) {
   spectrum = {.is_whole = false};
-  structure_->gather(jacobian.values, -1, values_);
+  structure_->gather(given.values, -1, values_);
+  const bool is_symmetric = pattern_.mass.minCoeff() > 0 && structure_->is_symmetric(values_);
+  std::optional<Jacobian> evened;
+  const bool is_skewed = !is_symmetric && values_.allFinite() && undo_transport(evened.emplace(given), scale);
+  const Jacobian& jacobian = evened ? *evened : given;
+  if (evened) structure_->gather(jacobian.values, -1, values_);
   structure_->gather(jacobian.magnitudes, 1, magnitudes_);
   spectrum.failed = !values_.allFinite();
   if (spectrum.failed) return;
@@ -48,9 +42,14 @@ void SparseSpectrum::compute(const Jacobian& jacobian, const Vector& scale, doub
   all.erase(kept, all.end());
   all.shrink_to_fit();
   if (!has_large_block || spectrum.failed) return;
-  const SpectralBounds bounds = survey(jacobian, scale);
+  SpectralBounds bounds = survey(jacobian, is_symmetric);
+  Spectrum again = spectrum;
   rightmost_.compute(jacobian, bounds, error, spectrum);
-  if (bounds.is_skewed && spectrum.unstable() > 0) spectrum = {.failed = true};
+  if (is_skewed && spectrum.unstable() > 0) {
+    bounds.radius *= 1.3;  // other shifts
+    Rightmost(pattern_).compute(jacobian, bounds, error, again);
+    if (!agree_on_unstable(spectrum, again)) spectrum = {.failed = true};
+  }
   spectrum.sort();
 }
 
@@ -114,13 +113,11 @@ void SparseSpectrum::append_block(std::span<const int> members, double uncertain
 }
 
 // By Bendixson's theorem, with the symmetric and the skew part each bounded by its rows, and by Gershgorin's discs.
-SpectralBounds SparseSpectrum::survey(const Jacobian& jacobian, const Vector& scale) const {
+SpectralBounds SparseSpectrum::survey(const Jacobian& jacobian, bool is_symmetric) const {
   const Index n = pattern_.states;
   const bool has_totals = pattern_.mass.minCoeff() == 0;
-  SpectralBounds bounds{.is_symmetric = !has_totals && structure_->is_symmetric(values_)};
+  SpectralBounds bounds{.units = Vector::Ones(n), .is_symmetric = is_symmetric};
   Vector& units = bounds.units;
-  units = bounds.is_symmetric ? Vector::Ones(n) : by_array(pattern_, scale);
-  bounds.is_skewed = !bounds.is_symmetric && undo_transport(jacobian, units) == Transport::remains;
   for (Index i = 0; i < n; ++i) {
     if (blocks_[block_of_[i]].size() <= largest_dense_block) units[i] = 0;
   }

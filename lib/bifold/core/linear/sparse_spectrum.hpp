@@ -18,7 +18,7 @@ class SparseSpectrum {
  private:
   void find_blocks();
   void append_block(std::span<const int> members, double uncertainty, Spectrum& spectrum);
-  [[nodiscard]] SpectralBounds survey(const Jacobian& jacobian, const Vector& scale) const;
+  [[nodiscard]] SpectralBounds survey(const Jacobian& jacobian, bool is_symmetric) const;
 
   const Pattern& pattern_;
   std::shared_ptr<const SparseStructure> structure_;

@@ -22,6 +22,11 @@ class Random {
     return (static_cast<double>(scramble(state_) >> 12U) + 0.5) * 0x1p-52;
   }
   double uniform(double lower, double upper) { return lower + (upper - lower) * uniform(); }
+  /// Between 1/2 and 1, of either sign: a perturbation that is never small by chance.
+  double signed_size() {
+    const double offset = uniform(-0.5, 0.5);
+    return offset + (offset < 0 ? -0.5 : 0.5);
+  }
   /// One of 0, ..., count - 1.
   std::size_t below(std::size_t count) { return static_cast<std::size_t>(uniform() * static_cast<double>(count)); }
 

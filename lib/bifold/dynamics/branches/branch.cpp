@@ -49,12 +49,27 @@ class EquilibriumSolutions final : public Solutions {
 
   PathRow row_at(const CurvePoint& point) override {
     PathRow row{point};
+    row.error = std::fmax(row.error, system_.rounding_error(row.scale));
     stability_.spectrum(row.spectrum, 0);
+    if (row.spectrum.neutral() > 0 || row.error > tolerance::no_share) stability_.measure_noise(row.spectrum);
     return row;
+  }
+
+  void mark(PathRow& row) override {
+    row.is_marked = true;
+    if (row.special < 0) measure_noise(row);
+  }
+
+  void measure_noise(PathRow& row) {
+    if (row.spectrum.is_whole && field.linearise(row.y)) stability_.measure_noise(row.spectrum);
   }
 
   std::optional<Findings> inspect(const Path& /*path*/, PathRow& from, PathRow& to, bool forced) override {
     const Arc step(from, to);
+    // A change of sign counts only above its error.
+    if (from.spectrum.unstable() != to.spectrum.unstable()) {
+      for (PathRow* end : {&from, &to}) measure_noise(*end);
+    }
     const bool is_upright = step.length() > tolerance::nearby && stands_still(from) && stands_still(to);
     if (is_upright) {
       for (PathRow* end : {&from, &to}) leave_undecided(end->spectrum);
@@ -196,7 +211,7 @@ void add_new_arcs(Corrector& corrector, const Path& path, std::vector<Branch>& b
 
 bool is_on_branches(Corrector& corrector, std::span<const Branch> branches, const Vector& y) {
   return std::ranges::any_of(branches, [&](const Branch& branch) {
-    const auto is_at = [&](const PathRow& end) { return same_point(y, end.y, end.scale, tolerance::singular); };
+    const auto is_at = [&](const PathRow& end) { return same_point(y, end.y, end.scale, tolerance::rough); };
     return is_at(branch.rows.front()) || is_at(branch.rows.back()) || passes_through(corrector, branch.rows, y);
   });
 }
@@ -206,7 +221,8 @@ std::optional<int> add_branch(Stability& stability, EquilibriumSystem& system, c
   EquilibriumSolutions solutions(stability, system, diagram);
   std::vector<Branch>& branches = diagram.branches;
   const std::size_t first = branches.size();
-  const std::optional<PathRow> start = starting_row(solutions, y);
+  std::optional<PathRow> start = starting_row(solutions, y);
+  if (start && start->spectrum.unstable() > 0) solutions.measure_noise(*start);
   Tracer tracer(solutions, diagram, sections, first + 1);
   if (start) tracer.run_both_ways(*start);
   if (start && tracer.path.ends[0].reason == End::closed) round_out(solutions, tracer.path.rows);

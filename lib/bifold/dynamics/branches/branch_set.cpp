@@ -9,6 +9,7 @@
 #include "bifold/dynamics/branches/slice.hpp"
 #include "bifold/dynamics/branches/switching.hpp"
 #include "bifold/dynamics/search/continuum.hpp"
+#include "bifold/dynamics/search/emptiness.hpp"
 #include "bifold/dynamics/search/equilibria.hpp"
 #include "bifold/dynamics/search/kink.hpp"
 #include "bifold/dynamics/search/multistart.hpp"
@@ -24,6 +25,9 @@ constexpr int most_failures = 20;
 constexpr int quiet_slices = 48;
 constexpr int attempts_per_slice = 16;
 constexpr int slices_with_homotopies = 6;
+constexpr std::size_t most_audits = 12;
+/// A state that is > far_out times its greatest natural size lies beyond where its branch has ended as unbounded.
+constexpr double far_out = 1e8;
 
 /// Gathers branches, each once.
 class BranchSet {
@@ -34,7 +38,7 @@ class BranchSet {
         sections_(sections),
         system_(field_),
         corrector_(system_),
-        continua_(field_) {}
+        continua_(field_, true) {}
 
   /// Follows the branch through a point near an equilibrium, unless it is known. Returns whether that gave a new one.
   bool explore(const Vector& y);
@@ -42,7 +46,10 @@ class BranchSet {
   bool follow_from(const Vector& y);
   /// Explores the other branches at each branch point, and at those that they bring in turn.
   void switch_branches();
-  void search();
+  /// Tries many starts at many values of the parameter.
+  void search(Multistart& search);
+  /// Compares the branches with a fresh search at the values that matter, and follows what they lack.
+  void audit(EquilibriumSearch& search);
   Diagram finish();
 
   [[nodiscard]] Remarks& remarks() { return diagram_.remarks; }
@@ -52,6 +59,8 @@ class BranchSet {
   [[nodiscard]] bool is_full() const {
     return diagram_.branches.size() >= most_branches || failures_ >= most_failures || must_stop();
   }
+  [[nodiscard]] std::vector<Vector> crossings_at(double value);
+  [[nodiscard]] bool audit_at(EquilibriumSearch& search, double value, double effort);
   [[nodiscard]] double slice_value(int slice) const;
 
   Stability& stability_;
@@ -62,7 +71,7 @@ class BranchSet {
   Continua continua_;
   Diagram diagram_;
   std::size_t switched_ = 0;
-  int failures_ = 0;
+  int failures_ = 0, audits_ = 0, complete_audits_ = 0;
 };
 
 bool BranchSet::explore(const Vector& y) {
@@ -74,8 +83,10 @@ bool BranchSet::explore(const Vector& y) {
     if (kind == Continua::Kind::continuum) ++failures_;
     return false;
   }
-  const Vector excess = start->y.cwiseAbs().cwiseQuotient(field_.sizes().greatest).head(field_.states());
-  if (start->error > tolerance::singular || (excess.maxCoeff() > 1e8 && !diagram_.branches.empty())) return false;
+  const bool is_far =
+      start->y.cwiseAbs().cwiseQuotient(field_.sizes().greatest).head(field_.states()).maxCoeff() > far_out;
+  if (start->error > tolerance::nearby || (is_far && start->error > tolerance::no_share && !diagram_.branches.empty()))
+    return false;
   return follow_from(start->y);
 }
 
@@ -114,10 +125,75 @@ double BranchSet::slice_value(int slice) const {
   return floor * std::sinh(std::lerp(std::asinh(span.lower / floor), std::asinh(span.upper / floor), fraction));
 }
 
-void BranchSet::search() {
+std::vector<Vector> BranchSet::crossings_at(double value) {
+  std::vector<Vector> known;
+  for (const Branch& branch : diagram_.branches) {
+    for (CurvePoint& point : crossings(corrector_, branch, value)) known.push_back(std::move(point.y));
+  }
+  return known;
+}
+
+/// Returns whether that gave a new branch.
+bool BranchSet::audit_at(EquilibriumSearch& search, double value, double effort) {
+  Vector at = field_.start();
+  at[field_.states()] = value;
+  std::vector<Vector> known = crossings_at(value);
+  const std::size_t before = diagram_.branches.size();
+  if (effort == 1)
+    std::ranges::move(members(equilibria_from_init(stability_, at), &Equilibrium::y), std::back_inserter(known));
+  const Equilibria found = search.find(at, known, effort);
+  for (const Equilibrium& equilibrium : found.isolated) {
+    if (explore(equilibrium.y)) switch_branches();
+    if (equilibrium.error > tolerance::no_share || is_full() || remarks().partial || is_known(equilibrium.y)) continue;
+    remarks().fail(
+        text("The equilibrium at {} is on no branch that could be followed.", field_.describe(equilibrium.y)));
+  }
+  for (const Continuum& family : found.families) explore(family.member);
+  audits_ += 1;
+  complete_audits_ += found.is_complete ? 1 : 0;
+  return diagram_.branches.size() > before;
+}
+
+// The widest intervals and the narrowest have each their own risks: an isola can hide in one, and the other lies
+// between special points that a search by even values never parts.
+void BranchSet::audit(EquilibriumSearch& search) {
   const Index p = field_.states();
-  Multistart search(field_);
-  const int attempts = attempts_per_slice + static_cast<int>(search.faces() / 4);
+  std::vector<double> done = members(std::vector(sections_.begin(), sections_.end()), &Section::value);
+  done.resize(std::min<std::size_t>(done.size(), 3));
+  for (const double value : done) static_cast<void>(audit_at(search, value, 1));
+  for (bool has_grown = true; std::exchange(has_grown, false);) {
+    const Box box = field_.box(field_.start());
+    std::vector<Stretch> intervals = count_equilibria(field_, diagram_);
+    const double share = search.starts.affordable() / static_cast<double>(intervals.size());
+    if (intervals.size() < 3)
+      intervals.insert(intervals.end(),
+                       {{box.lower[p], field_.spans()[0].at(0.05)}, {field_.spans()[0].at(0.95), box.upper[p]}});
+    for (const Stretch& interval : intervals) {
+      const auto is_inside = [&](double value) { return value > interval.lower && value < interval.upper; };
+      if (std::ranges::any_of(done, is_inside) || done.size() >= most_audits * search.starts.affordable() + 1 ||
+          is_full())
+        continue;
+      done.push_back(Span{std::max(interval.lower, box.lower[p]), std::min(interval.upper, box.upper[p]),
+                          field_.spans()[0].logarithmic}
+                         .at(near_middle));
+      has_grown |= audit_at(search, done.back(), std::clamp(share, 0.25, 0.5));
+    }
+  }
+  remarks().search = text(
+      "These are the branches found from {} starts and by switching at branch points; that there is no other is not "
+      "proved.",
+      search.starts.attempts());
+  if (complete_audits_ > 0) {
+    remarks().search +=
+        text(" Interval arithmetic shows that there is none at {} of the {} values of {} that were checked.",
+             complete_audits_, audits_, field_.name(p));
+  }
+}
+
+void BranchSet::search(Multistart& search) {
+  const Index p = field_.states();
+  const int attempts = static_cast<int>(attempts_per_slice * std::min(10 * search.affordable() + 0.1, 1.0)) +
+                       static_cast<int>(search.faces() / 4);
   Vector at = field_.start();
   Random random;
   int slices = 0;
@@ -126,26 +202,20 @@ void BranchSet::search() {
     report_progress([&] {
       return text("looking for branch {} at {} = {:.7g}", diagram_.branches.size() + 1, field_.name(p), at[p]);
     });
-    std::vector<Vector> known;
-    const auto list_known = [&] {
-      known.clear();
-      for (const Branch& branch : diagram_.branches) {
-        for (CurvePoint& point : crossings(corrector_, branch, at[p])) known.push_back(std::move(point.y));
-      }
-    };
-    list_known();
+    std::vector<Vector> known = crossings_at(at[p]);
     const auto offer = [&](const Vector& y) {
       const Vector scale = y.cwiseAbs().cwiseMax(field_.floor());
       const auto is_same = [&](const Vector& other) { return same_point(other, y, scale, 0.1 * tolerance::rough); };
       if (std::ranges::any_of(known, is_same) || !explore(y)) return;
       switch_branches();
-      list_known();
+      known = crossings_at(at[p]);
       quiet = 0;
     };
     for (int attempt = 0; attempt < attempts + 2 * std::ssize(known) && attempt < 200 && !must_stop(); ++attempt) {
       if (const std::optional<Vector> y = search.attempt(at, known, attempt % 3 == 2)) offer(*y);
     }
-    const std::size_t homotopies = slices <= slices_with_homotopies ? search.most_homotopies() / 4 : 1;
+    const std::size_t homotopies =
+        std::max<std::size_t>(slices <= slices_with_homotopies ? search.most_homotopies() / 4 : 1, 1);
     for (std::size_t k = 0; k < std::min(known.size(), homotopies); ++k) {
       HomotopyFinds finds = follow_homotopy(field_, known[(k + slices) % known.size()], random);
       for (const Vector& y : finds.equilibria) offer(y);
@@ -154,10 +224,6 @@ void BranchSet::search() {
       }
     }
   }
-  remarks().search = text(
-      "These are the branches found from {} starts at {} values of {} and by switching at branch "
-      "points; that there is no other is not proved.",
-      search.attempts(), slices, field_.name(p));
 }
 
 Diagram BranchSet::finish() {
@@ -170,7 +236,7 @@ Diagram BranchSet::finish() {
     }
   }
   doubt_on_kinks(stability_, diagram_);
-  if (diagram_.branches.empty()) doubt_if_undefined(field_, remarks());
+  if (diagram_.branches.empty() && continua_.found().empty()) explain_emptiness(field_, remarks());
   const Index p = field_.states();
   if (!field_.equations().uses(p)) {
     remarks().note(text("The equations do not use {}, so nothing changes along the branches.", field_.name(p)));
@@ -180,14 +246,10 @@ Diagram BranchSet::finish() {
         text("The search was stopped at {} branches. If a state is an angle, give it a 'domain' of one turn.",
              most_branches));
   }
-  std::vector<Continuum> families = continua_.found();
-  if (failures_ >= most_failures || (!families.empty() && diagram_.branches.empty())) {
-    if (families.empty()) remarks().fail("The search was stopped after too many branches had failed.");
-    if (!families.empty()) {
-      diagram_.families = {std::move(families.back())};
-      remarks().fail("The model has a continuum of equilibria at each value of the parameter, which is no branch.");
-    }
-  }
+  diagram_.families = continua_.found();
+  if (!diagram_.families.empty()) diagram_.families = {diagram_.families.back()};
+  if (failures_ >= most_failures && diagram_.families.empty())
+    remarks().fail("The search was stopped after too many branches had failed.");
   return std::move(diagram_);
 }
 
@@ -198,31 +260,24 @@ Diagram full_diagram(Stability& stability, std::span<const Section> sections) {
   BranchSet branches(stability, sections);
   for (const Equilibrium& rest : equilibria_from_init(stability, field.start())) branches.explore(rest.y);
   branches.switch_branches();
-  if (field.states() <= most_searched_states) {
-    branches.search();
-    return branches.finish();
-  }
   Vector at = field.start();
   for (const double fraction : {0.0, 1.0}) {
     at[field.states()] = field.spans()[0].at(fraction);
-    if (at == field.start()) continue;
+    if (at == field.start() || field.states() <= most_dense_states) continue;
     for (const Equilibrium& rest : equilibria_from_init(stability, at)) branches.explore(rest.y);
     branches.switch_branches();
   }
-  branches.remarks().search =
-      "The model is too large for a search: these are the branches that 'init' leads to at the set value and at the "
-      "ends of the range, and those that cross them.";
-  Diagram diagram = branches.finish();
-  if (diagram.branches.empty() && !must_stop())
-    diagram.remarks.fail("'init' leads to no equilibrium; give values nearer to one.");
-  return diagram;
+  EquilibriumSearch search(stability);
+  branches.search(search.starts);
+  branches.audit(search);
+  return branches.finish();
 }
 
 Diagram diagram_from_init(Stability& stability, std::span<const Section> sections) {
   VectorField& field = stability.field;
   BranchSet branches(stability, sections);
   std::optional<Equilibrium> rest = pseudo_transient(stability, field.start());
-  if (!rest && field.states() <= most_searched_states) {
+  if (!rest) {
     std::vector<Equilibrium> all = find_equilibria(stability).isolated;
     const Vector scale = field.start().cwiseAbs().cwiseMax(field.sizes().typical);
     const auto distance = [&](const Equilibrium& e) { return scaled_norm(e.y - field.start(), scale); };

@@ -5,6 +5,7 @@
 #include "bifold/core/continuation/driver.hpp"
 #include "bifold/dynamics/stability/locate.hpp"
 #include "bifold/dynamics/stability/null_space.hpp"
+#include "bifold/dynamics/stability/poles.hpp"
 
 namespace bifold {
 namespace {
@@ -25,6 +26,11 @@ int unstable_reals(const Spectrum& spectrum) {
 double advance(const CurvePoint& point) {
   const Index p = point.y.size() - 1;
   return point.tangent[p] / point.scale[p];
+}
+
+/// Where F_x is singular, dp/ds may be rounding.
+bool has_heading(const PathRow& row) {
+  return !row.spectrum.is_singular() || std::abs(advance(row)) > tolerance::singular;
 }
 
 /// The unstable exponents at a special point, leaving out so many that make it one.
@@ -97,8 +103,8 @@ Detector::Parabola Detector::parabola(Match pair, double before, double now, dou
 
 double Detector::accept(const PathRow& from, const PathRow& to) {
   const double length = Arc(from, to).length();
-  const bool is_singular = from.spectrum.is_singular() || to.spectrum.is_singular();
-  const double to_turn = is_singular ? infinity : step_past_zero(advance(from), advance(to), length);
+  const double to_turn =
+      !has_heading(from) || !has_heading(to) ? infinity : step_past_zero(advance(from), advance(to), length);
   Trend trend{std::vector<Complex>(to.spectrum.eigenvalues.size()), length, to_turn};
   for (const Match pair : follow_exponents(from.spectrum, to.spectrum, length)) {
     const Eigenvalue &before = from.spectrum.eigenvalues[pair.before], &now = to.spectrum.eigenvalues[pair.now];
@@ -119,7 +125,7 @@ Detector::Changes Detector::changes_in(const PathRow& from, const PathRow& to) c
   const Spectrum &before = from.spectrum, &now = to.spectrum;
   const double length = Arc(from, to).length();
   Changes changes{.matches = follow_exponents(before, now, length),
-                  .turns = advance(from) * advance(to) < 0 && !before.is_singular() && !now.is_singular(),
+                  .turns = advance(from) * advance(to) < 0 && has_heading(from) && has_heading(to),
                   .crosses = from.orientation != to.orientation,
                   .counted = before.neutral() == now.neutral() && !before.failed && !now.failed};
   if (changes.counted && now.unstable() != before.unstable()) {
@@ -163,6 +169,8 @@ std::optional<std::vector<SpecialPoint>> Detector::detect(const PathRow& from, c
   if (!forced && !add_touches(from, to, changes, points)) return std::nullopt;
   const Index critical = std::max<Index>(std::ssize(changes.oscillations), 1);
   for (SpecialPoint& point : points) {
+    if (has_pole_near(field_, point.y, (tolerance::rough + 10 * point.position_error) * point.scale))
+      return std::nullopt;
     field_.linearise(point.y);
     stability_.spectrum(point.spectrum, std::max(point.position_error, tolerance::exact));
     // Near a Bogdanov-Takens point, a fold and a Hopf point in one step change the counts as a fold alone does.

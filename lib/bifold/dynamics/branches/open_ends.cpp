@@ -8,7 +8,7 @@ namespace bifold {
 namespace {
 
 /// In floors of the parameter.
-constexpr double gap = 1e-6, nearness = 1e-4;
+constexpr double gap = 1e-4, nearness = 1e-4;
 
 bool is_at_zero(const VectorField& field, const Vector& y, Index p) {
   return p < y.size() && std::abs(y[p]) <= nearness * field.floor()[p];
@@ -16,8 +16,13 @@ bool is_at_zero(const VectorField& field, const Vector& y, Index p) {
 
 bool shows_trouble(const VectorField& field, const Diagram& diagram, Index p) {
   const auto stops_short = [&](const Branch& branch) {
-    return p == field.states() && branch.ends[0].reason == End::range &&
-           branch.rows.front().y[p] > field.spans()[0].lower && branch.rows.front().y[p] < field.spans()[0].upper;
+    const auto is_short = [&](const Ending& end, const PathRow& row) {
+      return (end.reason == End::range || (end.reason == End::domain && is_at_zero(field, row.y, p))) &&
+             row.y[p] > field.spans()[0].lower && row.y[p] < field.spans()[0].upper;
+    };
+    const bool jumps =
+        std::ranges::any_of(branch.rows, [&](const PathRow& row) { return row.corner && is_at_zero(field, row.y, p); });
+    return p == field.states() && (is_short(branch.ends[0], branch.rows.front()) || jumps);
   };
   return diagram.remarks.partial || std::ranges::any_of(diagram.branches, stops_short) ||
          std::ranges::any_of(diagram.points, [&](const SpecialPoint& point) { return is_at_zero(field, point.y, p); });
@@ -37,9 +42,17 @@ bool degenerates(const VectorField& field, const std::vector<Index>& zeroed) {
   VectorField there(field.equations(), std::move(parameters), std::move(spans));
   const Box& box = there.box(general);
   Vector rates;
-  if (!there.residuals(general.cwiseMax(box.lower).cwiseMin(box.upper), rates)) return true;
+  general = general.cwiseMax(box.lower).cwiseMin(box.upper);
+  if (!there.residuals(general, rates)) return true;
+  // A half-saturation constant of 0 leaves 0/0 where its state is 0.
+  for (Index i = 0; i < n && n <= most_dense_states && !zeroed.empty(); ++i) {
+    Vector on_face = general, elsewhere = general;
+    for (const Index p : zeroed) elsewhere[p] = field.spans()[p - n].at(off_middle);
+    on_face[i] = elsewhere[i] = 0;
+    if (box.lower[i] <= 0 && !there.residuals(on_face, rates) && there.residuals(elsewhere, rates)) return true;
+  }
   FlowStability flow(there);
-  return n <= most_searched_states && !find_equilibria(flow, 0.2).families.empty();
+  return n <= most_dense_states && !find_equilibria(flow, 0.2).families.empty();
 }
 
 }  // namespace

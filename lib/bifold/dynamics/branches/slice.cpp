@@ -22,17 +22,18 @@ std::vector<CurvePoint> crossings(Corrector& corrector, const Branch& branch, do
   return points;
 }
 
-std::vector<Stretch> count_equilibria(const VectorField& field, const Diagram& diagram) {
-  const Span& span = field.spans()[0];
+std::vector<Stretch> count_equilibria(VectorField& field, const Diagram& diagram) {
+  const Index p = field.states();
+  const Box& box = field.box(field.start());
   // Each cut with whether it stays even if the counts on its two sides agree. Special points come first among equals.
-  std::vector<std::pair<double, bool>> cuts{{span.lower, true}, {span.upper, true}};
+  std::vector<std::pair<double, bool>> cuts{{box.lower[p], true}, {box.upper[p], true}};
   const auto add_cut = [&](double value, bool stays, double tolerance) {
     const auto is_same = [&](const auto& cut) { return std::abs(cut.first - value) <= tolerance; };
     if (std::ranges::none_of(cuts, is_same)) cuts.emplace_back(value, stays);
   };
-  const Index p = field.states();
+
   for (const SpecialPoint& point : diagram.points)
-    add_cut(point.y[p], true, tolerance::polished * point.scale[p] + 2 * point.error);
+    add_cut(point.y[p], true, tolerance::resolution * point.scale[p] + 4 * point.error);
   for (const Branch& branch : diagram.branches) {
     for (const PathRow& row : branch.rows) {
       const bool is_end = &row == &branch.rows.front() || &row == &branch.rows.back();
@@ -51,7 +52,8 @@ std::vector<Stretch> count_equilibria(const VectorField& field, const Diagram& d
         const PathRow &from = branch.rows[k], &to = branch.rows[k + 1];
         if ((parameter(from) < inside) == (parameter(to) < inside)) continue;
         ++interval.equilibria;
-        if ((from.special < 0 ? from : to).spectrum.stable() == true) ++interval.stable;
+        const auto is_stable = [](const PathRow& row) { return row.special < 0 && row.spectrum.stable() == true; };
+        if (is_stable(from) || is_stable(to)) ++interval.stable;
       }
     }
     if (!cuts[c].second && intervals.back().equilibria == interval.equilibria &&
@@ -61,6 +63,9 @@ std::vector<Stretch> count_equilibria(const VectorField& field, const Diagram& d
       intervals.push_back(interval);
     }
   }
+  // An end may have been moved just short of 0.
+  intervals.front().lower = field.spans()[0].lower;
+  intervals.back().upper = field.spans()[0].upper;
   return intervals;
 }
 

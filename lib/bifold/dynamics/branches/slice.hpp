@@ -17,6 +17,6 @@ struct Stretch {
 };
 
 /// The span, cut at the special points and wherever else the counts change.
-[[nodiscard]] std::vector<Stretch> count_equilibria(const VectorField& field, const Diagram& diagram);
+[[nodiscard]] std::vector<Stretch> count_equilibria(VectorField& field, const Diagram& diagram);
 
 }  // namespace bifold

@@ -94,7 +94,7 @@ void Plane::follow_from_junctions() {
       Vector outward = Vector::Zero(n + 2);
       outward.tail(2) = Eigen::Vector2d(std::cos(angle), std::sin(angle)).cwiseProduct(junction.scale.tail(2));
       std::vector<Vector> starts{junction.y + radius * outward};
-      if (n <= most_searched_states) {
+      if (n <= most_dense_states) {
         for (Equilibrium& rest : equilibria_at(field_, starts[0].tail(2)).isolated) starts.push_back(std::move(rest.y));
       }
       for (Vector& y : starts) {

@@ -6,7 +6,7 @@ namespace bifold {
 namespace {
 
 /// Of a test that is made of unit vectors.
-constexpr double rounding = 1e-15;
+constexpr double test_noise = 1e-15;
 
 /// Of unit length in the scales of the states and of the equations, so that the tests have no units.
 NullVectors unit_vectors(CurveSystem& system, const CurvePoint& point) {
@@ -36,22 +36,22 @@ Test degeneracy(CurveSystem& system, const CurvePoint& point, PointType type) {
   if (system.kind != PointKind::hopf) {
     // Where absent states have a small scale, a transcritical point's coefficient is small all along its curve.
     const double value = normal_coefficient(system, unit_vectors(system, point), type);
-    return {value,
-            type == PointType::transcritical ? std::min(rounding, tolerance::no_share * std::abs(value)) : rounding};
+    return {value, type == PointType::transcritical ? std::min(test_noise, tolerance::no_share * std::abs(value))
+                                                    : test_noise};
   }
   const Lyapunov lyapunov =
       first_lyapunov(system.field, system.hopf_system, point.y[system.field.unknowns()], point.scale);
   const double size =
       system.hopf_system.right.cwiseAbs().cwiseQuotient(point.scale.head(system.field.states())).squaredNorm() /
       system.hopf_system.right.squaredNorm();
-  return {lyapunov.value / size, 100 * rounding * lyapunov.terms / size};
+  return {lyapunov.value / size, 100 * test_noise * lyapunov.terms / size};
 }
 
 Test overlap(CurveSystem& system, const CurvePoint& point) {
   if (system.kind == PointKind::hopf || system.multiplicity > 1) return {};
   const auto [v, w] = unit_vectors(system, point);
   const Vector terms = w.cwiseProduct(system.field.pattern().mass).cwiseProduct(v);
-  return {terms.sum(), rounding * terms.cwiseAbs().sum()};
+  return {terms.sum(), test_noise * terms.cwiseAbs().sum()};
 }
 
 Spectrum other_eigenvalues(CurveSystem& system, const CurvePoint& point, Spectrum spectrum) {

@@ -269,9 +269,8 @@ void add_cycles(VectorField& field, Diagram& diagram, std::span<const Section> s
   for (int k = 0; k < count && !must_stop(); ++k) {
     const auto ends_here = [&](const CycleFamily& family) { return family.rows.back().special == k; };
     if (diagram.points[k].kind != PointKind::hopf || std::ranges::any_of(diagram.cycles, ends_here)) continue;
-    if (field.states() > most_searched_states) {
-      diagram.remarks.fail(
-          text("Periodic orbits are followed only in models of up to {} states.", most_searched_states));
+    if (field.states() > most_dense_states) {
+      diagram.remarks.fail(text("Periodic orbits are followed only in models of up to {} states.", most_dense_states));
       break;
     }
     if (diagram.points[k].type == PointType::multiple) {

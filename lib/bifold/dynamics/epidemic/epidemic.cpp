@@ -1,5 +1,8 @@
 #include "bifold/dynamics/epidemic/epidemic.hpp"
 
+#include "bifold/core/continuation/tolerances.hpp"
+
+#include <map>
 #include <numeric>
 
 namespace bifold {
@@ -32,7 +35,51 @@ void put_back(const Total& total, const Split& split, const Model& model, Graph&
   }
 }
 
-Model without_infected(Model healthy, const Equations& whole, const Split& split) {
+/// The totals that count heads: each member once, and the infected among them. Each is a sum of some of the basis, as
+/// those have the coefficient 1 for a state of their own. A total with infected that is in no such sum stands for
+/// itself.
+std::vector<Total> head_counts(const Equations& whole, std::span<const double> parameters) {
+  constexpr std::size_t most_combined = 10;
+  const Model& model = whole.model();
+  const std::vector<double> values =
+      evaluate_all(whole.graph(), members(model.parameters, &Parameter::symbol), parameters);
+  const std::vector<Total>& totals = whole.totals();
+  std::vector<std::vector<std::size_t>> holders(model.states.size());
+  for (std::size_t t = 0; t < totals.size(); ++t) {
+    for (const Total::Term& term : totals[t].terms) holders[term.state].push_back(t);
+  }
+  std::vector<Total> counts;
+  std::vector<bool> is_counted(model.states.size(), false);
+  for (std::size_t i = 0; i < model.states.size(); ++i) {
+    if (!model.states[i].infected || is_counted[i] || holders[i].empty()) continue;
+    std::vector<std::size_t> linked{holders[i][0]};
+    for (std::size_t k = 0; k < linked.size(); ++k) {
+      for (const Total::Term& term : totals[linked[k]].terms) {
+        std::ranges::copy_if(holders[term.state], std::back_inserter(linked), [&](std::size_t t) {
+          return linked.size() < most_combined && std::ranges::count(linked, t) == 0;
+        });
+      }
+    }
+    Total best;
+    for (unsigned chosen = 1; chosen < 1U << linked.size(); ++chosen) {
+      std::map<std::size_t, double> sum;
+      for (std::size_t k = 0; k < linked.size(); ++k) {
+        for (const Total::Term& term : totals[linked[k]].terms)
+          sum[term.state] += (chosen >> k & 1U) * values[term.coefficient];
+      }
+      std::erase_if(sum, [](const auto& entry) { return std::abs(entry.second) < tolerance::no_share; });
+      const auto is_one = [](const auto& entry) { return std::abs(entry.second - 1) < tolerance::no_share; };
+      if (!sum.contains(i) || !std::ranges::all_of(sum, is_one) || sum.size() <= best.terms.size()) continue;
+      best.terms.clear();
+      for (const auto& entry : sum) best.terms.push_back({entry.first});
+    }
+    counts.push_back(best.terms.empty() ? totals[holders[i][0]] : best);
+    for (const Total::Term& term : counts.back().terms) is_counted[term.state] = true;
+  }
+  return counts;
+}
+
+Model without_infected(Model healthy, const Equations& whole, const Split& split, std::span<const double> parameters) {
   const Model& model = whole.model();
   std::vector<Expr> initial = members(model.states, &State::initial), infected;
   for (std::size_t i = 0; i < initial.size(); ++i) {
@@ -41,13 +88,8 @@ Model without_infected(Model healthy, const Equations& whole, const Split& split
     infected.push_back(model.states[i].symbol);
   }
   std::vector<bool> is_settled(initial.size());
-  for (const bool with_infected : {true, false}) {
-    for (const Total& total : whole.totals()) {
-      const auto is_infected = [&](const Total::Term& term) { return model.states[term.state].infected; };
-      if (std::ranges::any_of(total.terms, is_infected) != with_infected) continue;
-      put_back(total, split, model, healthy.graph, initial, is_settled);
-    }
-  }
+  for (const Total& total : head_counts(whole, parameters))
+    put_back(total, split, model, healthy.graph, initial, is_settled);
   const std::vector<Expr> rates = healthy.graph.substitute(members(model.states, &State::rate), infected,
                                                            std::vector(infected.size(), Graph::zero));
   for (std::size_t i = 0; i < initial.size(); ++i) {
@@ -60,6 +102,19 @@ Model without_infected(Model healthy, const Equations& whole, const Split& split
 
 }  // namespace
 
+void Epidemic::pin(std::span<const double> parameters, const Equations::Options& options) {
+  pinned.model = model;
+  pinned.model.graph = healthy.equations->graph();
+  for (State& state : pinned.model.states) state.initial = Graph::zero;
+  for (std::size_t k = 0; k < uninfected.size(); ++k) {
+    State& state = pinned.model.states[uninfected[k]];
+    state.initial = healthy.model.states[k].initial;
+    if (healthy.equations->pattern().mass[static_cast<Index>(k)] == 0)
+      state.rate = pinned.model.graph.negate(healthy.equations->residuals()[k]);
+  }
+  pinned.equations.emplace(pinned.model, parameters, options);
+}
+
 Epidemic::Epidemic(const Equations& whole, std::span<const double> parameters, std::span<const std::size_t> free,
                    bool for_elasticities)
     : model(whole.model()) {
@@ -67,7 +122,7 @@ Epidemic::Epidemic(const Equations& whole, std::span<const double> parameters, s
   base.graph = whole.graph();
   base.quantities.clear();
   split = split_infections(base.graph, model, parameters);
-  healthy.model = without_infected(base, whole, split);
+  healthy.model = without_infected(base, whole, split, parameters);
   infections.model = base;
   transitions.model = std::move(base);
   Graph& graph = transitions.model.graph;
@@ -81,6 +136,7 @@ Epidemic::Epidemic(const Equations& whole, std::span<const double> parameters, s
 
   Equations::Options options{.varied = whole.varied(), .free = {free.begin(), free.end()}};
   if (!uninfected.empty()) healthy.equations.emplace(healthy.model, parameters, options);
+  if (healthy.equations && !healthy.equations->totals().empty() && !for_elasticities) pin(parameters, options);
   if (for_elasticities) {
     options.varied.resize(parameters.size());
     std::iota(options.varied.begin(), options.varied.end(), 0);

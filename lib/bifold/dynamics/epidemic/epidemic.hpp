@@ -24,11 +24,17 @@ class Epidemic {
   const Model& model;
   std::vector<Index> infected, uninfected;
   Split split;
-  /// The uninfected alone. They start as `init` has them, with the infected of each total among its susceptible.
+  /// The uninfected alone. They start as `init` has them, with the infected of each head count among its susceptible.
   Part healthy;
   std::optional<Equations> healthy_slopes;  ///< The same with every parameter varied, if elasticities are wanted.
-  Part infections;                          ///< Its Jacobian is F at the disease-free state.
-  Part transitions;                         ///< Its Jacobian is -V there, and -1 for the uninfected.
+  /// For a diagram of a closed population, whose disease-free states form a continuum: the whole model, but with each
+  /// total of the healthy part drawn to its value. Its disease-free branch is that of `healthy`.
+  Part pinned;
+  Part infections;   ///< Its Jacobian is F at the disease-free state.
+  Part transitions;  ///< Its Jacobian is -V there, and -1 for the uninfected.
+
+ private:
+  void pin(std::span<const double> parameters, const Equations::Options& options);
 };
 
 }  // namespace bifold

@@ -13,7 +13,7 @@ constexpr double tie = 1e-11;
 /// So much of a positive vector is added to the last Perron vector, which may lack the next one's part.
 constexpr double fresh_start = 1e-3;
 constexpr std::size_t most_dense = 24;
-constexpr double rounding = 1e-13;
+constexpr double entry_noise = 1e-13;
 
 }  // namespace
 
@@ -52,6 +52,19 @@ std::string NextGeneration::compute(const Vector& y) {
   return find_radius() ? "" : "the eigenvalues of the next-generation matrix could not be computed";
 }
 
+std::vector<Index> NextGeneration::uncounted_sources() const {
+  const std::vector<State>& states = epidemic_.model.states;
+  Vector infected = Vector::Zero(infections_.states());
+  infected(epidemic_.infected).setOnes();
+  const Vector gains = infections().transposed_times(infected) + transitions().transposed_times(infected);
+  const Vector terms = infections().transposed_product(infections().magnitudes, infected);
+  std::vector<Index> sources;
+  for (Index j = 0; j < std::ssize(states); ++j) {
+    if (!states[j].infected && gains[j] > entry_noise * terms[j]) sources.push_back(j);
+  }
+  return sources;
+}
+
 std::string NextGeneration::check_signs() {
   const std::vector<State>& states = epidemic_.model.states;
   for (const Index i : epidemic_.infected) {
@@ -80,12 +93,12 @@ std::string NextGeneration::check_signs() {
       if (!std::isfinite(value)) {
         fault = text("the rate of '{}' has no finite slope by '{}' at the disease-free state", states[i].name,
                      states[j].name);
-      } else if (value < -rounding * jacobian.magnitudes[k] && field == &infections_) {
+      } else if (value < -entry_noise * jacobian.magnitudes[k] && field == &infections_) {
         fault = text(
             "the new infections of '{}' fall as '{}' rises, so F has a negative entry; 'infection' must hold "
             "only gains",
             states[i].name, states[j].name);
-      } else if (value < -rounding * jacobian.magnitudes[k] && i != j) {
+      } else if (value < -entry_noise * jacobian.magnitudes[k] && i != j) {
         fault = text(
             "apart from new infections, '{}' loses by the presence of '{}', so V has a positive entry off its "
             "diagonal; 'infection' must hold only terms of the rate itself",
@@ -96,7 +109,7 @@ std::string NextGeneration::check_signs() {
   if (fault.empty() && infections().pattern->sums > 0) {
     Vector all = Vector::Zero(infections_.states());
     all(epidemic_.infected).setOnes();
-    if ((infections().times(all) + rounding * infections().magnitudes_times(all)).minCoeff() < 0) {
+    if ((infections().times(all) + entry_noise * infections().magnitudes_times(all)).minCoeff() < 0) {
       return "new infections fall as the infected rise, so F has a negative entry; 'infection' must hold only gains";
     }
   }
@@ -152,7 +165,7 @@ Matrix NextGeneration::perron_vectors(bool left) {
       return start_;
     }
     const Eigenpairs pairs =
-        arnoldi(map, start_ + fresh_start * image.normalized(), 1, Wanted::largest_real_part, rounding);
+        arnoldi(map, start_ + fresh_start * image.normalized(), 1, Wanted::largest_real_part, entry_noise);
     if (pairs.values.size() == 0) return Vector::Constant(size, not_a_number);
     if (left) return pairs.vectors.col(0).real();
     r0_ = pairs.values[0].real();
@@ -202,7 +215,9 @@ NextGeneration::Sensitivity NextGeneration::sensitivity(const Matrix& changes) {
     double size = 0;
     for (Index j = 0; j < k; ++j) {
       const Vector column = u.col(j);
-      const Vector gained = infections_.second(column, change), passed = r0_ * transitions_.second(column, change);
+      // The transitions are the rates less the infections, so they hold the rounding of those.
+      const Vector gained = infections_.second(column, change), rest = transitions_.second(column, change);
+      const Vector passed = r0_ * (rest.array().abs() <= 16 * epsilon * gained.array().abs()).select(0.0, rest);
       moved.col(j) = w.transpose() * (gained + passed);
       size += (w.cwiseAbs().transpose() * (gained.cwiseAbs() + passed.cwiseAbs())).sum();
     }

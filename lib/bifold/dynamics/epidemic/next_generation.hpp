@@ -18,6 +18,8 @@ class NextGeneration {
   [[nodiscard]] const Jacobian& infections() const { return infections_.jacobian(); }
   /// -V
   [[nodiscard]] const Jacobian& transitions() const { return transitions_.jacobian(); }
+  /// The uninfected compartments from which infection arises with nobody infected. K leaves those gains out.
+  [[nodiscard]] std::vector<Index> uncounted_sources() const;
   /// Multiplies by K.
   void apply(Vector& infected);
 

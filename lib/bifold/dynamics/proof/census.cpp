@@ -35,17 +35,21 @@ void exclude_others(RigorousModel& model, ExactAlgebra& algebra, KnownZeros& zer
   // A search that cannot succeed goes on for a while, to say better where the trouble is.
   const auto is_live = [&](const Exclusion& search) {
     if (&search == &searches[1] && searches[0].is_shallow()) return false;
-    return search.can_go_on() &&
-           !((is_hopeless || search.has_failed()) && static_cast<double>(search.work()) > budget / 40);
+    return search.can_go_on() && !((is_hopeless || search.has_failed()) &&
+                                   static_cast<double>(search.work()) > budget / (plan.is_search ? 2 : 40));
   };
   while (std::ranges::none_of(searches, is_done) && std::ranges::any_of(searches, is_live) && !must_stop()) {
     const auto spent = static_cast<double>(searches[0].work() + searches[1].work());
     census.is_out_of_work = spent > budget;
     if (census.is_out_of_work) break;
-    report_progress([&] { return text("proving: {:.0f}% of the budget", 100 * spent / budget); });
+    if (!plan.is_search) report_progress([&] { return text("proving: {:.0f}% of the budget", 100 * spent / budget); });
     std::ranges::min_element(searches, {}, [&](const Exclusion& s) {
       return std::pair(!is_live(s), s.work());
     })->step();
+  }
+  for (const Exclusion& search : searches) {
+    if (plan.is_search && std::ranges::none_of(searches, is_done))
+      std::ranges::move(search.some_boxes(), std::back_inserter(census.unsettled));
   }
   const Intervals first = searches[0].remainder(), second = searches[1].remainder();
   census.remainder.clear();
@@ -89,7 +93,7 @@ Census take_census(RigorousModel model, const CensusPlan& plan) {
     }
     if (place == Place::undecided) include(census.remainder, enclosure);
     if (place != Place::inside) continue;
-    const auto jacobian = must_stop() ? std::nullopt : zeros.system().jacobian(enclosure);
+    const auto jacobian = must_stop() || plan.is_search ? std::nullopt : zeros.system().jacobian(enclosure);
     census.equilibria.push_back(
         {enclosure, jacobian ? unstable_eigenvalues(on_level_set(*jacobian, model)) : std::nullopt});
   }

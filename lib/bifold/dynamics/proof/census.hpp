@@ -21,6 +21,7 @@ struct Census {
   std::vector<Verdict> verdicts;  ///< One for each candidate.
   /// Any other equilibrium of the domain lies in this box. Without entries if there is none.
   Intervals remainder;
+  std::vector<Intervals> unsettled;  ///< For a search: some of the boxes that make up the remainder.
   bool is_out_of_work = false;
   std::string obstacle;  ///< Why the search for other equilibria was not tried, as a clause.
 };
@@ -28,8 +29,9 @@ struct Census {
 struct CensusPlan {
   std::vector<std::vector<double>> candidates;
   std::vector<double>
-      scales;         ///< For each state, a size below which nothing new is expected. Proofs do not rest on it.
-  double effort = 1;  ///< Scales the budget, which is counted in operations, so that results repeat.
+      scales;              ///< For each state, a size below which nothing new is expected. Proofs do not rest on it.
+  double effort = 1;       ///< Scales the budget, which is counted in operations, so that results repeat.
+  bool is_search = false;  ///< Stability is not wanted, and a zero that cannot be proved is no reason to stop early.
 };
 
 [[nodiscard]] Census take_census(RigorousModel model, const CensusPlan& plan);

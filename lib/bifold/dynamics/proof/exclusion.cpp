@@ -63,6 +63,13 @@ Intervals Exclusion::remainder() const {
   return around;
 }
 
+std::vector<Intervals> Exclusion::some_boxes() const {
+  constexpr std::size_t most = 24;
+  std::vector<Intervals> some;
+  for (std::size_t k = 0; k < boxes_.size(); k += 1 + boxes_.size() / most) some.push_back(boxes_[k].second);
+  return some;
+}
+
 void Exclusion::step() {
   const auto shared_work = [&] { return algebra_->work() + elimination_.work() + zeros_->system().work(); };
   const std::size_t spent = shared_work();

@@ -25,6 +25,8 @@ class Exclusion {
 
   /// A box around all that is not settled; without entries if all is.
   [[nodiscard]] Intervals remainder() const;
+  /// A few of the boxes that are still to be pruned.
+  [[nodiscard]] std::vector<Intervals> some_boxes() const;
   /// Its cost so far, in arithmetic operations.
   [[nodiscard]] std::size_t work() const { return work_; }
 

@@ -9,6 +9,10 @@ namespace bifold {
 namespace {
 
 constexpr std::size_t most_members = 64;
+/// How far a second member is sought, in turn. A multiple root is flat to rounding only over less than the last.
+constexpr std::array member_offsets{0.05, -0.05, 5e-3, -5e-3, 5e-4, -5e-4};
+/// Beyond this argument, tanh is 1 to the last bit.
+constexpr double saturated = 18;
 
 }  // namespace
 
@@ -47,7 +51,6 @@ bool Continua::project(Vector& y, const Vector& scale) {
 }
 
 std::optional<Continuum> Continua::continuum_through(const Vector& y) {
-  constexpr double offset = 0.05;
   const Index n = field_.states();
   Vector scale, there;
   Matrix trials = tangents(y, scale);
@@ -56,11 +59,11 @@ std::optional<Continuum> Continua::continuum_through(const Vector& y) {
   const Vector inward = trials * (trials.transpose() * Vector::Ones(n));
   trials.conservativeResize(n, trials.cols() + 1);
   trials.rightCols(1) = inward.normalized();
-  for (Index j = trials.cols() - 1; j >= 0; --j) {
-    for (const double sense : {offset, -offset}) {
+  for (const double offset : member_offsets) {
+    for (Index j = trials.cols() - 1; j >= 0; --j) {
       Vector moved = y;
-      moved.head(n) += sense * trials.col(j).cwiseProduct(scale.head(n));
-      if (!project(moved, scale) || scaled_norm(moved - y, scale) < offset / 4) continue;
+      moved.head(n) += offset * trials.col(j).cwiseProduct(scale.head(n));
+      if (!project(moved, scale) || scaled_norm(moved - y, scale) < std::abs(offset) / 4) continue;
       const Matrix free = tangents(moved, there);
       if (free.cols() == 0) continue;
       Continuum family{moved, free.cols()};
@@ -86,11 +89,38 @@ bool Continua::can_walk(Vector from, const Vector& to) {
   return false;
 }
 
+bool Continua::has_levelled_off(const Vector& y, const Vector& member) {
+  field_.linearise(y);
+  const Vector here = field_.features();
+  field_.linearise(member);
+  for (Index k = 0; k < here.size(); ++k) {
+    const double there = field_.features()[k];
+    const bool is_flat = field_.equations().features()[k].kind == Feature::Kind::exponent &&
+                         std::min(std::abs(here[k]), std::abs(there)) > saturated;
+    if (is_flat && std::abs(there - here[k]) > tolerance::singular * std::abs(there)) return true;
+  }
+  return field_.hides_terms();
+}
+
+bool Continua::persists(const Vector& member) {
+  const Index p = field_.states();
+
+  Vector scale, there;
+  field_.linearise(member);
+  field_.scale(scale);
+  return std::ranges::any_of(std::array{tolerance::nearby, -tolerance::nearby}, [&](double offset) {
+    Vector moved = member;
+    moved[p] += offset * scale[p];
+    return project(moved, scale) && tangents(moved, there).cols() > 0;
+  });
+}
+
 Continua::Kind Continua::absorb(const Vector& y) {
-  if (field_.states() > most_searched_states) return Kind::isolated;
+  if (field_.states() > most_dense_states) return Kind::isolated;
   std::optional<Continuum> family = continuum_through(y);
   if (!family) return Kind::isolated;
-  if (field_.linearise(family->member) && field_.hides_terms()) return Kind::mirage;
+  if (has_levelled_off(y, family->member)) return Kind::mirage;
+  if (in_diagram_ && !persists(family->member)) return Kind::passing;
   const Vector member = family->member;
   Piece joined{std::move(*family), {member}};
   const auto distance = [&](const Vector& other) {

@@ -10,12 +10,13 @@ namespace bifold {
 /// Tells continua of equilibria from isolated ones, and keeps each continuum once.
 class Continua {
  public:
-  explicit Continua(VectorField& field) : field_(field) {}
+  explicit Continua(VectorField& field, bool in_diagram = false) : field_(field), in_diagram_(in_diagram) {}
 
-  /// A mirage is a continuum that only rounding makes, where huge terms cancel and hide the others.
-  enum class Kind : std::uint8_t { isolated, continuum, mirage };
+  /// A mirage is a continuum that only rounding makes: huge terms cancel and hide the others, or a sigmoid has levelled
+  /// off. One that is `passing` exists only at this value of the varied parameter.
+  enum class Kind : std::uint8_t { isolated, continuum, mirage, passing };
 
-  /// What the equilibrium y is. A continuum is then among found().
+  /// What the equilibrium y is. A `continuum` is then among found().
   Kind absorb(const Vector& y);
   [[nodiscard]] std::vector<Continuum> found() const;
 
@@ -29,9 +30,12 @@ class Continua {
   [[nodiscard]] Matrix tangents(const Vector& y, Vector& scale);
   bool project(Vector& y, const Vector& scale);
   [[nodiscard]] std::optional<Continuum> continuum_through(const Vector& y);
+  [[nodiscard]] bool has_levelled_off(const Vector& y, const Vector& member);
+  [[nodiscard]] bool persists(const Vector& member);
   [[nodiscard]] bool can_walk(Vector from, const Vector& to);
 
   VectorField& field_;
+  bool in_diagram_;
   std::vector<Piece> pieces_;
 };
 

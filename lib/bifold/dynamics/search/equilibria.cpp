@@ -3,6 +3,7 @@
 #include "bifold/core/support/progress.hpp"
 #include "bifold/core/support/text.hpp"
 #include "bifold/dynamics/search/continuum.hpp"
+#include "bifold/dynamics/search/emptiness.hpp"
 #include "bifold/dynamics/search/kink.hpp"
 #include "bifold/dynamics/search/multistart.hpp"
 #include "bifold/dynamics/search/newton_homotopy.hpp"
@@ -14,12 +15,16 @@ namespace bifold {
 namespace {
 
 constexpr std::size_t most_equilibria = 1000;
-/// Starts times the square of the number of states.
+/// Before interval arithmetic is tried, which is the quicker the more is known.
+constexpr int first_starts = 24;
+/// A search with less effort does without interval arithmetic and trajectories.
+constexpr double least_thorough = 0.25;
+/// Starts times the entries of the matrix that is factored.
 constexpr double most_work = 1e7;
 
 class Collector {
  public:
-  explicit Collector(Stability& stability) : stability_(stability), field_(stability.field), continua_(field_) {}
+  explicit Collector(VectorField& field) : field_(field), continua_(field) {}
 
   /// Whether y led to an isolated equilibrium that was not known.
   bool offer(const Vector& y) {
@@ -28,15 +33,11 @@ class Collector {
     if (!equilibrium || is_known(*equilibrium)) return false;
     if (continua_.absorb(equilibrium->y) != Continua::Kind::isolated) return false;
     if (equilibrium->error > tolerance::level) return false;
-    add_spectrum(stability_, *equilibrium, true);
+
     Vector scale = equilibrium->y.cwiseAbs().cwiseMax(field_.floor());
-    if (field_.linearise(equilibrium->y)) {
-      field_.scale(scale);
-      if (equilibrium->spectrum.failed)
-        remarks_.fail("The eigenvalues at " + field_.describe(equilibrium->y) + " could not be computed reliably.");
-    }
+    if (field_.linearise(equilibrium->y)) field_.scale(scale);
     scales_.push_back(std::move(scale));
-    doubt_on_kink(stability_, equilibrium->y, equilibrium->spectrum, remarks_);
+
     roots_.push_back(equilibrium->y);
     found_.push_back(std::move(*equilibrium));
     return true;
@@ -57,8 +58,8 @@ class Collector {
       }
       return a.y[0] > b.y[0];
     });
-    if (found_.empty() && continua_.found().empty()) doubt_if_undefined(field_, remarks_);
-    return {std::move(found_), continua_.found(), std::move(remarks_)};
+
+    return {std::move(found_), continua_.found()};
   }
 
  private:
@@ -75,12 +76,10 @@ class Collector {
     return false;
   }
 
-  Stability& stability_;
   VectorField& field_;
   Continua continua_;
   std::vector<Equilibrium> found_;
   std::vector<Vector> roots_, scales_;
-  Remarks remarks_;
 };
 
 }  // namespace
@@ -107,56 +106,80 @@ std::vector<Equilibrium> equilibria_from_init(Stability& stability, const Vector
   return found;
 }
 
-Equilibria find_equilibria(Stability& stability, double effort) {
-  VectorField& field = stability.field;
-  Collector collector(stability);
-  for (const Equilibrium& rest : equilibria_from_init(stability, field.start())) collector.offer(rest.y);
-  if (field.states() > most_searched_states) {
-    Equilibria result = collector.finish();
-    result.remarks.search = "The model is too large for a search: these are the equilibria that 'init' leads to.";
-    if (result.isolated.empty() && !must_stop())
-      result.remarks.fail("'init' leads to no equilibrium; give values nearer to one.");
-    return result;
+Equilibria EquilibriumSearch::find(const Vector& at, std::span<const Vector> known, double effort) {
+  VectorField& field = stability_.field;
+  Collector collector(field);
+  const std::vector<Vector>& roots = collector.roots();
+  for (const Vector& y : known) collector.offer(y);
+  int attempts = 0, last_find = 0;
+  const auto offer = [&](const Vector& y) { last_find = collector.offer(y) ? attempts : last_find; };
+  const auto attempt = [&] {
+    report_progress([&] { return text("searching: {} starts, {} found", attempts, roots.size()); });
+    ++attempts;
+    if (const std::optional<Vector> y = starts.attempt(at, roots)) offer(*y);
+  };
+
+  if (effort >= least_thorough && !must_stop()) {
+    while (attempts < first_starts * starts.affordable()) attempt();
+    if (!intervals_) intervals_.emplace(field);
+    IntervalSearch::Finds finds = intervals_->search(at, roots, effort);
+    for (const Vector& y : finds.equilibria) offer(y);
+    if (finds.is_complete && finds.equilibria.size() == roots.size()) {
+      Equilibria result = collector.finish();
+      result.is_complete = result.families.empty();
+      result.remarks.search = "Interval arithmetic shows that the domain holds no other equilibrium.";
+      if (result.is_complete) return result;
+      return find(at, known, least_thorough / 2);
+    }
+    for (Vector& y : finds.suspects) {
+      if (starts.converge(y)) offer(y);
+    }
   }
 
   // The search goes on for as long as it lately found something, and the longer the more there is.
-  Multistart search(field);
-  int last_find = 0;
   Random random;
-  std::size_t homotoped = 0;
   const auto patience = [&] {
-    return effort * search.affordable() *
-           static_cast<double>(500 + 20 * search.faces() + 40 * collector.roots().size());
+    return effort * starts.affordable() * static_cast<double>(500 + 20 * starts.faces() + 40 * roots.size());
   };
-  const auto is_worn_out = [&] {
-    return search.attempts() * std::pow(std::max(static_cast<double>(field.states()), 8.0), 2) > effort * most_work;
-  };
-  const auto is_content = [&] { return search.attempts() - last_find >= patience(); };
-  while (!is_content() && !is_worn_out() && collector.roots().size() < most_equilibria && !must_stop()) {
-    report_progress(
-        [&] { return text("searching: {} starts, {} found", search.attempts(), collector.roots().size()); });
-    const std::optional<Vector> y = search.attempt(field.start(), collector.roots());
-    if (y && collector.offer(*y)) last_find = search.attempts();
-    for (; homotoped < std::min(collector.roots().size(), search.most_homotopies()); ++homotoped) {
-      for (Index homotopy = 0; homotopy < std::min<Index>(field.states(), 3); ++homotopy) {
-        for (const Vector& other : follow_homotopy(field, collector.roots()[homotoped], random).equilibria) {
-          if (collector.offer(other)) last_find = search.attempts();
-        }
+  const double cost = std::max(
+      field.pattern().sparse ? static_cast<double>(field.pattern().entries()) : std::pow(field.states(), 2), 64.0);
+  const auto is_worn_out = [&] { return attempts * cost > effort * most_work && attempts > 8; };
+  for (std::size_t homotoped = 0;
+       attempts - last_find < patience() && !is_worn_out() && roots.size() < most_equilibria && !must_stop();) {
+    attempt();
+    for (; homotoped < std::min(roots.size(), starts.most_homotopies()); ++homotoped) {
+      for (Index homotopy = 0; homotopy < std::min<Index>(field.states(), 3) && homotopy < 30 * starts.affordable();
+           ++homotopy) {
+        for (const Vector& other : follow_homotopy(field, Vector(roots[homotoped]), random).equilibria) offer(other);
       }
     }
   }
   Equilibria result = collector.finish();
   result.remarks.search =
-      text("These are the equilibria found from {} starts; that there is no other is not proved.", search.attempts());
+      text("These are the equilibria found from {} starts; that there is no other is not proved.", attempts);
   if (result.isolated.size() >= most_equilibria) {
     result.remarks.fail(
-        text("The search was stopped at {} equilibria. If a state is an angle, give it a 'domain' of "
-             "one turn.",
+        text("The search was stopped at {} equilibria. If a state is an angle, give it a 'domain' of one turn.",
              most_equilibria));
-  } else if (is_worn_out() && 2 * last_find > search.attempts()) {
+  } else if (is_worn_out() && 2 * last_find > attempts) {
     result.remarks.fail("The search was stopped while it was still finding equilibria; narrow the 'domain'.");
   }
   return result;
+}
+
+Equilibria find_equilibria(Stability& stability, double effort) {
+  VectorField& field = stability.field;
+  const std::vector<Vector> at_rest = members(equilibria_from_init(stability, field.start()), &Equilibrium::y);
+  Equilibria found = EquilibriumSearch(stability).find(field.start(), at_rest, effort);
+  for (Equilibrium& equilibrium : found.isolated) {
+    add_spectrum(stability, equilibrium, true);
+    if (equilibrium.spectrum.failed && field.linearise(equilibrium.y)) {
+      found.remarks.fail("The eigenvalues at " + field.describe(equilibrium.y) + " could not be computed reliably.");
+    }
+    doubt_on_kink(stability, equilibrium.y, equilibrium.spectrum, found.remarks);
+  }
+  if (found.isolated.empty() && found.families.empty()) explain_emptiness(field, found.remarks);
+  return found;
 }
 
 }  // namespace bifold

@@ -14,12 +14,13 @@ constexpr int most_collisions = 16;
 
 GlobalNewton::GlobalNewton(VectorField& field)
     : field_(field), step_(field.unknowns()), tangent_(field.unknowns()), trial_step_(field.unknowns()) {
-  lu_.matrix.resize(field.states(), field.states());
+  if (field.states() > most_dense_states) sparse_.emplace(field.pattern(), 0);
 }
 
 bool GlobalNewton::factor(const Strategy& strategy) {
   const Index n = field_.states();
   const Jacobian& jacobian = field_.jacobian();
+  if (sparse_) return sparse_->factor(jacobian, scale_);
   const auto assemble = [&](auto& matrix) {
     matrix.setZero(n, n);
     jacobian.for_each(n, [&](Index i, Index j, Index k) { matrix(i, j) = jacobian.values[k]; });
@@ -45,7 +46,11 @@ void GlobalNewton::solve(const Vector& residuals, const Strategy& strategy, Vect
   const Index n = field_.states();
   step.setZero();
   step.head(n) = -residuals;
-  if (is_singular_) {
+  if (sparse_) {
+    Vector b = -residuals;
+    sparse_->solve(b);
+    step.head(n) = b;
+  } else if (is_singular_) {
     step.head(n) = least_squares(singular_, step.head(n).cwiseProduct(row_weights_)).cwiseProduct(scale_.head(n));
   } else {
     lu_.solve(step.data());
@@ -64,7 +69,8 @@ double GlobalNewton::deflation_factor(const Vector& y, std::span<const Vector> r
   for (const Vector& root : roots) {
     double squared = 0, along = 0;
     for (Index i = 0; i < field_.states(); ++i) {
-      const double weight = 1 / std::max(std::abs(root[i]), field_.floor()[i]);
+      const double weight =
+          1 / (std::max(std::abs(root[i]), field_.floor()[i]) * (sparse_ ? field_.scales().weight[i] : 1));
       const double offset = (y[i] - root[i]) * weight;
       squared += offset * offset;
       along += offset * step_[i] * weight;
@@ -93,7 +99,7 @@ bool GlobalNewton::converge(Vector& y, const Strategy& strategy) {
   double previous = infinity, least = infinity;
   int collisions = 0, stagnant = 0;
   for (int iteration = 0; iteration < most_iterations && collisions < most_collisions; ++iteration) {
-    if (!field_.linearise(y)) return field_.residuals().isZero(0);  // the slope of sqrt(x) is infinite at its root
+    if (!field_.linearise(y)) return field_.residuals().isZero(0);
     scale_ = y.cwiseAbs().cwiseMax(field_.floor());
     if (!factor(strategy)) return false;
     if (strategy.parameter_moves) {

@@ -1,11 +1,12 @@
 #pragma once
 
+#include "bifold/core/linear/bordered.hpp"
 #include "bifold/core/linear/dense_lu.hpp"
 #include "bifold/model/invariant_face.hpp"
 
 namespace bifold {
 
-/// Newton's method from afar, kept inside the domain, for models small enough for dense matrices.
+/// Newton's method from afar, kept inside the domain.
 class GlobalNewton {
  public:
   struct Strategy {
@@ -28,6 +29,7 @@ class GlobalNewton {
   bool move(const Vector& y, double length);
 
   VectorField& field_;
+  std::optional<BorderedSolver<double>> sparse_;  ///< For a large model.
   DenseLu<double> lu_;
   Matrix singular_;  ///< The scaled matrix, where it has no factors.
   Vector row_weights_;

@@ -13,7 +13,4 @@ void doubt_on_kink(Stability& stability, const Vector& y, Spectrum& spectrum, Re
 /// The same for each stretch of a branch that runs along a kink; and a Hopf point on a kink loses its normal form.
 void doubt_on_kinks(Stability& stability, Diagram& diagram);
 
-/// Makes a search that found nothing partial if the rates have no value anywhere, so that it could find nothing.
-void doubt_if_undefined(VectorField& field, Remarks& remarks);
-
 }  // namespace bifold

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "bifold/core/support/random.hpp"
+#include "bifold/dynamics/search/balance_newton.hpp"
 #include "bifold/dynamics/search/global_newton.hpp"
 #include "bifold/dynamics/search/tolerances.hpp"
 
@@ -23,23 +24,29 @@ class Multistart {
     return newton_.converge(y, {.cautious = false, .parameter_moves = true}) && field_.contains(y, tolerance::rough);
   }
 
+  /// Newton's method from a given start.
+  bool converge(Vector& y) { return newton_.converge(y, {}) && field_.contains(y, tolerance::rough); }
+
   [[nodiscard]] std::size_t faces() const { return faces_.size(); }
   [[nodiscard]] int attempts() const { return attempts_; }
   /// The share of the full number of attempts that a model of this size can afford.
   [[nodiscard]] double affordable() const;
-  /// How many of the known equilibria are worth the start of a trail.
-  [[nodiscard]] std::size_t most_homotopies() const { return static_cast<std::size_t>(24 * affordable()); }
+  /// How many of the known equilibria are worth the start of a homotopy.
+  [[nodiscard]] std::size_t most_homotopies() const { return static_cast<std::size_t>(std::ceil(24 * affordable())); }
 
  private:
   void choose_start(Vector& y, std::span<const Vector> known);
-  void scatter(Vector& y, bool widely);
+  void scatter(Vector& y, bool widely, std::span<const int> states);
   void perturb(Vector& y, const Vector& centre);
   void meet_totals(Vector& y);
 
   VectorField& field_;
   GlobalNewton newton_;
+  std::optional<BalanceNewton> balance_;
   Random random_;
   std::vector<InvariantFace> faces_;
+  std::vector<int> all_states_;
+  std::vector<std::vector<int>> blocks_;  ///< Those of the block-triangular form that can have several solutions.
   int attempts_ = 0;
   std::size_t next_face_ = 0;
 };

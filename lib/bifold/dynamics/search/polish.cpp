@@ -1,11 +1,10 @@
 #include "bifold/dynamics/search/polish.hpp"
 
-#include <cfenv>
-
 #include "bifold/core/continuation/newton.hpp"
 #include "bifold/core/linear/bordered.hpp"
 #include "bifold/core/support/random.hpp"
 #include "bifold/dynamics/search/tolerances.hpp"
+#include "bifold/dynamics/stability/poles.hpp"
 #include "bifold/model/invariant_face.hpp"
 
 namespace bifold {
@@ -13,16 +12,25 @@ namespace {
 
 constexpr int most_polishing_steps = 80;
 
-/// Far out, exp(-x) is 0 only to the computer.
+/// Far out, exp(-x) is 0 only to the computer. That does no harm to a state which its own decay then holds at 0.
 bool only_underflows(VectorField& field, const Vector& y) {
-  if (field.magnitudes().minCoeff() > tolerance::underflowing) return false;
-  std::feclearexcept(FE_UNDERFLOW);
-  field.linearise(y);
-  if (std::fetestexcept(FE_UNDERFLOW) == 0) return false;
-  const Vector rows = field.row_scale(y.cwiseAbs().cwiseMax(field.floor()));
-  return ((rows.array() < tolerance::underflowing || rows.array() == 1) &&
-          field.magnitudes().array() < tolerance::underflowing)
-      .any();
+  const Vector magnitudes = field.magnitudes();
+  if (magnitudes.minCoeff() > tolerance::underflowing) return false;
+  InvariantFace zeros;
+  for (Index i = 0; i < field.states(); ++i) {
+    if (y[i] == 0) zeros.push_back(i);
+  }
+  const std::vector<bool> is_constant = constant_by_form(field, zeros, y);
+  const Jacobian& jacobian = field.jacobian();
+  Vector own_slopes = Vector::Zero(field.states());
+  jacobian.for_each(field.states(),
+                    [&](Index i, Index j, Index k) { own_slopes[i] += i == j ? std::abs(jacobian.values[k]) : 0; });
+  for (Index i = 0; i < field.states(); ++i) {
+    if (magnitudes[i] <= tolerance::underflowing && !is_constant[i] &&
+        !(y[i] == 0 || own_slopes[i] > tolerance::underflowing))
+      return true;
+  }
+  return false;
 }
 
 }  // namespace
@@ -58,12 +66,19 @@ std::optional<Equilibrium> polish(VectorField& field, const Vector& y) {
   };
   newton(update, x, step, {.most_iterations = most_polishing_steps, .tolerance = 0});
   snap_to_edges(field, x, tolerance::polished + 10 * std::min(remaining, tolerance::singular));
-  if (!field.residuals().allFinite() || !field.contains(x, tolerance::polished) || only_underflows(field, x))
+  if (!field.contains(x, tolerance::polished)) return std::nullopt;
+  // Just outside the domain the rates may be switched off.
+  if (const Box& box = field.box(x); !field.contains(x)) field.linearise(x = x.cwiseMax(box.lower).cwiseMin(box.upper));
+  if (!field.residuals().allFinite() || only_underflows(field, x)) return std::nullopt;
+  const bool has_own_digits = field.backward_error() <= tolerance::polished;
+  if (!has_own_digits && !(is_regular && remaining < tolerance::polished && field.at_rounding_level()))
     return std::nullopt;
-  if (field.backward_error() > tolerance::polished &&
-      !(is_regular && remaining < tolerance::polished && field.at_rounding_level()))
+  // Beside 0/0 the rates are small, and may even cancel, without there being an equilibrium.
+  const Vector doubt = has_own_digits ? Vector(tolerance::polished * x.cwiseAbs()) : Vector(tolerance::on_edge * scale);
+  if ((!has_own_digits || (x.array() != 0 && x.array().abs() < tolerance::underflowing).any()) &&
+      has_pole_near(field, x, doubt.cwiseMax(tolerance::underflowing))) {
     return std::nullopt;
-
+  }
   // What rounding in the rates does to the states, with two patterns of signs.
   equilibrium.error = epsilon;
   if (!field.linearise(x)) return equilibrium;
@@ -84,6 +99,7 @@ void add_spectrum(Stability& stability, Equilibrium& equilibrium, bool is_for_sh
   if (!equilibrium.spectrum.failed) {
     is_for_show ? stability.whole_spectrum(equilibrium.spectrum, 4 * equilibrium.error)
                 : stability.spectrum(equilibrium.spectrum, 4 * equilibrium.error);
+    if (is_for_show) stability.measure_noise(equilibrium.spectrum);
   }
 }
 

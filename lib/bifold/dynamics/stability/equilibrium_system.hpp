@@ -18,7 +18,7 @@ class EquilibriumSystem final : public System {
   bool factor(const Vector& normal, const Vector& scale) override {
     field_.jacobian().parameter_column(0, solver_.columns.col(0));
     solver_.rows.row(0) = normal.head(field_.states() + 1);
-    return solver_.factor(field_.jacobian(), scale);
+    return solver_.factor(field_.jacobian(), scale) || factor_without_flat_rows(scale);
   }
   void newton_step(double gap, Vector& step) override {
     step.resize(field_.states() + 1);
@@ -39,12 +39,17 @@ class EquilibriumSystem final : public System {
     constexpr double harmless = 1e-5;
     return std::abs(update[field_.states()]) > harmless * std::abs(tangent[field_.states()]);
   }
+  [[nodiscard]] bool is_exact() override { return field_.backward_error() <= 4 * epsilon; }
   const Box& box(const Vector& y) override { return field_.box(y); }
   int orientation() override { return solver_.sign(); }
+
+  /// What rounding in the rates does to the point at which this was factored, as a length.
+  [[nodiscard]] double rounding_error(const Vector& scale);
 
   [[nodiscard]] BorderedSolver<double>& solver() { return solver_; }
 
  private:
+  bool factor_without_flat_rows(const Vector& scale);
   void solve(Vector& b) {
     solver_.solve(b);
     for (const Index i : face_) b[i] = 0;
@@ -52,6 +57,7 @@ class EquilibriumSystem final : public System {
 
   VectorField& field_;
   BorderedSolver<double> solver_;
+  Jacobian regular_;
   InvariantFace face_;
 };
 

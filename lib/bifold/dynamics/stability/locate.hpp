@@ -7,7 +7,7 @@
 #include "bifold/dynamics/stability/equilibrium_system.hpp"
 
 // Each point is finished by Newton's method on a system that is regular there, from the given fraction of an arc.
-// Nothing is returned unless it converges, and within that arc. The field is left linearised at the point.
+// Nothing is returned unless it converges, and within that arc.
 
 namespace bifold {
 

@@ -31,8 +31,14 @@ std::optional<Matrix> crossing_tangents(VectorField& field, const BorderedNullSp
   return tangents;
 }
 
-Criticality criticality(double coefficient, double terms) {
-  if (!(std::abs(coefficient) > cancelled * terms)) return Criticality::degenerate;
+/// As far from a point as the true one may be.
+Vector displaced(const SpecialPoint& point, const Vector& tangent) {
+  return point.y + (10 * point.position_error + tolerance::exact) / scaled_norm(tangent, point.scale) * tangent;
+}
+
+/// `beside` is the coefficient at the displaced point: one that vanishes at the true point changes by all of itself.
+Criticality criticality(double coefficient, double beside, double terms) {
+  if (!(std::abs(coefficient) > cancelled * terms + std::abs(beside - coefficient))) return Criticality::degenerate;
   return coefficient < 0 ? Criticality::supercritical : Criticality::subcritical;
 }
 
@@ -73,6 +79,7 @@ void describe_branch_point(VectorField& field, BorderedNullSpace& kernel, Specia
   point.directions = kernel.right;
   point.type = kernel.left.cols() > 1 ? PointType::multiple : PointType::degenerate;
   if (kernel.left.cols() > 1) return;
+  point.criticality = Criticality::degenerate;
   const std::optional<Matrix> tangents = crossing_tangents(field, kernel, point.y, point.scale);
   if (!tangents) return;
   point.directions = *tangents;
@@ -83,6 +90,7 @@ void describe_branch_point(VectorField& field, BorderedNullSpace& kernel, Specia
   const double crossing = w.dot(field.second(v, primary));
   if (std::abs((*tangents)(p, 1)) > upright * point.scale[p] || is_quadratic_sure(field, point, v, w)) {
     point.type = PointType::transcritical;
+    point.criticality = Criticality::none;
     point.coefficients = {{"crossing", crossing}, {"quadratic", w.dot(bend) / 2}};
     return;
   }
@@ -91,7 +99,15 @@ void describe_branch_point(VectorField& field, BorderedNullSpace& kernel, Specia
   h -= h[p] * primary;
   const Vector direct = field.third(v, v, v), induced = 3 * field.second(v, h);
   const double cubic = w.dot(direct + induced) / 6;
-  point.criticality = criticality(cubic, w.cwiseAbs().dot(direct.cwiseAbs() + induced.cwiseAbs()));
+  // Where the terms themselves are rounding, they are measured by the slopes over a unit of length.
+  const double reach = scaled_norm(v, point.scale);
+  const double usual = w.cwiseAbs().dot(field.measured_jacobian().magnitudes_times(v.cwiseAbs())) * reach * reach;
+  const Vector y = field.point();
+  field.linearise(displaced(point, primary));
+  const double beside = w.dot(field.third(v, v, v) + 3 * field.second(v, h)) / 6;
+  field.linearise(y);
+  point.criticality =
+      criticality(cubic, beside, w.cwiseAbs().dot(direct.cwiseAbs() + induced.cwiseAbs()) + agreed * usual);
   if (point.criticality != Criticality::degenerate) point.type = PointType::pitchfork;
   point.coefficients = {{"crossing", crossing}, {"quadratic", 0}, {"cubic", cubic}};
 }
@@ -115,12 +131,17 @@ Lyapunov first_lyapunov(VectorField& field, const HopfSystem& hopf_system, doubl
   return result;
 }
 
-void describe_hopf(VectorField& field, const HopfSystem& hopf_system, const Vector& tangent, SpecialPoint& point) {
+void describe_hopf(VectorField& field, HopfSystem& hopf_system, const Vector& tangent, SpecialPoint& point) {
   const Lyapunov lyapunov = first_lyapunov(field, hopf_system, point.frequency, point.scale);
-  point.criticality = criticality(lyapunov.value, lyapunov.terms);
+
   const ComplexVector change = field.second(hopf_system.right, ComplexVector(tangent.cast<Complex>()));
   const Complex speed = Complex(0, 1) * hopf_system.left.cwiseProduct(change).sum() / hopf_system.by_frequency();
   point.coefficients = {{"crossing", speed.real() / tangent[field.states()]}, {"first_lyapunov", lyapunov.value}};
+  const bool is_defined =
+      field.linearise(displaced(point, tangent)) && hopf_system.update(point.frequency, point.scale);
+  const double beside =
+      is_defined ? first_lyapunov(field, hopf_system, point.frequency, point.scale).value : lyapunov.value;
+  point.criticality = criticality(lyapunov.value, beside, lyapunov.terms);
 }
 
 }  // namespace bifold

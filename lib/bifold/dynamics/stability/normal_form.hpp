@@ -30,7 +30,7 @@ void describe_branch_point(VectorField& field, BorderedNullSpace& kernel, Specia
 
 /// z' = (i frequency + crossing (p - p0)) z + c z |z|^2, with first_lyapunov = Re c / frequency.
 /// `tangent` is the branch's.
-void describe_hopf(VectorField& field, const HopfSystem& hopf_system, const Vector& tangent, SpecialPoint& point);
+void describe_hopf(VectorField& field, HopfSystem& hopf_system, const Vector& tangent, SpecialPoint& point);
 
 struct Lyapunov {
   double value = not_a_number;

@@ -20,8 +20,10 @@ class Stability {
 
   /// Where the field is linearised. `error` is how far that may be from the point meant, relative to its scale.
   virtual void spectrum(Spectrum& spectrum, double error) = 0;
-  /// The same with more care, and with every exponent if that is affordable for a few points.
+  /// The same with every exponent, if that is affordable for a few points.
   virtual void whole_spectrum(Spectrum& spectrum, double error) { this->spectrum(spectrum, error); }
+  /// At a regular zero of the field, replaces the quick allowances for rounding by what rounding really does there.
+  virtual void measure_noise(Spectrum& /*spectrum*/) {}
   [[nodiscard]] virtual PointKind kind_of_crossing(Complex exponent) const = 0;
   /// The point at which an exponent that is not real crosses, from its values at the ends of an arc; nothing unless it
   /// is found within that. As it stands, this brackets the zero of the real part.

@@ -1,6 +1,7 @@
 #include "bifold/dynamics/tracer/ending.hpp"
 
 #include "bifold/core/support/text.hpp"
+#include "bifold/dynamics/stability/poles.hpp"
 
 namespace bifold {
 namespace {
@@ -51,11 +52,14 @@ std::optional<Ending> has_escaped(VectorField& field, const CurvePoint& point) {
 }
 
 Ending ending_of_stall(VectorField& field, const CurvePoint& point) {
-  if (const auto far = escape(field, point, 10, 0.1 * tolerance::rough)) return *far;
+  if (const auto far = escape(field, point, 10, tolerance::negligible)) return *far;
   if (const auto edge = edge_ahead(field, point, tolerance::singular)) return *edge;
   Vector rates;
   if (!field.residuals(point.y + tolerance::singular * point.tangent, rates)) {
     return {End::domain, "the rates are not defined beyond " + field.describe(point.y)};
+  }
+  if (has_pole_near(field, point.y, tolerance::negligible * point.scale)) {
+    return {End::domain, "the rates have a pole at " + field.describe(point.y)};
   }
   return {End::no_convergence, "no step could be taken from " + field.describe(point.y)};
 }

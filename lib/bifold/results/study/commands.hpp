@@ -27,7 +27,7 @@ void add_point_proofs(const VectorField& field, const Request& request, std::spa
                                                                   const SimulationOptions& simulation);
 void run_simulate(VectorField& field, const Piecewise& piecewise, const SimulationOptions& simulation, Result& result);
 /// `slice` has only the first of two varied parameters, and is null if there is one.
-void run_diagram(VectorField& field, const Equations* slice, const Request& request, const Omissions& omitted,
-                 Result& result);
+void run_diagram(VectorField& field, const Equations* slice, const Epidemic* epidemic, const Request& request,
+                 const Omissions& omitted, Result& result);
 
 }  // namespace bifold

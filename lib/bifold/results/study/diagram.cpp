@@ -9,6 +9,7 @@
 #include "bifold/dynamics/curves/plane.hpp"
 #include "bifold/dynamics/curves/regions.hpp"
 #include "bifold/dynamics/cycles/family.hpp"
+#include "bifold/dynamics/epidemic/closed.hpp"
 #include "bifold/dynamics/stability/flow.hpp"
 #include "bifold/results/study/columns.hpp"
 #include "bifold/results/study/commands.hpp"
@@ -155,8 +156,8 @@ VectorField slice_of(VectorField& field, const Equations& slice, Remarks& remark
 }
 
 /// False, with nothing added to the result, if an end of a range had to be opened and all is to be done again.
-bool try_diagram(VectorField& field, const Equations* slice, const Request& request, const Omissions& omitted,
-                 Remarks& remarks, Result& result) {
+bool try_diagram(VectorField& field, const Equations* slice, const Epidemic* epidemic, const Request& request,
+                 const Omissions& omitted, Remarks& remarks, Result& result) {
   std::optional<VectorField> sliced;
   VectorField& line = slice != nullptr ? sliced.emplace(slice_of(field, *slice, remarks)) : field;
   const std::vector<Section> sections = sections_of(field, request.at);
@@ -164,6 +165,9 @@ bool try_diagram(VectorField& field, const Equations* slice, const Request& requ
   std::erase_if(marks, [&](const Section& section) { return section.unknown != field.states(); });
   FlowStability flow(line);
   Diagram diagram = request.from_init ? diagram_from_init(flow, marks) : full_diagram(flow, marks);
+  if (!diagram.families.empty() && !(epidemic != nullptr && add_disease_free_branch(line, *epidemic, marks, diagram))) {
+    diagram.remarks.fail("The model has a continuum of equilibria at each value of the parameter, which is no branch.");
+  }
   const auto must_repeat = [&] {
     const bool marks_zero = std::ranges::count(request.at, 0.0, &Mark::value) > 0;
     return !marks_zero && !must_stop() && open_degenerate_ends(field, diagram, remarks);
@@ -178,7 +182,7 @@ bool try_diagram(VectorField& field, const Equations* slice, const Request& requ
   if (!sections.empty()) further.push_back(marked_branches(field, diagram, marks));
   if (slice != nullptr) {
     if (!sections.empty()) further.push_back(marked_curves(field, diagram, sections));
-    if (!omitted.regions && !request.from_init && field.states() <= most_searched_states && !diagram.remarks.partial) {
+    if (!omitted.regions && !request.from_init && field.states() <= most_dense_states && !diagram.remarks.partial) {
       further.push_back(regions_table(field, count_regions(field, diagram)));
     }
   }
@@ -201,11 +205,12 @@ bool try_diagram(VectorField& field, const Equations* slice, const Request& requ
 
 }  // namespace
 
-void run_diagram(VectorField& field, const Equations* slice, const Request& request, const Omissions& omitted,
-                 Result& result) {
+void run_diagram(VectorField& field, const Equations* slice, const Epidemic* epidemic, const Request& request,
+                 const Omissions& omitted, Result& result) {
   Remarks remarks;
   // Each end is opened at most once.
-  for (bool is_done = false; !is_done;) is_done = try_diagram(field, slice, request, omitted, remarks, result);
+  for (bool is_done = false; !is_done;)
+    is_done = try_diagram(field, slice, epidemic, request, omitted, remarks, result);
 }
 
 }  // namespace bifold

@@ -61,6 +61,19 @@ std::string direction_of(const Table& points, std::size_t row) {
   return leading < 0 ? "forward" : "backward";
 }
 
+void warn_of_sources(const NextGeneration& generation, const Model& model, Result& result) {
+  constexpr std::size_t most_named = 4;
+  std::vector<std::string> names, warnings = result.attributes.get<std::vector<std::string>>("warnings");
+  for (const Index i : generation.uncounted_sources()) {
+    if (names.size() < most_named) names.push_back(model.states[i].name);
+  }
+  if (names.empty()) return;
+  warnings.push_back(
+      text("{}: infection also comes from {}, which R0 leaves out; add that to 'infected' if it is infectious",
+           model.path, join(names, ", ")));
+  result.attributes["warnings"] = std::move(warnings);
+}
+
 /// Reads the rows of a table back as vectors of the field's unknowns.
 class RowReader {
  public:
@@ -93,6 +106,7 @@ void run_r0(VectorField& field, const Epidemic& epidemic, Result& result) {
   if (const std::string fault = generation.compute(*state); !fault.empty()) {
     throw InputError(text("{}: R0 is not defined: {}", model.path, fault));
   }
+  warn_of_sources(generation, model, result);
   const auto count = std::ssize(model.parameters);
   const Eigen::Map<const Vector> values(field.parameters().data(), count);
   Matrix changes(field.states() + count, count);
@@ -130,11 +144,13 @@ void add_r0_columns(VectorField& field, const Epidemic& epidemic, Result& result
   Remarks remarks;
   DiseaseFree disease_free(epidemic, field);
   NextGeneration generation(epidemic, field.parameters());
+  bool has_looked = false;
   const auto r0_at = [&](const std::optional<Vector>& state) {
     if (must_stop()) return not_a_number;
     const std::string fault = state ? generation.compute(*state) : "there is no disease-free state";
     if (!fault.empty() && remarks.notes.size() < 2)
       remarks.note("R0 is left out where it is not defined: " + fault + ".");
+    if (fault.empty() && !std::exchange(has_looked, true)) warn_of_sources(generation, epidemic.model, result);
     return fault.empty() ? generation.r0() : not_a_number;
   };
   for (Table& table : result.tables) {

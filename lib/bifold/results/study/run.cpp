@@ -162,7 +162,7 @@ void Study::adapt_model(std::span<const double> fixed) {
   if (std::optional<Model> unforced = without_forcing(*model_, fixed)) adopt(std::move(*unforced));
   // A proof must be about the domain that was given.
   if (request_.command == Command::r0 || request_.from_init || request_.prove) return;
-  if (std::ssize(model_->states) > most_searched_states) return;
+  if (std::ssize(model_->states) > most_dense_states) return;
   const std::vector<Angle> angles = unbounded_angles(*model_, fixed);
   for (const Angle& angle : angles) angles_.push_back(model_->states[angle.state].name);
   if (!angles.empty()) adopt(within_one_turn(*model_, angles));
@@ -193,7 +193,7 @@ Result Study::run(std::span<const Assignment> assignments, const Omissions& omit
       request_.prove ? run_proved_equilibria(field, request_, assignments, result) : run_equilibria(field, result);
       break;
     case Command::diagram:
-      run_diagram(field, slice_.get(), request_, omitted, result);
+      run_diagram(field, slice_.get(), epidemic_.get(), request_, omitted, result);
       if (epidemic_) add_r0_columns(field, *epidemic_, result);
       if (request_.prove) add_point_proofs(field, request_, assignments, result);
       break;

@@ -114,7 +114,7 @@ void add_spectrum_columns(Table& table, std::span<const Spectrum* const> spectra
   for (std::size_t row = 0; row < spectra.size(); ++row) {
     std::size_t place = row * width;
     for (const Eigenvalue& eigenvalue : spectra[row]->eigenvalues) {
-      real[place] = eigenvalue.value.real() + 0.0;
+      real[place] = eigenvalue.value.real() * (std::abs(eigenvalue.value.real()) > steep ? infinity : 1) + 0.0;
       imag[place++] = eigenvalue.value.imag() + 0.0;
     }
   }
