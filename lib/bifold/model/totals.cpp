@@ -7,6 +7,7 @@
 #include <tuple>
 #include <utility>
 
+#include "bifold/core/expression/tape.hpp"
 #include "bifold/core/linear/blocks.hpp"
 #include "bifold/core/support/random.hpp"
 #include "bifold/model/terms.hpp"
@@ -203,6 +204,35 @@ std::vector<Combination> solve(const Expansion& expansion, std::span<const doubl
   return solution;
 }
 
+/// Elimination in a dense system can lose so many digits that a coefficient is taken for 0. So each total is tried at
+/// a point in general position, where its rate must be no more than the rounding of its terms.
+void drop_false_totals(std::vector<Total>& totals, const Graph& graph, const Model& model,
+                       std::span<const double> parameters) {
+  constexpr double most_rounding = 1e-10;
+  if (totals.empty()) return;
+  std::vector<Expr> variables = members(model.states, &State::symbol);
+  variables.push_back(model.time);
+  const std::vector<Expr> symbols = members(model.parameters, &Parameter::symbol);
+  const Tape tape(graph, symbols, variables, members(model.states, &State::rate));
+  Evaluator evaluator(tape, parameters);
+  Random random;
+  std::generate_n(evaluator.inputs(), variables.size(), [&] { return random.uniform(); });
+  evaluator.run();
+  evaluator.measure();
+  std::vector<double> rates(model.states.size()), magnitudes(rates.size());
+  evaluator.read(0, rates);
+  evaluator.read_magnitudes(0, magnitudes);
+  const std::vector<double> values = evaluate_all(graph, symbols, parameters);
+  std::erase_if(totals, [&](const Total& total) {
+    double change = 0, terms = 0;
+    for (const auto [state, coefficient] : total.terms) {
+      change += values[coefficient] * rates[state];
+      terms += std::abs(values[coefficient]) * magnitudes[state];
+    }
+    return std::abs(change) > most_rounding * terms;
+  });
+}
+
 }  // namespace
 
 std::vector<Total> conserved_totals(Graph& graph, const Model& model, std::span<const double> parameters,
@@ -244,6 +274,7 @@ std::vector<Total> conserved_totals(Graph& graph, const Model& model, std::span<
     std::vector<Total> totals;
     totals.reserve(by_pivot.size());
     for (auto& entry : by_pivot) totals.push_back(std::move(entry.second));
+    drop_false_totals(totals, graph, model, general);
     return totals;
   }
   return {};

@@ -155,10 +155,26 @@ bool VectorField::linearise(const Vector& y) {
     jacobian_.values = jacobian_.values.unaryExpr(&limit_of_slope);
     return jacobian_.values.allFinite();
   }
-  if (evaluator.read(states(), entries(jacobian_.values)) || !is_defined) return is_defined;
+  if (evaluator.read(states(), entries(jacobian_.values)) && is_defined) return true;
+  if (!is_defined) return extend_linearly();
   evaluator.run_with_strong_zeros();
   evaluator.read(0, entries(residuals_));
   return evaluator.read(states(), entries(jacobian_.values)) || take_infinite_slopes();
+}
+
+/// A state that is all but 0 can be put below it by a step or by rounding, where a fractional power has no value.
+/// Within that trace the rates go on along their tangents.
+bool VectorField::extend_linearly() {
+  const Index n = states();
+  const Vector y = point_;
+  const auto is_trace = y.head(n).array() < 0 && y.head(n).array() > -tolerance::singular * floor().head(n).array();
+  if (!is_trace.any()) return false;
+  Vector at_zero = y;
+  at_zero.head(n) = is_trace.select(0.0, y.head(n));
+  if (!linearise(at_zero)) return false;
+  residuals_ += jacobian_.times(Vector(y - at_zero));
+  point_ = y;
+  return true;
 }
 
 /// The slopes that are not finite on an edge, as that of x^0.7 at 0, keep the proportions that they have just inside.

@@ -81,6 +81,7 @@ class VectorField {
   Evaluator& load(Output output, const Vector& y);
   Vector derivative(std::span<const Vector* const> directions);
   bool take_infinite_slopes();
+  bool extend_linearly();
   void measure();
   [[nodiscard]] Linearisation measured();
 

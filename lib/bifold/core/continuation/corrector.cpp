@@ -130,16 +130,19 @@ std::optional<CurvePoint> Corrector::point_where(const Arc& arc, Index coordinat
   return point;
 }
 
-bool Corrector::passes_through(const Arc& arc, const Vector& y) {
-  const double error =
-      std::clamp(std::fmax(std::fmin(arc.from.error, arc.to.error), 0), tolerance::rough, tolerance::negligible);
-  if (!arc.is_near(y, 10 * error)) return false;
+bool Corrector::passes_through(const Arc& arc, const Vector& y, double error) {
+  error += std::clamp(std::fmax(std::fmin(arc.from.error, arc.to.error), 0), 0.0, tolerance::negligible);
+  if (!arc.is_near(y, 10 * error + tolerance::singular)) return false;
   const double fraction = std::clamp(arc.fraction_of(y), 0.0, 1.0);
   const Vector direction = arc.direction(fraction);
   CurvePoint point{arc.at(fraction), arc.from.scale};
   point.y += scaled_dot(y - point.y, direction, point.scale) * direction;
-  const auto has_arrived = [&] { return same_point(point.y, y, arc.from.scale, error); };
-  return has_arrived() || (correct(point, direction, 0.3 * arc.length()) && has_arrived());
+  const Vector guess = point.y;
+  if (same_point(guess, y, arc.from.scale, error)) return true;
+  // At a singular point there is only the arc to go by.
+  if (!correct(point, direction, 0.3 * arc.length()))
+    return same_point(guess, y, arc.from.scale, error + tolerance::rough);
+  return same_point(point.y, y, arc.from.scale, error + point.error);
 }
 
 std::optional<Exit> find_exit(const Arc& arc, const Box& box) {

@@ -45,8 +45,8 @@ class Corrector {
   [[nodiscard]] std::optional<CurvePoint> point_at(const Arc& arc, double fraction);
   /// The point at which a coordinate has exactly this value.
   [[nodiscard]] std::optional<CurvePoint> point_where(const Arc& arc, Index coordinate, double value);
-  /// Whether the curve goes through y within this arc.
-  [[nodiscard]] bool passes_through(const Arc& arc, const Vector& y);
+  /// Whether the curve goes through y, which has this error, within this arc.
+  [[nodiscard]] bool passes_through(const Arc& arc, const Vector& y, double error = tolerance::rough);
 
   [[nodiscard]] int iterations() const { return iterations_; }
 

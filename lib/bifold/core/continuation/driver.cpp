@@ -38,7 +38,12 @@ Stop follow(System& system, CurvePoint& point, Monitor& monitor, const StepLimit
     if (corrector.correct(next, direction, 0.4 * step)) {
       speed = scaled_norm(next.tangent, point.scale);
       turn = scaled_norm(next.tangent / speed - point.tangent, point.scale);
-      if (turn <= limits.turn_radians) verdict = monitor.review(Arc(point, next), step <= limits.forced);
+      // On one smooth curve the chord lies between the tangents, to third order. It does not if the step has hopped.
+      const Vector chord = next.y - point.y, mean = next.tangent / speed + point.tangent;
+      const double length = scaled_norm(chord, point.scale);
+      const double skew = scaled_norm(chord - length / scaled_norm(mean, point.scale) * mean, point.scale);
+      const bool is_smooth = skew <= limits.skew_radians * length + 10 * next.error + tolerance::singular;
+      if (turn <= limits.turn_radians && is_smooth) verdict = monitor.review(Arc(point, next), step <= limits.forced);
     }
     if (verdict.action == StepVerdict::Action::finish) return Stop::finished;
     if (verdict.action == StepVerdict::Action::refuse) {

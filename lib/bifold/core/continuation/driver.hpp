@@ -11,6 +11,7 @@ struct StepLimits {
   double forced = tolerance::rough;       ///< A monitor must make do with a step this short.
   double shortest = tolerance::rounding;  ///< A step refused at this length ends the curve.
   double turn_radians = 0.3;              ///< Between the tangents at the two ends of a step.
+  double skew_radians = 0.04;             ///< Between the chord and the mean of those tangents.
   int points = 20'000;
 };
 

@@ -101,7 +101,9 @@ void append_block_spectrum(Matrix& block, Matrix& magnitudes, double uncertainty
     return;
   }
   balance(block, magnitudes);
-  const auto values = eigenvalues_of(block);
+  auto values = eigenvalues_of(block);
+  // Products of couplings that are far below rounding can underflow, and keep the iteration from converging.
+  if (!values) values = eigenvalues_of((block.array().abs() > epsilon * epsilon * block.norm()).select(block, 0.0));
   if (!values) {
     spectrum.failed = true;
     return;

@@ -67,9 +67,9 @@ class EquilibriumSolutions final : public Solutions {
   std::optional<Findings> inspect(const Path& /*path*/, PathRow& from, PathRow& to, bool forced) override {
     const Arc step(from, to);
     // A change of sign counts only above its error.
-    if (from.spectrum.unstable() != to.spectrum.unstable()) {
-      for (PathRow* end : {&from, &to}) measure_noise(*end);
-    }
+    if (from.spectrum.unstable() != to.spectrum.unstable()) measure_noise(from);
+    if (from.spectrum.unstable() != to.spectrum.unstable() || from.spectrum.neutral() > to.spectrum.neutral())
+      measure_noise(to);
     const bool is_upright = step.length() > tolerance::nearby && stands_still(from) && stands_still(to);
     if (is_upright) {
       for (PathRow* end : {&from, &to}) leave_undecided(end->spectrum);
@@ -78,7 +78,7 @@ class EquilibriumSolutions final : public Solutions {
         is_upright ? std::vector<SpecialPoint>() : detector_.detect(from, to, forced);
     const bool may_have_leapt = to.orientation != from.orientation && step.length() > tolerance::polished;
     if (!points && (!forced || may_have_leapt)) return std::nullopt;
-    to.corner = !points;
+    if (!points) from.corner = to.corner = true;
     return Findings{points ? events_of(std::move(*points), step) : std::vector<Event>(), detector_.accept(from, to),
                     escape_along(step)};
   }
@@ -169,20 +169,19 @@ void round_out(Solutions& solutions, std::vector<PathRow>& rows) {
   }
 }
 
-/// Whether most of three points along an arc are on the branches.
+/// Whether an arc is on the branches, by points spread along it. Two branches may part only near one end, so it is new
+/// if any two of those are; one alone may have been too near a singular point to tell.
 bool is_held(Corrector& corrector, std::span<const PathRow> arc, std::span<const Branch> branches) {
-  std::vector<double> lengths{0};
-  for (std::size_t k = 1; k < arc.size(); ++k) lengths.push_back(lengths.back() + Arc(arc[k - 1], arc[k]).length());
-  int votes = 0;
-  for (const double share : {0.3, near_middle, 0.7}) {
-    const double length = share * lengths.back();
-    const auto k =
-        std::clamp<Index>(std::ranges::upper_bound(lengths, length) - lengths.begin(), 1, std::ssize(arc) - 1);
-    const auto point =
-        corrector.point_at(Arc(arc[k - 1], arc[k]), (length - lengths[k - 1]) / (lengths[k] - lengths[k - 1]));
-    votes += is_on_branches(corrector, branches, point ? point->y : arc[arc[k].special < 0 ? k : k - 1].y) ? 1 : 0;
+  const std::size_t steps = arc.size() - 1, samples = std::max<std::size_t>(steps, 6);
+  int strays = 0;
+  for (std::size_t sample = 0; sample < samples && strays < 2; ++sample) {
+    const double place =
+        static_cast<double>(steps) * (static_cast<double>(sample) + near_middle) / static_cast<double>(samples);
+    const auto k = static_cast<std::size_t>(place);
+    const auto point = corrector.point_at(Arc(arc[k], arc[k + 1]), place - static_cast<double>(k));
+    if (point && !is_on_branches(corrector, branches, point->y)) ++strays;
   }
-  return votes >= 2;
+  return strays < 2;
 }
 
 /// A diagram is a graph of arcs between special points and corners, each held once. Each run of new arcs is a branch.
@@ -211,8 +210,17 @@ void add_new_arcs(Corrector& corrector, const Path& path, std::vector<Branch>& b
 
 bool is_on_branches(Corrector& corrector, std::span<const Branch> branches, const Vector& y) {
   return std::ranges::any_of(branches, [&](const Branch& branch) {
-    const auto is_at = [&](const PathRow& end) { return same_point(y, end.y, end.scale, tolerance::rough); };
-    return is_at(branch.rows.front()) || is_at(branch.rows.back()) || passes_through(corrector, branch.rows, y);
+    // A branch that runs off stands for all that is beyond its last row.
+    const auto is_at = [&](const PathRow& row, const Ending& end) {
+      const Index p = y.size() - 1;
+      const bool runs_off = end.reason == End::unbounded &&
+                            std::abs(y[p] - row.y[p]) < 10 * tolerance::singular * row.scale[p] &&
+                            scaled_dot(y, row.y, row.scale) > 0.9 * scaled_dot(row.y, row.y, row.scale);
+      return runs_off ||
+             same_point(y, row.y, row.scale, end.reason == End::domain ? tolerance::singular : tolerance::on_edge);
+    };
+    return is_at(branch.rows.front(), branch.ends[0]) || is_at(branch.rows.back(), branch.ends[1]) ||
+           passes_through(corrector, branch.rows, y);
   });
 }
 

@@ -22,6 +22,7 @@ constexpr StepLimits cycle_limits{.initial = 0.1,
                                   .forced = tolerance::singular,
                                   .shortest = tolerance::sharp_orbit,
                                   .turn_radians = 0.6,
+                                  .skew_radians = 0.15,
                                   .points = 3000};
 
 /// The step over which no interval shrinks or grows by more than about half.

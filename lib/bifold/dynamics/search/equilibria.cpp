@@ -121,8 +121,8 @@ Equilibria EquilibriumSearch::find(const Vector& at, std::span<const Vector> kno
 
   if (effort >= least_thorough && !must_stop()) {
     while (attempts < first_starts * starts.affordable()) attempt();
-    if (!intervals_) intervals_.emplace(field);
-    IntervalSearch::Finds finds = intervals_->search(at, roots, effort);
+
+    IntervalSearch::Finds finds = intervals().search(at, roots, effort);
     for (const Vector& y : finds.equilibria) offer(y);
     if (finds.is_complete && finds.equilibria.size() == roots.size()) {
       Equilibria result = collector.finish();

@@ -22,6 +22,8 @@ class EquilibriumSearch {
   /// length of the search.
   [[nodiscard]] Equilibria find(const Vector& at, std::span<const Vector> known, double effort);
 
+  [[nodiscard]] IntervalSearch& intervals() { return intervals_ ? *intervals_ : intervals_.emplace(stability_.field); }
+
   Multistart starts;
 
  private:

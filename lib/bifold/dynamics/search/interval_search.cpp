@@ -1,5 +1,8 @@
 #include "bifold/dynamics/search/interval_search.hpp"
 
+#include <deque>
+
+#include "bifold/core/support/progress.hpp"
 #include "bifold/dynamics/proof/census.hpp"
 #include "bifold/dynamics/proof/known_zeros.hpp"
 
@@ -11,6 +14,25 @@ constexpr Index most_interval_states = 16;
 constexpr std::size_t most_interval_nodes = 1500;
 /// Of the budget of a proof: a few milliseconds.
 constexpr double share_of_proof = 0.004;
+/// Of a search over the range: the arithmetic operations, the boxes, and the starts that it offers.
+constexpr std::size_t most_operations = 300'000, most_boxes = 1500, most_offers = 120;
+
+/// Whether a box meets the bounding box of some step of the branches.
+bool meets(const Intervals& box, const std::vector<Branch>& branches) {
+  for (const Branch& branch : branches) {
+    for (std::size_t k = 0; k + 1 < branch.rows.size(); ++k) {
+      const PathRow &from = branch.rows[k], &to = branch.rows[k + 1];
+      auto i = std::ssize(box) - 1;
+      for (; i >= 0; --i) {
+        const double slack = 0.1 * std::abs(to.y[i] - from.y[i]) + tolerance::negligible * from.scale[i];
+        if (std::max(from.y[i], to.y[i]) + slack < box[i].lower || std::min(from.y[i], to.y[i]) - slack > box[i].upper)
+          break;
+      }
+      if (i < 0) return true;
+    }
+  }
+  return false;
+}
 
 }  // namespace
 
@@ -21,7 +43,7 @@ IntervalSearch::IntervalSearch(VectorField& field) : field_(field) {
     return;
   std::vector<Assignment> assignments;
   for (std::size_t p = 0; p < field.parameters().size(); ++p) assignments.push_back({p, field.parameters()[p]});
-  model_ = rigorous_model(equations, assignments);
+  model_ = std::make_shared<const RigorousModel>(rigorous_model(equations, assignments));
 }
 
 IntervalSearch::Finds IntervalSearch::search(const Vector& at, std::span<const Vector> known, double effort) {
@@ -59,6 +81,46 @@ IntervalSearch::Finds IntervalSearch::search(const Vector& at, std::span<const V
     finds.equilibria.push_back(middle(equilibrium.enclosure));
   for (const Intervals& box : census.unsettled) finds.suspects.push_back(middle(box));
   return finds;
+}
+
+void IntervalSearch::search_between(const std::vector<Branch>& branches,
+                                    const std::function<void(const Vector&)>& offer) {
+  if (!model_) return;
+  const Index n = field_.states();
+  const Box bounds = field_.box(field_.start());
+  // Sides are measured and cut linearly up to the typical size, and by their logarithms beyond.
+  Vector units = 0.3 * field_.sizes().typical;
+  units[n] = field_.spans()[0].logarithmic ? field_.floor()[n] : bounds.upper[n] - bounds.lower[n];
+  Intervals whole;
+  for (Index i = 0; i <= n; ++i) {
+    const double far = i < n ? 100 * field_.sizes().greatest[i] : infinity;
+    whole.emplace_back(std::clamp(-far, bounds.lower[i], bounds.upper[i]),
+                       std::clamp(far, bounds.lower[i], bounds.upper[i]));
+  }
+  IntervalTape rates(model_->graph, model_->unknowns, model_->residuals);
+  std::deque<Intervals> boxes{whole};
+  for (std::size_t count = 0, offers = 0;
+       !boxes.empty() && count < most_boxes && rates.work() < most_operations && !must_stop(); ++count) {
+    Intervals box = std::move(boxes.front());
+    boxes.pop_front();
+    if (!rates.narrow(box) || !rates.narrow(box)) continue;
+    Vector middle(n + 1), extents(n + 1);
+    for (Index i = 0; i <= n; ++i) {
+      const double lower = std::asinh(box[i].lower / units[i]), upper = std::asinh(box[i].upper / units[i]);
+      middle[i] = std::clamp(units[i] * std::sinh(std::lerp(lower, upper, near_middle)), box[i].lower, box[i].upper);
+      extents[i] = (upper - lower) * (i < n ? 1 : 4);
+    }
+    Index side = 0;
+    const double extent = extents.maxCoeff(&side);
+    if (extent < 2 && offers < most_offers && !meets(box, branches)) {
+      ++offers;
+      offer(middle);
+    }
+    if (!(extent > tolerance::nearby)) continue;
+    boxes.push_back(box);
+    boxes.back()[side].upper = box[side].lower = middle[side];
+    boxes.push_back(std::move(box));
+  }
 }
 
 }  // namespace bifold

@@ -47,7 +47,12 @@ class NewtonHomotopy final : public System, public Monitor {
       linearise(point.y);
       features_ = field_.features();
       follow(*this, point, *this,
-             {.initial = 0.02, .longest = 0.7, .shortest = 0.1 * tolerance::rough, .turn_radians = 0.6, .points = 150});
+             {.initial = 0.02,
+              .longest = 0.7,
+              .shortest = 0.1 * tolerance::rough,
+              .turn_radians = 0.6,
+              .skew_radians = 1,
+              .points = 150});
     }
     return std::move(found_);
   }

@@ -48,7 +48,9 @@ std::optional<Ending> has_escaped(VectorField& field, const CurvePoint& point) {
   const bool has_no_digits = std::abs(point.tangent[p]) < tolerance::no_share * point.scale[p] &&
                              field.linearise(point.y) && field.hides_terms();
   const bool nears_underflow = point.scale[p] < least_unit;
-  return escape(field, point, has_no_digits || nears_underflow ? 0 : 1e9, tolerance::singular);
+  // Once the parameter has half its digits left to go, rounding soon decides every sign.
+  const bool is_at_limit = std::abs(point.tangent[p]) < tolerance::rough * point.scale[p];
+  return escape(field, point, has_no_digits || nears_underflow ? 0 : (is_at_limit ? 1e5 : 1e9), tolerance::singular);
 }
 
 Ending ending_of_stall(VectorField& field, const CurvePoint& point) {

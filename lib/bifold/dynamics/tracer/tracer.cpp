@@ -113,6 +113,10 @@ StepVerdict Tracer::review(const Arc& step, bool forced) {
     if (change > 2 && !forced) return StepVerdict::refuse(std::max(1 / change, 0.1) * step.length());
   }
 
+  // Steps shrink so only where the rates beyond an edge are switched off or undefined.
+  if (const auto edge = forced && traits.pass_edges ? edge_ahead(field_, step.from, tolerance::rough) : std::nullopt)
+    return end_with(*edge);
+
   CurvePoint end = step.to;
   std::optional<Ending> ending;
   if (auto exit = traits.pass_edges ? std::nullopt : find_exit(step, solutions_.system().box(end.y))) {
@@ -148,6 +152,7 @@ StepVerdict Tracer::review(const Arc& step, bool forced) {
   features_.swap(next_features_);
   if (traits.leaps > 0 && step.length() > firm_step) foothold_ = {last_, path.rows.size(), step.length()};
   if (traits.are_points) path.rows.back().spectrum = std::move(last_.spectrum);
+  path.rows.back().corner |= last_.corner;
   place_ = step.from;
   last_ = row;
   for (Event& event : findings->events) {
@@ -179,7 +184,7 @@ bool Tracer::retraces(const CurvePoint& point) {
 bool Tracer::append(Event event) {
   const Solutions::Traits& traits = solutions_.traits;
   PathRow& row = event.row;
-if (event.place.y.size() == 0) event.place = row;
+  if (event.place.y.size() == 0) event.place = row;
   if (traits.pass_edges && place_.y.size() > 0) {
     if (const auto exit = find_exit(Arc(place_, event.place), field_.box(row.y))) {
       land(event.place, *exit);
@@ -305,7 +310,8 @@ bool passes_through(Corrector& corrector, std::span<const PathRow> rows, const V
     // Between rows the parameter is monotone, since folds are rows.
     const auto [least, greatest] = std::minmax(rows[k].y[p], rows[k + 1].y[p]);
     const double slack = tolerance::singular * rows[k].scale[p];
-    if (y[p] >= least - slack && y[p] <= greatest + slack && corrector.passes_through(Arc(rows[k], rows[k + 1]), y))
+    if (y[p] >= least - slack && y[p] <= greatest + slack &&
+        corrector.passes_through(Arc(rows[k], rows[k + 1]), y, tolerance::on_edge))
       return true;
   }
   return false;
