@@ -200,7 +200,7 @@ bool VectorField::take_infinite_slopes() {
 
 bool VectorField::linearise_each(const Matrix& points, Matrix& values) {
   const Index size = states() + jacobian_.values.size();
-  values.resize(size, points.cols());
+  values.resize(size + features_.size(), points.cols());
   if (!batch_) batch_.emplace(load(Output::linearisation, start_));
   for (Index first = 0; first < points.cols(); first += Batch::lanes) {
     const Index count = std::min<Index>(Batch::lanes, points.cols() - first);
@@ -208,16 +208,16 @@ bool VectorField::linearise_each(const Matrix& points, Matrix& values) {
       for (Index k = 0; k < count; ++k) batch_->input(i)[k] = points(i, first + k);
     }
     batch_->run(count);
-    for (Index i = 0; i < size; ++i) {
+    for (Index i = 0; i < values.rows(); ++i) {
       for (Index k = 0; k < count; ++k) values(i, first + k) = batch_->output(i)[k];
     }
     // A slope at a kink or at a power of 0 is a limit, which takes the care of linearise().
     for (Index k = 0; k < count; ++k) {
-      bool is_plain = std::isfinite(values.col(first + k).sum());
+      bool is_plain = std::isfinite(values.col(first + k).head(size).sum());
       for (Index i = 0; i < features_.size(); ++i) is_plain &= batch_->output(size + i)[k] != 0;
       if (is_plain) continue;
       if (!linearise(points.col(first + k))) return false;
-      values.col(first + k) << residuals_, jacobian_.values;
+      values.col(first + k) << residuals_, jacobian_.values, features_;
     }
   }
   return true;

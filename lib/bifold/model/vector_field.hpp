@@ -43,7 +43,7 @@ class VectorField {
   /// These return false if a value is not finite. A slope that is infinite on an edge is given as `infinite_slope`.
   bool residuals(const Vector& y, Vector& values);
   bool linearise(const Vector& y);
-  /// At each column of `points`: gives a column with the residuals, and after them the Jacobian's entries.
+  /// At each column of `points`: gives a column with the residuals, the Jacobian's entries and the features.
   bool linearise_each(const Matrix& points, Matrix& values);
   void quantities(const Vector& y, std::span<double> values);
 

@@ -13,7 +13,7 @@ constexpr double steepest_shrinking = 1e-3;
 /// Whether the parameter's motion is only rounding, as along the line of equilibria that x' = p x has at p = 0.
 bool stands_still(const CurvePoint& point) {
   const Index p = point.y.size() - 1;
-  return std::abs(point.tangent[p]) < tolerance::rounding * point.scale[p];
+  return std::abs(point.tangent[p]) < std::fmax(tolerance::rounding, point.error) * point.scale[p];
 }
 
 /// Along such a line one eigenvalue is 0, whatever rounding has made of it.
@@ -70,17 +70,26 @@ class EquilibriumSolutions final : public Solutions {
     if (from.spectrum.unstable() != to.spectrum.unstable()) measure_noise(from);
     if (from.spectrum.unstable() != to.spectrum.unstable() || from.spectrum.neutral() > to.spectrum.neutral())
       measure_noise(to);
-    const bool is_upright = step.length() > tolerance::nearby && stands_still(from) && stands_still(to);
-    if (is_upright) {
+    is_upright_ = (is_upright_ || step.length() > tolerance::nearby) && stands_still(from) && stands_still(to);
+    if (is_upright_) {
       for (PathRow* end : {&from, &to}) leave_undecided(end->spectrum);
     }
     std::optional<std::vector<SpecialPoint>> points =
-        is_upright ? std::vector<SpecialPoint>() : detector_.detect(from, to, forced);
+        is_upright_ ? std::vector<SpecialPoint>() : detector_.detect(from, to, forced);
     const bool may_have_leapt = to.orientation != from.orientation && step.length() > tolerance::polished;
     if (!points && (!forced || may_have_leapt)) return std::nullopt;
     if (!points) from.corner = to.corner = true;
     return Findings{points ? events_of(std::move(*points), step) : std::vector<Event>(), detector_.accept(from, to),
                     escape_along(step)};
+  }
+
+  /// Steps may fail to pass a multiple point. The arcs beyond it are then followed from there.
+  Ending explain_stall(const CurvePoint& point) override {
+    const auto is_here = [&](const SpecialPoint& other) {
+      return other.kind == PointKind::branch && same_point(other.y, point.y, point.scale, tolerance::singular);
+    };
+    if (std::ranges::any_of(diagram_.points, is_here)) return {End::joined, "it ends at a branch point"};
+    return Solutions::explain_stall(point);
   }
 
   bool is_held(const Vector& y) override { return is_on_branches(corrector_, diagram_.branches, y); }
@@ -115,6 +124,7 @@ class EquilibriumSolutions final : public Solutions {
   const Diagram& diagram_;
   Corrector corrector_;
   Detector detector_;
+  bool is_upright_ = false;
 };
 
 /// A regular point at or beside y: at a special point the test functions would start without a sign.

@@ -149,6 +149,10 @@ bool BranchSet::audit_at(EquilibriumSearch& search, double value, double effort)
         text("The equilibrium at {} is on no branch that could be followed.", field_.describe(equilibrium.y)));
   }
   for (const Continuum& family : found.families) explore(family.member);
+  if (effort == 1 && !found.families.empty() && continua_.found().empty() && crossings_at(value).empty()) {
+    remarks().fail(text("At {} = {:.9g} there is a continuum of equilibria, but no branch; 'equilibria' describes it.",
+                        field_.name(field_.states()), value));
+  }
   audits_ += 1;
   complete_audits_ += found.is_complete ? 1 : 0;
   return diagram_.branches.size() > before;

@@ -162,6 +162,9 @@ std::optional<std::vector<SpecialPoint>> Detector::detect(const PathRow& from, c
     std::optional<SpecialPoint> point = real_crossing(arc, changes);
     // A leap across a hairpin also changes the signs, but leaves the curve on the way.
     if (!point && !(may_bracket && field_.linearise(arc.at(0.5)) && field_.at_rounding_level())) return std::nullopt;
+    if (point && point->kind == PointKind::branch && !point->is_simple_crossing() && !forced &&
+        !is_alone(*point, from, to))
+      return std::nullopt;
     const PointKind kind = changes.turns && !changes.crosses ? PointKind::fold : PointKind::branch;
     points.push_back(point ? std::move(*point) : bracketed(kind, arc, changes.fraction));
   }
@@ -218,6 +221,27 @@ std::optional<SpecialPoint> Detector::branch_point(const Arc& arc, const Changes
     break;
   }
   return std::nullopt;
+}
+
+/// Any change of the signs and counts could be put down to a multiple point. So it must have a short step to itself,
+/// in which all is as at the ends until close beside it.
+bool Detector::is_alone(const SpecialPoint& point, const PathRow& from, const PathRow& to) {
+  constexpr double longest = 0.03, beside = 0.02;
+  const Arc arc(from, to);
+  if (arc.length() < tolerance::negligible) return true;
+  if (arc.length() > longest) return false;
+  const double fraction = arc.fraction_of(point.y);
+  Corrector corrector(system_);
+  Spectrum spectrum;
+  for (const auto& [end, place] : {std::pair(&from, fraction - beside), std::pair(&to, fraction + beside)}) {
+    const std::optional<CurvePoint> near = place > 0 && place < 1 ? corrector.point_at(arc, place) : std::nullopt;
+    // Many branches pass close by, and the corrector may have gone over to one.
+    if (!near || scaled_dot(near->tangent, arc.direction(place), near->scale) < 0.98) continue;
+    stability_.spectrum(spectrum, near->error);
+    if (spectrum.neutral() > 0 || end->spectrum.neutral() > 0) continue;
+    if (spectrum.unstable() != end->spectrum.unstable() || advance(*near) * advance(*end) < 0) return false;
+  }
+  return true;
 }
 
 bool Detector::add_oscillations(const Arc& arc, const Changes& changes, bool may_bracket,

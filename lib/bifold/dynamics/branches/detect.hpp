@@ -34,6 +34,7 @@ class Detector {
   [[nodiscard]] Changes changes_in(const PathRow& from, const PathRow& to) const;
   std::optional<SpecialPoint> real_crossing(const Arc& arc, const Changes& changes);
   std::optional<SpecialPoint> branch_point(const Arc& arc, const Changes& changes);
+  [[nodiscard]] bool is_alone(const SpecialPoint& point, const PathRow& from, const PathRow& to);
   bool add_oscillations(const Arc& arc, const Changes& changes, bool may_bracket, std::vector<SpecialPoint>& points);
   bool add_touches(const PathRow& from, const PathRow& to, const Changes& changes, std::vector<SpecialPoint>& points);
 

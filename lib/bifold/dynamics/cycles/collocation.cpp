@@ -25,6 +25,7 @@ bool Collocation::linearise(const Vector& y) {
     std::copy_n(here.nodes.col(j * Scheme::nodes + 1).data(), Scheme::stages * reduced.size(),
                 &stages_(0, j * Scheme::stages));
   if (!reduced.evaluate(stages_, parameter(), rates_, slopes_)) return false;
+  features_ = reduced.features();
   measure();
   return true;
 }
@@ -62,14 +63,31 @@ Matrix Collocation::middle_slopes(Index interval) const {
   return units_.cwiseInverse().asDiagonal() * slopes_.middleCols(stage * (n + 1), n) * units_.asDiagonal();
 }
 
-double Collocation::divergence() const {
+double Collocation::divergence(Index interval) const {
   const Index n = reduced.size();
   double sum = 0;
-  for (Index stage = 0; stage < rates_.cols(); ++stage) {
-    const double weight = orbit().width(stage / Scheme::stages) * Scheme::radau().quadrature[stage % Scheme::stages];
-    sum += weight * slopes_.middleCols(stage * (n + 1), n).trace();
+  for (Index g = 0; g < Scheme::stages; ++g) {
+    sum += Scheme::radau().quadrature[g] * slopes_.middleCols((interval * Scheme::stages + g) * (n + 1), n).trace();
   }
-  return sum * period();
+  return sum * orbit().duration(interval);
+}
+
+const double* Collocation::features_at(Index interval, Index node) const {
+  return features_.data() +
+         features_.rows() * ((interval * Scheme::stages + node + features_.cols() - 1) % features_.cols());
+}
+
+double Collocation::feature_change(Index interval) const {
+  const auto& features = reduced.field.equations().features();
+  const auto change = [&](Index from, Index to) {
+    return bifold::feature_change(features, features_at(interval, from), features_at(interval, to));
+  };
+  return features.empty() ? 0 : change(0, 2) + change(2, 3) + change(3, Scheme::stages);
+}
+
+bool Collocation::has_kink(Index interval) const {
+  return crosses_kink(reduced.field.equations().features(), features_at(interval, 0),
+                      features_at(interval, Scheme::stages));
 }
 
 bool Collocation::factor(const Vector& normal, const Vector& /*scale*/) {

@@ -43,8 +43,11 @@ class Collocation final : public System {
   [[nodiscard]] Matrix middle_slopes(Index interval) const;
   /// Carries a small change through an interval, in those units.
   [[nodiscard]] Matrix transfer(Index interval) const { return cycle_.links[interval].leftCols(reduced.size()); }
-  /// The integral of the trace of df/dx over the period.
-  [[nodiscard]] double divergence() const;
+  /// The integral of the trace of df/dx over an interval.
+  [[nodiscard]] double divergence(Index interval) const;
+  /// How far the smooth features of the rates change within an interval, and whether a kink lies in it.
+  [[nodiscard]] double feature_change(Index interval) const;
+  [[nodiscard]] bool has_kink(Index interval) const;
   /// The largest range of a state relative to its size.
   [[nodiscard]] double amplitude() const { return amplitude_; }
 
@@ -58,6 +61,8 @@ class Collocation final : public System {
 
  private:
   void measure();
+  /// At a node of an interval; the first is the last stage of the interval before.
+  [[nodiscard]] const double* features_at(Index interval, Index node) const;
   bool condense(Index interval);
   void set_borders(const Vector& normal);
   void solve(double constant, double gap, Vector& step);
@@ -67,7 +72,7 @@ class Collocation final : public System {
   Box box_;
   Vector y_, spreads_, units_, field_scale_, solution_;
   double amplitude_ = 0, parameter_unit_ = 1;
-  Matrix stages_, rates_, slopes_;  ///< A column, or n + 1 of them, for each stage.
+  Matrix stages_, rates_, slopes_, features_;  ///< A column, or n + 1 of them, for each stage.
   std::vector<RowMatrix> responses_;
   CyclicSolver cycle_;
 };

@@ -179,7 +179,64 @@ Crossing fold_with_doubling(Collocation& system, const Arc& arc, const Spectrum&
   return crossing;
 }
 
+/// Where a symmetric family turns, the square root of a multiplier runs from far beyond 1 to far beyond -1, which is a
+/// fold and a branch point with no change in the count. The fold is found as the turn itself.
+Crossing fold_with_branch(Collocation& system, const Arc& arc, const Spectrum& before, const Spectrum& now) {
+  Corrector corrector(system);
+  const double from = advance(arc.from), to = advance(arc.to);
+  const std::optional<TestZero> turn =
+      find_zero(corrector, arc, {0, from}, {1, to}, tolerance::singular * std::abs(to - from), advance);
+  if (!turn) return {false};
+  CycleEvent fold = sharpen(system, PointKind::cycle_fold, *turn, (to - from) / arc.length(), false, advance);
+  if (fold.row.spectrum.failed) return {false};
+  const int rank = before.unstable() - 1;
+  const auto root = [&](const Spectrum& spectrum) { return std::exp(spectrum.eigenvalues[rank].value.real() / 2); };
+  const double slope = root(before) + root(now);
+  Crossing crossing{true, {std::move(fold)}};
+  for (const double side : {-1.0, 1.0}) {
+    const double middle = turn->fraction + side / slope;
+    if (!(middle > 0 && middle < 1) || !corrector.point_at(arc, middle)) continue;
+    const auto test = [&](const CurvePoint&) { return std::expm1(level(system, rank) / 2); };
+    const Sample inner{middle, test({})}, outer{(side + 1) / 2, root(side < 0 ? before : now) - 1};
+    const auto zero =
+        find_zero(corrector, arc, side < 0 ? outer : inner, side < 0 ? inner : outer, tolerance::orbit, test);
+    if (!zero) continue;
+    CycleEvent branch =
+        sharpen(system, PointKind::cycle_branch, *zero, side * slope / arc.length(), true,
+                [&](const PathRow& row) { return row.spectrum.failed ? not_a_number : root(row.spectrum) - 1; });
+    crossing.events.insert(side < 0 ? crossing.events.begin() : crossing.events.end(), std::move(branch));
+    break;
+  }
+  return crossing;
+}
+
 }  // namespace
+
+Crossing find_collisions(Collocation& system, const Arc& arc, const Spectrum& before, const Spectrum& now) {
+  Crossing crossing;
+  Corrector corrector(system);
+  for (const double target : {1.0, -1.0}) {
+    const auto test = [&](Spectrum spectrum) {
+      if (spectrum.failed) return not_a_number;
+      std::vector<Eigenvalue>& all = spectrum.eigenvalues;
+      all.erase(std::ranges::min_element(all, {}, [](const Eigenvalue& e) { return std::abs(e.value); }));
+      double growth = 0;
+      for (const Eigenvalue& e : all) growth += std::max(e.value.real(), 0.0);
+      return characteristic(spectrum, target, growth);
+    };
+    const Sample low{0, test(before)}, high{1, test(now)};
+    if (!(low.value * high.value < 0 && std::abs(high.value - low.value) > tolerance::negligible)) continue;
+    const auto zero = find_zero(corrector, arc, low, high, tolerance::rough, [&](const CurvePoint&) {
+      return test(floquet_multipliers(system, MeshError(system)).logarithms);
+    });
+    if (!zero) return {false};
+    crossing.events.push_back(sharpen(system, target > 0 ? PointKind::cycle_branch : PointKind::period_doubling, *zero,
+                                      (high.value - low.value) / arc.length(), true,
+                                      [&](const PathRow& row) { return test(row.spectrum); }));
+  }
+  std::ranges::sort(crossing.events, {}, [&](const CycleEvent& event) { return arc.fraction_of(event.on_arc); });
+  return crossing;
+}
 
 bool is_decided(const Spectrum& logarithms) { return !logarithms.failed && logarithms.neutral() == 0; }
 
@@ -202,8 +259,19 @@ Crossing find_crossing(Collocation& system, const Arc& arc, const Spectrum& befo
     return {false};
   if (passes_one && passes_minus_one && !forced) return {false};
   Corrector corrector(system);
-  if (gain == 0)
-    return crossing_with(passes_one ? std::nullopt : branch_point(system, arc, from / (from - to), true), is_short);
+  if (gain == 0 && passes_one) return {is_short};
+  if (gain == 0) {
+    std::optional<CycleEvent> event = branch_point(system, arc, from / (from - to), true);
+    const auto is_far_out = [](const Spectrum& spectrum) {
+      return spectrum.unstable() > 0 && spectrum.eigenvalues[spectrum.unstable() - 1].value.real() > 1 &&
+             is_positive(spectrum.eigenvalues[spectrum.unstable() - 1]);
+    };
+    if (event || !is_far_out(before) || !is_far_out(now) || arc.length() > 10 * tolerance::one_crossing)
+      return crossing_with(std::move(event), is_short);
+    Crossing crossing = fold_with_branch(system, arc, before, now);
+    crossing.is_clear |= is_short;
+    return crossing;
+  }
 
   const int rank = std::min(now.unstable(), before.unstable());
   const Sample low{0, before.eigenvalues[rank].value.real()}, high{1, now.eigenvalues[rank].value.real()};
@@ -211,7 +279,8 @@ Crossing find_crossing(Collocation& system, const Arc& arc, const Spectrum& befo
   // The mesh's error may put a fold's turn just outside the step in which its multiplier passes 1.
   const bool goes_on = is_steep && !turns && std::min(std::abs(from), std::abs(to)) > 0.02 * std::abs(from - to);
   const bool is_branching = passes_one && goes_on && system.reduced.size() > 2;
-  if (is_branching) {
+  // A mesh that repeats after half a period keeps the symmetry, and then the point is as regular as any.
+  if (is_branching && !MeshError(system).repeats_after_half()) {
     std::optional<CycleEvent> event = branch_point(system, arc, low.value / (low.value - high.value), false);
     if (event || !is_short) return crossing_with(std::move(event), false);
   }

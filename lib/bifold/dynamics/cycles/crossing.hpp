@@ -26,6 +26,11 @@ struct Crossing {
 [[nodiscard]] Crossing find_crossing(Collocation& system, const Arc& arc, const Spectrum& before, const Spectrum& now,
                                      bool forced);
 
+/// Where a pair of multipliers meets at 1 or -1, in a family that exists at one value only. One multiplier is then 1
+/// throughout, and the others may keep to the unit circle.
+[[nodiscard]] Crossing find_collisions(Collocation& system, const Arc& arc, const Spectrum& before,
+                                       const Spectrum& now);
+
 /// The step that ends a little past the nearest crossing or turn for which the family is heading.
 [[nodiscard]] double step_to_crossing(const Arc& arc, const Spectrum& before, const Spectrum& now);
 

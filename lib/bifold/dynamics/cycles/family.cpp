@@ -7,6 +7,8 @@
 #include "bifold/dynamics/cycles/crossing.hpp"
 #include "bifold/dynamics/cycles/limit.hpp"
 #include "bifold/dynamics/cycles/start.hpp"
+#include "bifold/dynamics/cycles/upright.hpp"
+#include "bifold/dynamics/stability/matching.hpp"
 #include "bifold/dynamics/tracer/ending.hpp"
 #include "bifold/dynamics/tracer/tracer.hpp"
 
@@ -34,13 +36,26 @@ double step_within_mesh(Index states, const CurvePoint& point) {
   return 0.6 / fastest;
 }
 
+/// A multiplier that ends within its error of the unit circle, but moves by a good part of that in a step, is in the
+/// act of crossing. Its sign then counts, so that the point falls in this step or the next. Returns whether all are
+/// decided.
+bool decide_by_trend(const Spectrum& before, Spectrum& now) {
+  for (const Match pair : now.failed ? std::vector<Match>() : match(before, now)) {
+    Eigenvalue& e = now.eigenvalues[pair.now];
+    if (e.is_neutral() && std::abs(e.value.real() - before.eigenvalues[pair.before].value.real()) > 0.1 * e.noise)
+      e.noise = 0;
+  }
+  return is_decided(now);
+}
+
 /// The periodic orbits of one Hopf point, with Floquet multipliers for their stability.
 class CycleSolutions final : public Solutions {
  public:
-  CycleSolutions(VectorField& field, Diagram& diagram, int hopf)
+  CycleSolutions(VectorField& field, Diagram& diagram, int hopf, std::span<const Section> sections)
       : Solutions(field, {.noun = "family", .limits = cycle_limits, .are_points = false, .leaps = 6}),
         diagram_(diagram),
         hopf_(hopf),
+        sections_(sections),
         reduced_(field, diagram.points[hopf].y),
         system_(reduced_, resting_face(reduced_, diagram.points[hopf]), tolerance::orbit),
         corrector_(system_) {
@@ -48,6 +63,8 @@ class CycleSolutions final : public Solutions {
   }
 
   void follow_from_hopf(Tracer& tracer);
+  /// False if there is no orbit on that side.
+  bool follow_from_fork(Tracer& tracer, const Event& fork, double sense);
 
   System& system() override { return system_; }
   std::optional<Objection> object_to(const Arc& step, bool forced) override;
@@ -74,20 +91,27 @@ class CycleSolutions final : public Solutions {
   }
 
   Limit limit{LimitKind::none, not_a_number};
+  std::vector<Event> forks;  ///< Where other families cross this one, if it is upright.
 
  private:
   [[nodiscard]] std::optional<Ending> leaves_domain(const Vector& y);
   [[nodiscard]] std::optional<Ending> find_end(const Path& path, const CurvePoint& point);
   [[nodiscard]] std::optional<int> hopf_within_reach();
+  [[nodiscard]] double hopf_value() const { return diagram_.points[hopf_].y[field.states()]; }
+  [[nodiscard]] std::optional<CurvePoint> first_beside(const CurvePoint& fork, double sense);
+  [[nodiscard]] Crossing cross_upright(const Arc& arc, const Spectrum& before, const Spectrum& now);
+  void make_upright(PathRow& row) const;
   [[nodiscard]] Event event_of(CycleEvent crossing, const Arc& arc);
 
   Diagram& diagram_;
   int hopf_;
+  std::span<const Section> sections_;
   ReducedField reduced_;
   Collocation system_;
   Corrector corrector_;
   std::optional<MeshError> mesh_error_;  ///< Of the step's end, from object_to() to inspect().
   double amplitude_ = 0;
+  bool is_upright_ = false;
 };
 
 void CycleSolutions::follow_from_hopf(Tracer& tracer) {
@@ -101,12 +125,61 @@ void CycleSolutions::follow_from_hopf(Tracer& tracer) {
   }
   corrector_.correct(*point, Vector(point->tangent), tolerance::nearby);
   const PathRow first = row_at(*point);
+  mesh_error_.reset();
   amplitude_ = system_.amplitude();
+  is_upright_ =
+      diagram_.points[hopf_].criticality == Criticality::degenerate && is_upright(system_, first, hopf_value());
   const double p = first.y[Orbit::parameter], edge = std::clamp(p, field.spans()[0].lower, field.spans()[0].upper);
   const std::optional<Ending> outside = p != edge ? edge_ending(field, field.states(), edge) : leaves_domain(first.y);
   if (!outside) return tracer.run(first);
   tracer.mark_up_to(first);
   ends[1] = *outside;
+}
+
+std::optional<CurvePoint> CycleSolutions::first_beside(const CurvePoint& fork, double sense) {
+  const Span& span = field.spans()[0];
+  const double offset = tolerance::nearby * std::fmin(damping_unit(diagram_.points[hopf_]), span.upper - span.lower);
+  return orbit_beside(system_, fork, hopf_value() + sense * offset);
+}
+
+bool CycleSolutions::follow_from_fork(Tracer& tracer, const Event& fork, double sense) {
+  const std::optional<CurvePoint> point = first_beside(fork.place, sense);
+  const Span& span = field.spans()[0];
+  if (!point || point->y[Orbit::parameter] < span.lower || point->y[Orbit::parameter] > span.upper) return false;
+  const PathRow first = row_at(*point);
+  mesh_error_.reset();
+  amplitude_ = system_.amplitude();
+  Event start = fork;
+  start.place.tangent = first.tangent;
+  tracer.append(std::move(start));
+  tracer.path.ends[0] = {End::joined, "it starts on a family that exists at one value only"};
+  tracer.run(first);
+  return true;
+}
+
+/// Takes the drift out of the parameter, and out of the multiplier that is 1.
+void CycleSolutions::make_upright(PathRow& row) const {
+  row.y[Orbit::parameter] = hopf_value();
+  std::vector<Eigenvalue>& all = row.spectrum.eigenvalues;
+  if (!all.empty()) std::ranges::min_element(all, {}, [](const Eigenvalue& e) { return std::abs(e.value); })->value = 0;
+}
+
+Crossing CycleSolutions::cross_upright(const Arc& arc, const Spectrum& before, const Spectrum& now) {
+  Crossing crossing = find_collisions(system_, arc, before, now);
+  const std::optional<CurvePoint> fork =
+      crossing.is_clear && crossing.events.empty() ? find_fork(system_, arc, hopf_value()) : std::nullopt;
+  if (fork) {
+    PathRow row = cycle_row(system_, *fork, MeshError(system_));
+    if (first_beside(*fork, 1))
+      crossing.events.push_back(
+          {{.kind = PointKind::cycle_branch, .period = fork->y[Orbit::period]}, std::move(row), fork->y});
+  }
+  for (CycleEvent& event : crossing.events) {
+    make_upright(event.row);
+    event.point.error = diagram_.points[hopf_].error;
+    if (fork) forks.push_back(event_of(event, arc));
+  }
+  return crossing;
 }
 
 std::optional<Objection> CycleSolutions::object_to(const Arc& step, bool /*forced*/) {
@@ -138,8 +211,12 @@ std::optional<Findings> CycleSolutions::inspect(const Path& path, PathRow& from,
   const std::optional<int> hopf = shrinks ? hopf_within_reach() : std::nullopt;
   Findings findings{.ending = find_end(path, to)};
   Crossing crossing;
-  if (is_decided(from.spectrum) && is_decided(to.spectrum))
+  const bool stays_upright = is_upright_ && is_upright(system_, to, hopf_value());
+  if (stays_upright) {
+    crossing = cross_upright(arc, from.spectrum, to.spectrum);
+  } else if (is_decided(from.spectrum) && decide_by_trend(from.spectrum, to.spectrum)) {
     crossing = find_crossing(system_, arc, from.spectrum, to.spectrum, forced);
+  }
   if (!crossing.is_clear && !forced) return std::nullopt;
   for (CycleEvent& event : crossing.events) findings.events.push_back(event_of(std::move(event), arc));
 
@@ -149,6 +226,18 @@ std::optional<Findings> CycleSolutions::inspect(const Path& path, PathRow& from,
   if (shrinks)
     findings.next_step = std::min(findings.next_step, 0.6 * arc.length() * amplitude / (amplitude_ - amplitude));
   amplitude_ = amplitude;
+  is_upright_ = stays_upright;
+  if (is_upright_) {
+    const double drift =
+        std::abs(to.y[Orbit::parameter] - hopf_value()) / (field.spans()[0].upper - field.spans()[0].lower);
+    const Vector highest = Orbit(reduced_.size(), to.y).nodes.rowwise().maxCoeff();
+    const Vector peaks = reduced_.whole(highest.data(), hopf_value()).cwiseQuotient(field.sizes().greatest);
+    if (!findings.ending && (peaks(reduced_.free).maxCoeff() > 100 || (drift > tolerance::nearby && amplitude > 10))) {
+      findings.ending = {End::unbounded, text("the orbits grow without bound at {} = {:.7g}",
+                                              field.name(field.states()), hopf_value())};
+    }
+    make_upright(to);
+  }
   if (findings.ending) return findings;
   if (hopf) {
     findings.ending = {End::joined, "it ends at a Hopf point"};
@@ -236,7 +325,7 @@ std::optional<Ending> CycleSolutions::find_end(const Path& path, const CurvePoin
     return Ending{End::unbounded, text("the orbits grow without bound as {} nears {:.7g}", field.name(field.states()),
                                        system_.parameter())};
   }
-  const std::optional<Limit> found = find_limit(system_, point, path.rows, diagram_.points);
+  const std::optional<Limit> found = find_limit(system_, point, path.rows, diagram_.points, sections_);
   if (!found) return std::nullopt;
   limit = *found;
   return Ending{End::unbounded, limit.note};
@@ -280,13 +369,23 @@ void add_cycles(VectorField& field, Diagram& diagram, std::span<const Section> s
                field.describe(diagram.points[k].y)));
       continue;
     }
-    CycleSolutions solutions(field, diagram, k);
-    Tracer tracer(solutions, diagram, of_orbits, diagram.cycles.size() + 1);
-    solutions.follow_from_hopf(tracer);
-    audit(solutions, tracer.path, diagram.cycles.size() + 1, diagram.remarks);
-    const bool is_unbounded = tracer.path.ends[1].reason == End::unbounded;
-    diagram.cycles.push_back(
-        {std::move(tracer.path), is_unbounded ? solutions.limit.kind : LimitKind::none, solutions.limit.parameter});
+    const auto add_family = [&](const auto& follow) {
+      CycleSolutions solutions(field, diagram, k, of_orbits);
+      Tracer tracer(solutions, diagram, of_orbits, diagram.cycles.size() + 1);
+      if (!follow(solutions, tracer)) return std::vector<Event>();
+      audit(solutions, tracer.path, diagram.cycles.size() + 1, diagram.remarks);
+      const LimitKind limit = tracer.path.ends[1].reason == End::unbounded ? solutions.limit.kind : LimitKind::none;
+      diagram.cycles.push_back({std::move(tracer.path), diagram.points[k].y, limit, solutions.limit.parameter});
+      return std::move(solutions.forks);
+    };
+    const std::vector<Event> forks =
+        add_family([](CycleSolutions& solutions, Tracer& tracer) { return solutions.follow_from_hopf(tracer), true; });
+    for (const Event& fork : forks) {
+      for (const double sense : {-1.0, 1.0}) {
+        add_family(
+            [&](CycleSolutions& solutions, Tracer& tracer) { return solutions.follow_from_fork(tracer, fork, sense); });
+      }
+    }
   }
   sort_points(diagram, field.states());
 }

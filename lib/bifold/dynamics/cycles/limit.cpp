@@ -10,6 +10,9 @@
 namespace bifold {
 namespace {
 
+/// A period that has grown by more than this factor, with the parameter at rest, is taken to have no bound.
+constexpr double long_period = 1e3;
+
 /// Where an orbit is slowest, and the range of each of the field's states.
 std::pair<Vector, Vector> slowest_node(Collocation& system) {
   const Orbit orbit = system.orbit();
@@ -45,17 +48,27 @@ bool has_settled(std::span<const PathRow> earlier, const Vector& y, double rate,
 // Towards a homoclinic orbit the parameter converges exponentially in the period, and towards a saddle-node on the
 // cycle as its inverse square.
 std::optional<Limit> find_limit(Collocation& system, const CurvePoint& point, std::span<const PathRow> earlier,
-                                const std::vector<SpecialPoint>& points) {
+                                const std::vector<SpecialPoint>& points, std::span<const Section> sections) {
   double shortest_period = infinity;
   for (const PathRow& row : earlier) shortest_period = std::min(shortest_period, row.y[Orbit::period]);
   const double growth = system.period() / shortest_period, p = system.parameter();
   const double drift = point.tangent[Orbit::parameter] * system.period() / point.tangent[Orbit::period];
   const double relative_drift = std::abs(drift) / point.scale[Orbit::parameter];
-  if (!(point.tangent[Orbit::period] > 0.03 * system.period() && growth > 1.2 && relative_drift < tolerance::nearby))
-    return std::nullopt;
-
+  if (!(point.tangent[Orbit::period] > 0.03 * system.period() && growth > 1.2)) return std::nullopt;
   VectorField& field = system.reduced.field;
   const Index n = field.states();
+  const Limit unknown{LimitKind::unknown, p, text("the period grows without bound near {} = {:.3g}", field.name(n), p)};
+  // As a power of the parameter, the period needs a step for each part of the way, and the way has no end. It is left
+  // when the rest is too short to show on a linear axis, unless an orbit there was asked for.
+  const Span& span = field.spans()[0];
+  const auto is_ahead = [&](const Section& section) {
+    return (section.value - p) * drift > 0 && std::abs(section.value - p) < 1.9 * std::abs(drift);
+  };
+  if (growth > long_period && !span.logarithmic && std::abs(p + 2 * drift) < std::abs(p) &&
+      std::abs(p) < 4 * tolerance::nearby * (span.upper - span.lower) && std::ranges::none_of(sections, is_ahead)) {
+    return unknown;
+  }
+  if (!(relative_drift < tolerance::nearby)) return std::nullopt;
   Vector slowest, ranges;
   std::tie(slowest, ranges) = slowest_node(system);
   const auto distance_to = [&](const Vector& y) { return scaled_norm((y - slowest).head(n), ranges); };
@@ -86,9 +99,7 @@ std::optional<Limit> find_limit(Collocation& system, const CurvePoint& point, st
         return limit(LimitKind::homoclinic, leading.is_real() ? p + rest : p, ": likely a homoclinic orbit");
     }
   }
-  if (growth > 1e3)
-    return Limit{LimitKind::unknown, p, text("the period grows without bound near {} = {:.3g}", field.name(n), p)};
-  return std::nullopt;
+  return growth > long_period ? std::optional(unknown) : std::nullopt;
 }
 
 }  // namespace bifold

@@ -11,6 +11,11 @@ constexpr double mesh_tolerance = 4e-6;
 constexpr double error_constant = 2.5e-4;
 /// The e-folds of growth, and the radians of a free oscillation, that one interval may span.
 constexpr double most_growth = 2.5, most_turn = 24;
+/// Of a feature of the rates within an interval. A sigmoid has poles about that far from its middle, which the leading
+/// coefficients of a coarse mesh do not show.
+constexpr double most_feature_change = 1.5;
+/// Of the period. Across a kink the error is of second order in the width, so this keeps it near the tolerance.
+constexpr double widest_at_kink = 4e-3;
 constexpr double spare = 1.2;
 constexpr Index fewest_intervals = 8;
 
@@ -37,6 +42,8 @@ MeshError::MeshError(const Collocation& system) : mesh_(system.orbit().mesh()) {
     }
     needs_[j] = system.fineness * std::pow(error_constant / mesh_tolerance * x.cwiseQuotient(system.units()).maxCoeff(),
                                            1.0 / Scheme::nodes);
+    needs_[j] = std::max(needs_[j], std::min(system.feature_change(j) / most_feature_change, 4.0));
+    if (system.has_kink(j)) needs_[j] = std::max(needs_[j], std::min(h / widest_at_kink, 4.0));
     const std::optional<ComplexVector> rates = eigenvalues_of(h * system.period() * system.middle_slopes(j));
     stiffness[j] = lesser_stiffness[j] = infinity;
     if (!rates) continue;
@@ -67,9 +74,21 @@ bool MeshError::wants_change() const {
   return worst() > 1.1 || spare * graded_.sum() + 2 < 0.75 * static_cast<double>(graded_.size());
 }
 
+bool MeshError::repeats_after_half() const {
+  constexpr double alike = 0.02;
+  const Index half = needs_.size() / 2;
+  for (Index j = 0; j < half; ++j) {
+    const double ratio = (mesh_[j + 1] - mesh_[j]) / (mesh_[half + j + 1] - mesh_[half + j]);
+    if (std::abs(ratio - 1) > alike || std::abs(needs_[j] - needs_[half + j]) > alike) return false;
+  }
+  return needs_.size() % 2 == 0;
+}
+
 Mesh MeshError::better() const {
   const double total = graded_.sum();
-  const auto count = static_cast<Index>(std::clamp<double>(std::ceil(spare * total), fewest_intervals, most_intervals));
+  const bool repeats = repeats_after_half();
+  auto count = static_cast<Index>(std::clamp<double>(std::ceil(spare * total), fewest_intervals, most_intervals));
+  count += repeats ? count % 2 : 0;
   Mesh mesh{0};
   double passed = 0;
   for (Index k = 1, j = 0; k < count; ++k) {
@@ -78,11 +97,12 @@ Mesh MeshError::better() const {
     mesh.push_back(std::lerp(mesh_[j], mesh_[j + 1], (goal - passed) / graded_[j]));
   }
   mesh.push_back(1);
+  for (Index k = 0; repeats && k < count / 2; ++k) mesh[count / 2 + k] = 0.5 + mesh[k];
   return mesh;
 }
 
 Mesh even_mesh(double fineness) {
-  const auto count = std::lround(fineness * fewest_intervals);
+  const auto count = 2 * std::lround(fineness * fewest_intervals / 2);
   Mesh mesh(count + 1);
   for (Index j = 0; j <= count; ++j) mesh[j] = static_cast<double>(j) / static_cast<double>(count);
   return mesh;

@@ -15,8 +15,11 @@ class MeshError {
   [[nodiscard]] double worst() const { return needs_.maxCoeff(); }
   /// Whether another mesh would be more accurate where it must be, or much smaller.
   [[nodiscard]] bool wants_change() const;
-  /// One that spreads the error evenly, with as many intervals as the tolerance takes.
+  /// One that spreads the error evenly, with as many intervals as the tolerance takes. An orbit whose second half
+  /// mirrors its first keeps a mesh that does, or the error would open each pitchfork and lead off the family.
   [[nodiscard]] Mesh better() const;
+
+  [[nodiscard]] bool repeats_after_half() const;
 
   /// For each interval, its duration times the largest eigenvalue of df/dx in modulus.
   Vector stiffness;

@@ -48,35 +48,57 @@ class Transversal {
   Vector mirror_, flow_, work_;
 };
 
-/// Solves the variational equation over each of so many equal parts of an interval. `flow` is that at its end.
-bool add_in_parts(Collocation& system, Index interval, Index parts, const Vector& flow, Transversal& transversal) {
+/// The fraction of an interval at which a kink of the rates lies.
+double kink_in(Collocation& system, Index interval) {
+  VectorField& field = system.reduced.field;
+  const auto features_at = [&](double fraction) {
+    Vector x;
+    system.orbit().combine(interval, Scheme::radau().at(fraction), x);
+    field.linearise(system.reduced.whole(x.data(), system.parameter()));
+    return field.features();
+  };
+  const Vector first = features_at(0);
+  double low = 0, high = 1;
+  for (int halving = 0; halving < 26; ++halving) {
+    const double middle = (low + high) / 2;
+    (crosses_kink(field.equations().features(), first.data(), features_at(middle).data()) ? high : low) = middle;
+  }
+  return low;
+}
+
+/// Solves the variational equation between the cuts of an interval, and returns the integral of the trace; NaN if that
+/// fails. `flow` is the direction at its end.
+double add_in_parts(Collocation& system, Index interval, const std::vector<double>& cuts, const Vector& flow,
+                    Transversal& transversal) {
   const Scheme& scheme = Scheme::radau();
   const Orbit orbit = system.orbit();
-  const Index n = system.reduced.size();
-  const double share = 1 / static_cast<double>(parts), duration = share * orbit.duration(interval);
+  const Index n = system.reduced.size(), parts = std::ssize(cuts) - 1;
   Matrix states(n, parts * Scheme::stages), rates, slopes;
   Vector x;
   for (Index part = 0; part < parts; ++part) {
     for (Index g = 0; g < Scheme::stages; ++g) {
-      orbit.combine(interval, scheme.at(share * (static_cast<double>(part) + scheme.places[g + 1])), x);
+      orbit.combine(interval, scheme.at(std::lerp(cuts[part], cuts[part + 1], scheme.places[g + 1])), x);
       states.col(part * Scheme::stages + g) = x;
     }
   }
-  if (!system.reduced.evaluate(states, system.parameter(), rates, slopes)) return false;
+  if (!system.reduced.evaluate(states, system.parameter(), rates, slopes)) return not_a_number;
   const Vector& unit = system.units();
   RowMatrix rows, step;
+  double divergence = 0;
   for (Index part = 0; part < parts; ++part) {
+    const double duration = (cuts[part + 1] - cuts[part]) * orbit.duration(interval);
     Scheme::clear(n, n, rows);
     for (Index g = 0; g < Scheme::stages; ++g) {
       const Index first = (part * Scheme::stages + g) * (n + 1);
+      divergence += duration * scheme.quadrature[g] * slopes.middleCols(first, n).trace();
       for (Index i = 0; i < n; ++i) {
         for (Index k = 0; k < n; ++k) rows(g * n + i, g * n + k) = duration * slopes(i, first + k) * unit[k] / unit[i];
       }
     }
-    if (!scheme.respond(n, n, rows, step)) return false;
+    if (!scheme.respond(n, n, rows, step)) return not_a_number;
     transversal.add(step, part + 1 == parts ? &flow : nullptr);
   }
-  return true;
+  return divergence;
 }
 
 }  // namespace
@@ -93,20 +115,30 @@ Multipliers floquet_multipliers(Collocation& system, const MeshError& mesh_error
   Transversal transversal(flow_after(orbit.intervals - 1));
   const bool is_planar = system.reduced.size() == 2, has_canard = mesh_error.growth > harmless_growth;
   bool is_understated = false;
+  double divergence = 0;
   for (Index j = 0; j < orbit.intervals; ++j) {
     const Vector flow = flow_after(j);
     // The fastest decay need only stay the fastest, since Liouville's formula gives its multiplier.
     const double decay =
         has_canard ? mesh_error.stiffness[j] : std::max(mesh_error.lesser_stiffness[j], mesh_error.stiffness[j] / 3);
     is_understated |= mesh_error.stiffness[j] > most_decay;
-    if (decay <= most_decay || is_planar) {
+    const bool is_mild = decay <= most_decay || is_planar, has_kink = system.has_kink(j);
+    if (is_mild && !has_kink) {
+      divergence += system.divergence(j);
       transversal.add(system.transfer(j), &flow);
       continue;
     }
     const double affordable =
         std::max(most_parts, has_canard ? 10 * mesh_error.fastest_growth * orbit.width(j) / most_decay : 0);
-    const double parts = std::ceil(std::min(decay / most_decay, affordable));
-    if (!(parts < 1e5) || !add_in_parts(system, j, static_cast<Index>(parts), flow, transversal)) return result;
+    const double parts = is_mild ? 1 : std::ceil(std::min(decay / most_decay, affordable));
+    if (!(parts < 1e5)) return result;
+    std::vector<double> cuts;
+    for (int k = 0; k <= static_cast<int>(parts); ++k) cuts.push_back(k / parts);
+    // The slopes jump at a kink, which no polynomial follows.
+    if (has_kink) cuts.push_back(kink_in(system, j));
+    std::ranges::sort(cuts);
+    divergence += add_in_parts(system, j, cuts, flow, transversal);
+    if (std::isnan(divergence)) return result;
   }
   result.trivial_error = std::abs(std::expm1(transversal.log_trivial));
   const auto logarithms = log_eigenvalues_of_product(transversal.factors);
@@ -121,7 +153,7 @@ Multipliers floquet_multipliers(Collocation& system, const MeshError& mesh_error
   std::vector<Eigenvalue>& all = result.logarithms.eigenvalues;
   if (is_planar ||
       (is_understated && all.back().value.real() < std::min(all.end()[-2].value.real(), 0.0) - most_decay)) {
-    double rest = system.divergence();
+    double rest = divergence;
     for (std::size_t k = 0; k + 1 < all.size(); ++k) rest -= all[k].value.real();
     all.back().value = {rest, is_planar ? 0 : all.back().value.imag()};
     result.logarithms.sort();

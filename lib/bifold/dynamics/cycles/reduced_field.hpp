@@ -22,6 +22,9 @@ class ReducedField {
   /// parameter. False if a value is not finite.
   bool evaluate(const Matrix& states, double parameter, Matrix& rates, Matrix& slopes);
 
+  /// The features of the rates, at each column of the last evaluation.
+  [[nodiscard]] Matrix features() const { return values_.bottomRows(field.features().size()); }
+
   VectorField& field;
   std::vector<Index> free;  ///< The places of its states among the field's.
 

@@ -66,12 +66,14 @@ double small_amplitude(const ReducedField& reduced, const std::vector<SpecialPoi
   return std::clamp(std::sqrt(room / std::abs(normal_form_of(reduced, points[hopf]).bend)), tolerance::orbit, 0.01);
 }
 
+double damping_unit(const SpecialPoint& hopf) { return hopf.frequency / std::abs(coefficient(hopf, "crossing")); }
+
 // The scheme damps an oscillation a little, by the ninth power of the step, and the parameter makes up for it.
 double fineness_for(const VectorField& field, const SpecialPoint& hopf) {
   constexpr double ordinary = 30, finest = 6;
   const Span& span = field.spans()[0];
   const double unit = std::max(hopf.scale[field.states()], span.logarithmic ? 0 : 0.01 * (span.upper - span.lower));
-  const double weakness = hopf.frequency / std::abs(coefficient(hopf, "crossing") * unit);
+  const double weakness = damping_unit(hopf) / unit;
   return weakness > ordinary ? std::min(std::pow(weakness / ordinary, 1.0 / Scheme::order), finest) : 1;
 }
 

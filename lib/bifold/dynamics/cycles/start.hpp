@@ -11,6 +11,9 @@ namespace bifold {
 /// The relative amplitude up to which the normal form tells all about the orbits of a Hopf point.
 [[nodiscard]] double small_amplitude(const ReducedField& reduced, const std::vector<SpecialPoint>& points, int hopf);
 
+/// The change of the parameter that would make the Hopf point's pair grow by a factor e in a radian.
+[[nodiscard]] double damping_unit(const SpecialPoint& hopf);
+
 /// By how much meshes must be refined where the parameter has little effect on the damping.
 [[nodiscard]] double fineness_for(const VectorField& field, const SpecialPoint& hopf);
 

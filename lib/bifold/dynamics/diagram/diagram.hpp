@@ -135,8 +135,9 @@ struct Curve : Path {
   Index multiplicity = 1;
 };
 
-/// Periodic orbits, from a Hopf point on.
+/// Periodic orbits, from a Hopf point on, or from where they cross a family that exists at one value only.
 struct CycleFamily : Path {
+  Vector rest;  ///< The Hopf point, which decides the coordinates of the orbits.
   LimitKind limit = LimitKind::none;
   double limit_parameter = not_a_number;
 };

@@ -26,10 +26,13 @@ class Continua {
     std::vector<Vector> members;
   };
 
+  // A state whose scale is 0 is held.
   [[nodiscard]] Matrix scaled_jacobian(const Vector& scale, Vector& rows);
-  [[nodiscard]] Matrix tangents(const Vector& y, Vector& scale);
+  [[nodiscard]] Matrix tangents(const Vector& y, const Vector& scale);
+  [[nodiscard]] Vector scale_at(const Vector& y, bool holds_zeros);
   bool project(Vector& y, const Vector& scale);
-  [[nodiscard]] std::optional<Continuum> continuum_through(const Vector& y);
+  [[nodiscard]] std::optional<Continuum> continuum_through(const Vector& y, bool holds_zeros);
+  [[nodiscard]] bool is_familiar(const Vector& y) const;
   [[nodiscard]] bool has_levelled_off(const Vector& y, const Vector& member);
   [[nodiscard]] bool persists(const Vector& member);
   [[nodiscard]] bool can_walk(Vector from, const Vector& to);

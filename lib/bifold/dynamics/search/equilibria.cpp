@@ -31,7 +31,10 @@ class Collector {
     if (is_known({y, {}, 0.1 * tolerance::found})) return false;
     std::optional<Equilibrium> equilibrium = polish(field_, y);
     if (!equilibrium || is_known(*equilibrium)) return false;
-    if (continua_.absorb(equilibrium->y) != Continua::Kind::isolated) return false;
+    if (const Continua::Kind kind = continua_.absorb(equilibrium->y); kind != Continua::Kind::isolated) {
+      members += kind == Continua::Kind::continuum ? 1 : 0;
+      return false;
+    }
     if (equilibrium->error > tolerance::level) return false;
 
     Vector scale = equilibrium->y.cwiseAbs().cwiseMax(field_.floor());
@@ -44,6 +47,8 @@ class Collector {
   }
 
   [[nodiscard]] const std::vector<Vector>& roots() const { return roots_; }
+
+  int members = 0;  ///< Of continua, each of which costs as much as many starts.
 
   Equilibria finish() {
     // Equal within rounding counts as equal, so that the order of symmetric equilibria does not hang on the last bit.
@@ -144,8 +149,8 @@ Equilibria EquilibriumSearch::find(const Vector& at, std::span<const Vector> kno
   const double cost = std::max(
       field.pattern().sparse ? static_cast<double>(field.pattern().entries()) : std::pow(field.states(), 2), 64.0);
   const auto is_worn_out = [&] { return attempts * cost > effort * most_work && attempts > 8; };
-  for (std::size_t homotoped = 0;
-       attempts - last_find < patience() && !is_worn_out() && roots.size() < most_equilibria && !must_stop();) {
+  for (std::size_t homotoped = 0; attempts + 2 * collector.members - last_find < patience() && !is_worn_out() &&
+                                  roots.size() < most_equilibria && !must_stop();) {
     attempt();
     for (; homotoped < std::min(roots.size(), starts.most_homotopies()); ++homotoped) {
       for (Index homotopy = 0; homotopy < std::min<Index>(field.states(), 3) && homotopy < 30 * starts.affordable();

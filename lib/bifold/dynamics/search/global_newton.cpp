@@ -99,6 +99,7 @@ bool GlobalNewton::converge(Vector& y, const Strategy& strategy) {
   double previous = infinity, least = infinity;
   int collisions = 0, stagnant = 0;
   for (int iteration = 0; iteration < most_iterations && collisions < most_collisions; ++iteration) {
+    if (y.cwiseAbs().cwiseQuotient(field_.sizes().greatest).head(n).maxCoeff() > tolerance::lost) return false;
     if (!field_.linearise(y)) return field_.residuals().isZero(0);
     scale_ = y.cwiseAbs().cwiseMax(field_.floor());
     if (!factor(strategy)) return false;
@@ -140,7 +141,6 @@ bool GlobalNewton::converge(Vector& y, const Strategy& strategy) {
       break;
     }
     y.swap(trial_);
-    if (y.cwiseAbs().cwiseQuotient(field_.sizes().greatest).head(n).maxCoeff() > 1e13) return false;
   }
   return false;
 }

@@ -81,7 +81,11 @@ std::optional<Vector> Multistart::attempt(const Vector& at, std::span<const Vect
     // A state on the way to 0 gets no nearer than its steps take it, so the other method has its say even then.
     if (!balance_->approach(y, parameter_moves) && random_.below(4) > 0) return std::nullopt;
   }
-  if (!strategy.cautious && !parameter_moves && random_.below(3) > 0) strategy.deflated = known;
+  if (!strategy.cautious && !parameter_moves && random_.below(3) > 0) {
+    constexpr std::size_t most_deflated = 32;
+    const std::size_t count = std::min(known.size(), most_deflated);
+    strategy.deflated = known.subspan(count < known.size() ? random_.below(known.size() - count + 1) : 0, count);
+  }
   if (!newton_.converge(y, strategy) || !field_.contains(y, tolerance::rough)) return std::nullopt;
   return y;
 }

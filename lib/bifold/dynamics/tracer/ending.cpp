@@ -49,7 +49,7 @@ std::optional<Ending> has_escaped(VectorField& field, const CurvePoint& point) {
                              field.linearise(point.y) && field.hides_terms();
   const bool nears_underflow = point.scale[p] < least_unit;
   // Once the parameter has half its digits left to go, rounding soon decides every sign.
-  const bool is_at_limit = std::abs(point.tangent[p]) < tolerance::rough * point.scale[p];
+  const bool is_at_limit = std::abs(point.tangent[p]) < std::fmax(tolerance::rough, 10 * point.error) * point.scale[p];
   return escape(field, point, has_no_digits || nears_underflow ? 0 : (is_at_limit ? 1e5 : 1e9), tolerance::singular);
 }
 

@@ -319,9 +319,13 @@ bool passes_through(Corrector& corrector, std::span<const PathRow> rows, const V
 
 int place_among(const std::vector<SpecialPoint>& points, const SpecialPoint& point) {
   const auto differ = [](double a, double b) { return std::abs(a - b) > like_times * a; };
+  // A turn that could only be bracketed may be that of a branch at a point where others cross it.
+  const auto may_branch = [](const SpecialPoint& one) {
+    return one.kind == PointKind::branch || (one.kind == PointKind::fold && one.type == PointType::degenerate);
+  };
   const auto is_same = [&](const SpecialPoint& other) {
-    return other.kind == point.kind && !differ(other.frequency, point.frequency) &&
-           !differ(other.period, point.period) &&
+    return (other.kind == point.kind || (may_branch(other) && may_branch(point))) &&
+           !differ(other.frequency, point.frequency) && !differ(other.period, point.period) &&
            same_point(other.y, point.y, point.scale, placement_error(point) + placement_error(other));
   };
   return static_cast<int>(std::ranges::find_if(points, is_same) - points.begin());

@@ -21,7 +21,7 @@ class Reader {
         values_(states_.size() + quantities_.size()) {
     motions_.reserve(diagram.cycles.size());
     for (const CycleFamily& family : diagram.cycles) {
-      ReducedField& reduced = motions_.emplace_back(field, diagram.points[family.rows[0].special].y);
+      ReducedField& reduced = motions_.emplace_back(field, family.rest);
       for (const PathRow& row : family.rows) motion_of_[&row] = &reduced;
     }
   }
