@@ -162,8 +162,9 @@ bool BranchSet::audit_at(EquilibriumSearch& search, double value, double effort)
 // between special points that a search by even values never parts.
 void BranchSet::audit(EquilibriumSearch& search) {
   const Index p = field_.states();
-  search.intervals().search_between(diagram_.branches, [&](Vector y) {
-    if (search.starts.slide_to_branch(y) && explore(y)) switch_branches();
+  search.intervals().search_between(diagram_.branches, [&](const Vector& start) {
+    if (Vector y = start; search.starts.converge(y) && explore(y)) switch_branches();
+    if (Vector y = start; search.starts.slide_to_branch(y) && explore(y)) switch_branches();
   });
   std::vector<double> done = members(std::vector(sections_.begin(), sections_.end()), &Section::value);
   done.resize(std::min<std::size_t>(done.size(), 3));

@@ -37,15 +37,13 @@ double step_within_mesh(Index states, const CurvePoint& point) {
 }
 
 /// A multiplier that ends within its error of the unit circle, but moves by a good part of that in a step, is in the
-/// act of crossing. Its sign then counts, so that the point falls in this step or the next. Returns whether all are
-/// decided.
-bool decide_by_trend(const Spectrum& before, Spectrum& now) {
+/// act of crossing. Its sign then counts, so that the point falls in this step or the next.
+void decide_by_trend(const Spectrum& before, Spectrum& now) {
   for (const Match pair : now.failed ? std::vector<Match>() : match(before, now)) {
     Eigenvalue& e = now.eigenvalues[pair.now];
-    if (e.is_neutral() && std::abs(e.value.real() - before.eigenvalues[pair.before].value.real()) > 0.1 * e.noise)
+    if (e.is_neutral() && std::abs(e.value.real() - before.eigenvalues[pair.before].value.real()) > 0.03 * e.noise)
       e.noise = 0;
   }
-  return is_decided(now);
 }
 
 /// The periodic orbits of one Hopf point, with Floquet multipliers for their stability.
@@ -110,6 +108,7 @@ class CycleSolutions final : public Solutions {
   Collocation system_;
   Corrector corrector_;
   std::optional<MeshError> mesh_error_;  ///< Of the step's end, from object_to() to inspect().
+  Spectrum last_{.failed = true};        ///< Of the last step's end.
   double amplitude_ = 0;
   bool is_upright_ = false;
 };
@@ -199,6 +198,7 @@ PathRow CycleSolutions::row_at(const CurvePoint& point) {
     row = cycle_row(system_, again, *mesh_error_);
     row.y[Orbit::parameter] = point.y[Orbit::parameter];
   }
+  if (!is_upright_ && is_decided(last_)) decide_by_trend(last_, row.spectrum);
   return row;
 }
 
@@ -214,7 +214,7 @@ std::optional<Findings> CycleSolutions::inspect(const Path& path, PathRow& from,
   const bool stays_upright = is_upright_ && is_upright(system_, to, hopf_value());
   if (stays_upright) {
     crossing = cross_upright(arc, from.spectrum, to.spectrum);
-  } else if (is_decided(from.spectrum) && decide_by_trend(from.spectrum, to.spectrum)) {
+  } else if (is_decided(from.spectrum) && is_decided(to.spectrum)) {
     crossing = find_crossing(system_, arc, from.spectrum, to.spectrum, forced);
   }
   if (!crossing.is_clear && !forced) return std::nullopt;
@@ -227,6 +227,7 @@ std::optional<Findings> CycleSolutions::inspect(const Path& path, PathRow& from,
     findings.next_step = std::min(findings.next_step, 0.6 * arc.length() * amplitude / (amplitude_ - amplitude));
   amplitude_ = amplitude;
   is_upright_ = stays_upright;
+  last_ = to.spectrum;
   if (is_upright_) {
     const double drift =
         std::abs(to.y[Orbit::parameter] - hopf_value()) / (field.spans()[0].upper - field.spans()[0].lower);

@@ -147,6 +147,20 @@ bool Continua::persists(const Vector& member) {
   });
 }
 
+/// At a corner of the domain few mixtures of the null directions lead inside, but an edge of the corner may.
+std::optional<Continuum> Continua::continuum_from_corner(const Vector& y) {
+  const Vector scale = scale_at(y, false), on_face = scale_at(y, true);
+  const Matrix free = tangents(y, scale);
+  for (Index j = 0; j < free.rows() && free.cols() > 0; ++j) {
+    if (y[j] != 0 || !(free.row(j).norm() > tolerance::singular)) continue;
+    Vector moved = y;
+    moved[j] = member_offsets[0] * scale[j];
+    if (!project(moved, on_face) || moved[j] == 0) continue;
+    if (std::optional<Continuum> family = continuum_through(moved, true)) return family;
+  }
+  return std::nullopt;
+}
+
 bool Continua::is_familiar(const Vector& y) const {
   return std::ranges::any_of(pieces_, [&](const Piece& piece) {
     Vector member = piece.family.member;
@@ -163,6 +177,7 @@ Continua::Kind Continua::absorb(const Vector& y) {
   std::optional<Continuum> family = continuum_through(y, false);
   if (!family && (y.head(field_.states()).array().abs() < field_.floor().head(field_.states()).array()).any())
     family = continuum_through(y, true);
+  if (!family) family = continuum_from_corner(y);
   if (!family) return Kind::isolated;
   if (has_levelled_off(y, family->member)) return Kind::mirage;
   if (in_diagram_ && !persists(family->member)) return Kind::passing;

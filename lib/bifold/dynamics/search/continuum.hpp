@@ -32,6 +32,7 @@ class Continua {
   [[nodiscard]] Vector scale_at(const Vector& y, bool holds_zeros);
   bool project(Vector& y, const Vector& scale);
   [[nodiscard]] std::optional<Continuum> continuum_through(const Vector& y, bool holds_zeros);
+  [[nodiscard]] std::optional<Continuum> continuum_from_corner(const Vector& y);
   [[nodiscard]] bool is_familiar(const Vector& y) const;
   [[nodiscard]] bool has_levelled_off(const Vector& y, const Vector& member);
   [[nodiscard]] bool persists(const Vector& member);

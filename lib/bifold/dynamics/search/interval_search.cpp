@@ -1,5 +1,6 @@
 #include "bifold/dynamics/search/interval_search.hpp"
 
+#include <bit>
 #include <deque>
 
 #include "bifold/core/support/progress.hpp"
@@ -15,7 +16,7 @@ constexpr std::size_t most_interval_nodes = 1500;
 /// Of the budget of a proof: a few milliseconds.
 constexpr double share_of_proof = 0.004;
 /// Of a search over the range: the arithmetic operations, the boxes, and the starts that it offers.
-constexpr std::size_t most_operations = 300'000, most_boxes = 1500, most_offers = 120;
+constexpr std::size_t most_operations = 200'000, most_boxes = 1000, most_offers = 60;
 
 /// Whether a box meets the bounding box of some step of the branches.
 bool meets(const Intervals& box, const std::vector<Branch>& branches) {
@@ -85,7 +86,24 @@ IntervalSearch::Finds IntervalSearch::search(const Vector& at, std::span<const V
 
 void IntervalSearch::search_between(const std::vector<Branch>& branches,
                                     const std::function<void(const Vector&)>& offer) {
+  constexpr std::size_t most_parts = 3;
   if (!model_) return;
+  // For each state, the unknowns that bear on it, as bits. Those make a model by themselves, with far fewer boxes.
+  const Index n = field_.states();
+  std::vector<std::uint32_t> parts(n + 1);
+  for (Index i = 0; i <= n; ++i) parts[i] = 1U << i;
+  for (Index round = 0; round < n; ++round)
+    field_.jacobian().for_each(n + 1, [&](Index i, Index j, Index) { parts[i] |= parts[j]; });
+  parts.back() = (2U << n) - 1;
+  std::erase_if(parts, [&](std::uint32_t part) { return (part >> n) == 0; });
+  std::ranges::sort(parts, {}, [](std::uint32_t part) { return std::pair(std::popcount(part), part); });
+  parts.erase(std::ranges::unique(parts).begin(), parts.end());
+  if (parts.size() > most_parts) parts.erase(parts.begin() + most_parts - 1, parts.end() - 1);
+  for (const std::uint32_t part : parts) prune_between(part, branches, offer);
+}
+
+void IntervalSearch::prune_between(std::uint32_t sides, const std::vector<Branch>& branches,
+                                   const std::function<void(const Vector&)>& offer) {
   const Index n = field_.states();
   const Box bounds = field_.box(field_.start());
   // Sides are measured and cut linearly up to the typical size, and by their logarithms beyond.
@@ -108,7 +126,7 @@ void IntervalSearch::search_between(const std::vector<Branch>& branches,
     for (Index i = 0; i <= n; ++i) {
       const double lower = std::asinh(box[i].lower / units[i]), upper = std::asinh(box[i].upper / units[i]);
       middle[i] = std::clamp(units[i] * std::sinh(std::lerp(lower, upper, near_middle)), box[i].lower, box[i].upper);
-      extents[i] = (upper - lower) * (i < n ? 1 : 4);
+      extents[i] = (sides >> i & 1U) * (upper - lower) * (i < n ? 1 : 4);
     }
     Index side = 0;
     const double extent = extents.maxCoeff(&side);

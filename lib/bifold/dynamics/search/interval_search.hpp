@@ -30,6 +30,9 @@ class IntervalSearch {
   void search_between(const std::vector<Branch>& branches, const std::function<void(const Vector&)>& offer);
 
  private:
+  void prune_between(std::uint32_t sides, const std::vector<Branch>& branches,
+                     const std::function<void(const Vector&)>& offer);
+
   VectorField& field_;
   std::shared_ptr<const RigorousModel> model_;  ///< Null if it is too large to be worth trying.
 };
