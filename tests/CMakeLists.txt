@@ -56,6 +56,7 @@ add_test(NAME h5py COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/cli/h5py_test.p
 add_test(NAME layout COMMAND ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/layout_test.py)
 add_test(NAME interrupts COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/cli/interrupt_test.py $<TARGET_FILE:bifold>)
 add_test(NAME sweep_program COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/workflows/sweep/program_test.py $<TARGET_FILE:bifold>)
+add_test(NAME trial COMMAND ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/trial/trial.py $<TARGET_FILE:bifold> 180)
 add_test(NAME hostile COMMAND ${CMAKE_COMMAND} -E env BIFOLD_PROGRAM=$<TARGET_FILE:bifold>
                               ${python} -B -m unittest discover -s ${CMAKE_CURRENT_SOURCE_DIR}/hostile)
 

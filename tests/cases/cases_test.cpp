@@ -128,7 +128,7 @@ std::string misses(const std::string& command, const json& run) {
 }
 
 /// Each has a test case below.
-const std::set<std::string> stages{"core", "epidemic", "codim2", "sparse", "cycles", "proof"};
+const std::set<std::string> stages{"core", "epidemic", "codim2", "sparse", "cycles", "proof", "wild"};
 
 void check_stage(const std::string& stage) {
   int runs = 0;
@@ -180,3 +180,5 @@ TEST_CASE("large models agree with the reference cases", "[sparse]") { check_sta
 TEST_CASE("periodic orbits agree with the reference cases", "[cycles]") { check_stage("cycles"); }
 
 TEST_CASE("proofs agree with the reference cases", "[proof]") { check_stage("proof"); }
+
+TEST_CASE("hard models of many kinds agree with the reference cases", "[wild]") { check_stage("wild"); }

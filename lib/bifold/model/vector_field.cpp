@@ -171,7 +171,7 @@ bool VectorField::extend_linearly() {
   if (!is_trace.any()) return false;
   Vector at_zero = y;
   at_zero.head(n) = is_trace.select(0.0, y.head(n));
-  if (!linearise(at_zero)) return false;
+  if (!linearise(at_zero) || jacobian_.values.cwiseAbs().maxCoeff() > steep) return false;
   residuals_ += jacobian_.times(Vector(y - at_zero));
   point_ = y;
   return true;
@@ -192,6 +192,8 @@ bool VectorField::take_infinite_slopes() {
     if (here.allFinite()) continue;
     const double largest = there.abs().maxCoeff();
     const double factor = largest > 0 && (here.isInf().any() || largest > unbounded) ? infinite_slope / largest : 1;
+    // So steep a slope would let Newton's method rest on the edge, whatever the rate there.
+    if (factor != 1 && j < states() && std::abs(residuals_[j]) > 16 * epsilon * magnitudes_[j]) return false;
     jacobian_.values(column) = here.isFinite().select(here, factor * there);
     jacobian_.magnitudes(column) = here.isFinite().select(jacobian_.magnitudes(column).array(), factor * there.abs());
   }

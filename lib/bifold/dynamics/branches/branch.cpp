@@ -51,7 +51,8 @@ class EquilibriumSolutions final : public Solutions {
     PathRow row{point};
     row.error = std::fmax(row.error, system_.rounding_error(row.scale));
     stability_.spectrum(row.spectrum, 0);
-    if (row.spectrum.neutral() > 0 || row.error > tolerance::no_share) stability_.measure_noise(row.spectrum);
+    if (row.spectrum.neutral() > 0 || row.error > tolerance::no_share)
+      stability_.measure_noise(row.spectrum, 10 * row.error + epsilon);
     return row;
   }
 
@@ -61,7 +62,8 @@ class EquilibriumSolutions final : public Solutions {
   }
 
   void measure_noise(PathRow& row) {
-    if (row.spectrum.is_whole && field.linearise(row.y)) stability_.measure_noise(row.spectrum);
+    if (row.spectrum.is_whole && field.linearise(row.y))
+      stability_.measure_noise(row.spectrum, 10 * row.error + epsilon);
   }
 
   std::optional<Findings> inspect(const Path& /*path*/, PathRow& from, PathRow& to, bool forced) override {

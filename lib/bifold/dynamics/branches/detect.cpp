@@ -30,7 +30,7 @@ double advance(const CurvePoint& point) {
 
 /// Where F_x is singular, dp/ds may be rounding.
 bool has_heading(const PathRow& row) {
-  return !row.spectrum.is_singular() || std::abs(advance(row)) > tolerance::singular;
+  return !row.spectrum.is_singular() || std::abs(advance(row)) > 1000 * std::fmax(row.error, tolerance::rounding);
 }
 
 /// The unstable exponents at a special point, leaving out so many that make it one.
@@ -121,6 +121,26 @@ double Detector::accept(const PathRow& from, const PathRow& to) {
   return trend_.step;
 }
 
+/// Whether the exponents went about where they were heading. One that was to cross and has turned away, or that has
+/// strayed by much of its distance from one across the axis, may have changed places with that on the way.
+bool Detector::was_foreseen(const PathRow& from, const PathRow& to, std::span<const Match> matches) const {
+  const std::vector<Eigenvalue>&before = from.spectrum.eigenvalues, &now = to.spectrum.eigenvalues;
+  const double length = Arc(from, to).length();
+  if (length < 3 * tolerance::nearby || trend_.velocities.size() != before.size() || !to.spectrum.is_whole) return true;
+  for (const Match pair : matches) {
+    const Eigenvalue &a = before[pair.before], &b = now[pair.now];
+    if (a.is_neutral() || b.is_neutral() || a.is_unstable() != b.is_unstable()) continue;
+    const Complex expected = a.value + length * trend_.velocities[pair.before];
+    if (expected.real() * a.value.real() < 0 && std::abs(b.value.real()) > std::abs(a.value.real())) return false;
+    const auto is_rival = [&](const Eigenvalue& other) {
+      return !other.is_neutral() && other.is_unstable() != b.is_unstable() && !other.is_real() &&
+             std::abs(other.value - b.value) < 3 * std::abs(b.value - expected);
+    };
+    if (!b.is_real() && std::ranges::any_of(now, is_rival)) return false;
+  }
+  return true;
+}
+
 Detector::Changes Detector::changes_in(const PathRow& from, const PathRow& to) const {
   const Spectrum &before = from.spectrum, &now = to.spectrum;
   const double length = Arc(from, to).length();
@@ -154,7 +174,7 @@ std::optional<std::vector<SpecialPoint>> Detector::detect(const PathRow& from, c
   const bool is_crowded =
       changes.is_mixed ||
       (oscillates && (changes.has_real_event() || std::ssize(changes.oscillations) != std::abs(changes.pairs)));
-  if (is_crowded && !forced) return std::nullopt;
+  if ((is_crowded || !was_foreseen(from, to, changes.matches)) && !forced) return std::nullopt;
   // An exponent that jumps across, as at a pole of the rates, makes no bifurcation.
   const bool may_bracket = forced && trend_.step < tolerance::negligible;
   std::vector<SpecialPoint> points;
@@ -165,6 +185,8 @@ std::optional<std::vector<SpecialPoint>> Detector::detect(const PathRow& from, c
     if (point && point->kind == PointKind::branch && !point->is_simple_crossing() && !forced &&
         !is_alone(*point, from, to))
       return std::nullopt;
+    // A turn that no exponent confirms, and that cannot be located, is rounding.
+    if (!point && changes.reals == 0 && changes.real_crossings == 0 && !changes.crosses) return std::nullopt;
     const PointKind kind = changes.turns && !changes.crosses ? PointKind::fold : PointKind::branch;
     points.push_back(point ? std::move(*point) : bracketed(kind, arc, changes.fraction));
   }

@@ -31,6 +31,7 @@ class Detector {
 
   [[nodiscard]] std::vector<Match> follow_exponents(const Spectrum& before, const Spectrum& now, double length) const;
   [[nodiscard]] Parabola parabola(Match pair, double before, double now, double length) const;
+  [[nodiscard]] bool was_foreseen(const PathRow& from, const PathRow& to, std::span<const Match> matches) const;
   [[nodiscard]] Changes changes_in(const PathRow& from, const PathRow& to) const;
   std::optional<SpecialPoint> real_crossing(const Arc& arc, const Changes& changes);
   std::optional<SpecialPoint> branch_point(const Arc& arc, const Changes& changes);

@@ -99,7 +99,8 @@ void add_spectrum(Stability& stability, Equilibrium& equilibrium, bool is_for_sh
   if (!equilibrium.spectrum.failed) {
     is_for_show ? stability.whole_spectrum(equilibrium.spectrum, 4 * equilibrium.error)
                 : stability.spectrum(equilibrium.spectrum, 4 * equilibrium.error);
-    if (is_for_show) stability.measure_noise(equilibrium.spectrum);
+    // At a singular point the error is no longer linear in the rounding, but goes as a root of it.
+    if (is_for_show) stability.measure_noise(equilibrium.spectrum, tolerance::negligible);
   }
 }
 

@@ -24,7 +24,7 @@ void FlowStability::whole_spectrum(Spectrum& spectrum, double error) {
 // An eigenvalue's error is its condition number times the Jacobian's, and that comes from rounding both in the entries
 // and in the point. A few random perturbations of that size measure the product (Kenney and Laub, 1994): it is small
 // for the slow modes beside fast reactions, and large for a matrix that is far from normal.
-void FlowStability::measure_noise(Spectrum& spectrum) {
+void FlowStability::measure_noise(Spectrum& spectrum, double reach) {
   // Each perturbation is `roundings` times one rounding, and its effect counts `margin` times.
   constexpr double roundings = 4, margin = 3;
   if (spectrum.failed || !spectrum.is_whole) return;
@@ -41,8 +41,8 @@ void FlowStability::measure_noise(Spectrum& spectrum) {
     Vector shift = roundings * field.rounding(random) - field.residuals();
     solver.solve(shift);
     shift = (y.head(n).array() == 0).select(0.0, shift);
-    // At a singular point the shift is no longer linear in the rounding, but goes as its root.
-    if (shift.allFinite()) probe.head(n) += shift / std::max(1.0, scaled_norm(shift, scale) / tolerance::negligible);
+
+    if (shift.allFinite()) probe.head(n) += shift / std::max(1.0, scaled_norm(shift, scale) / reach);
   }
   Vector moves = Vector::Zero(std::ssize(spectrum.eigenvalues));
   Spectrum other;

@@ -16,7 +16,7 @@ class FlowStability final : public Stability {
 
   void spectrum(Spectrum& spectrum, double error) override;
   void whole_spectrum(Spectrum& spectrum, double error) override;
-  void measure_noise(Spectrum& spectrum) override;
+  void measure_noise(Spectrum& spectrum, double reach) override;
   [[nodiscard]] PointKind kind_of_crossing(Complex /*exponent*/) const override { return PointKind::hopf; }
   [[nodiscard]] std::optional<SpecialPoint> locate_crossing(EquilibriumSystem& system, const Arc& arc, Complex from,
                                                             Complex to) override;

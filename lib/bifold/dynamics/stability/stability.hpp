@@ -23,7 +23,8 @@ class Stability {
   /// The same with every exponent, if that is affordable for a few points.
   virtual void whole_spectrum(Spectrum& spectrum, double error) { this->spectrum(spectrum, error); }
   /// At a regular zero of the field, replaces the quick allowances for rounding by what rounding really does there.
-  virtual void measure_noise(Spectrum& /*spectrum*/) {}
+  /// The point is known to be within `reach` of the true one.
+  virtual void measure_noise(Spectrum& /*spectrum*/, double /*reach*/) {}
   [[nodiscard]] virtual PointKind kind_of_crossing(Complex exponent) const = 0;
   /// The point at which an exponent that is not real crosses, from its values at the ends of an arc; nothing unless it
   /// is found within that. As it stands, this brackets the zero of the real part.
