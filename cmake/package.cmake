@@ -14,7 +14,8 @@ configure_package_config_file(cmake/bifold-config.cmake.in package/bifold-config
                               INSTALL_DESTINATION lib/cmake/bifold NO_SET_AND_CHECK_MACRO)
 write_basic_package_version_file(package/bifold-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(DIRECTORY ${PROJECT_BINARY_DIR}/package/ DESTINATION lib/cmake/bifold COMPONENT library)
-install(FILES README.md DESTINATION share/doc/bifold)
+install(FILES README.md cmake/third-party.md DESTINATION share/doc/bifold)
+install(FILES cmake/third-party.md DESTINATION share/doc/libbifold-dev COMPONENT library)
 install(DIRECTORY docs DESTINATION share/doc/bifold)
 
 set(CPACK_GENERATOR DEB)

@@ -13,7 +13,6 @@ using bifold::Result;
 using bifold::Stability;
 using bifold::Traced;
 using bifold::testing::ScratchFolder;
-using Catch::Contains;
 
 auto near(double value, double margin = 1e-10) { return Catch::Matchers::WithinAbs(value, margin); }
 
@@ -112,23 +111,24 @@ TEST_CASE("A lambda may have thousands of states and a sum over them all") {
 }
 
 TEST_CASE("Mistakes in a lambda are refused") {
-  CHECK_THROWS_WITH(scalar([](auto&, auto&, auto&) {}), Contains("does not set the rate of 'x'"));
-  CHECK_THROWS_WITH(scalar([](auto& x, auto&, auto dx) { dx[0] = x[0]; }), Contains("by reference"));
-  CHECK_THROWS_WITH(scalar([](auto&, auto& p, auto& dx) { dx = p; }), Contains("as a whole"));
-  CHECK_THROWS_WITH(scalar([](auto& x, auto&, auto& dx) { dx[0] = x[1]; }), Contains("no state at place 1"));
-  CHECK_THROWS_WITH(scalar([](auto&, auto& p, auto& dx) { dx[0] = p["q"]; }), Contains("unknown parameter 'q'"));
-  CHECK_THROWS_WITH(scalar([](auto& x, auto&, auto& dx) { dx[0] = x[0] * NAN; }), Contains("not a number"));
+  CHECK_THROWS_WITH(scalar([](auto&, auto&, auto&) {}), ContainsSubstring("does not set the rate of 'x'"));
+  CHECK_THROWS_WITH(scalar([](auto& x, auto&, auto dx) { dx[0] = x[0]; }), ContainsSubstring("by reference"));
+  CHECK_THROWS_WITH(scalar([](auto&, auto& p, auto& dx) { dx = p; }), ContainsSubstring("as a whole"));
+  CHECK_THROWS_WITH(scalar([](auto& x, auto&, auto& dx) { dx[0] = x[1]; }), ContainsSubstring("no state at place 1"));
+  CHECK_THROWS_WITH(scalar([](auto&, auto& p, auto& dx) { dx[0] = p["q"]; }),
+                    ContainsSubstring("unknown parameter 'q'"));
+  CHECK_THROWS_WITH(scalar([](auto& x, auto&, auto& dx) { dx[0] = x[0] * NAN; }), ContainsSubstring("not a number"));
 
   Traced kept;
   (void)scalar([&](auto& x, auto&, auto& dx) { dx[0] = kept = -x[0]; });
-  CHECK_THROWS_WITH(kept + 1, Contains("outside the call"));
-  CHECK_THROWS_WITH(scalar([&](auto&, auto&, auto& dx) { dx[0] = kept; }), Contains("outside the call"));
+  CHECK_THROWS_WITH(kept + 1, ContainsSubstring("outside the call"));
+  CHECK_THROWS_WITH(scalar([&](auto&, auto&, auto& dx) { dx[0] = kept; }), ContainsSubstring("outside the call"));
 
   const auto decay = [](auto& x, auto&, auto& dx) { dx[0] = -exp(x[0]); };
-  CHECK_THROWS_WITH(Model::from_function({{"x"}}, {{"x", 1}}, decay), Contains("given twice"));
-  CHECK_THROWS_WITH(Model::from_function({{"x", 0, 1, -1}}, {}, decay), Contains("is empty"));
+  CHECK_THROWS_WITH(Model::from_function({{"x"}}, {{"x", 1}}, decay), ContainsSubstring("given twice"));
+  CHECK_THROWS_WITH(Model::from_function({{"x", 0, 1, -1}}, {}, decay), ContainsSubstring("is empty"));
   for (const char* name : {"two words", "exp", "and", ""}) {
-    CHECK_THROWS_WITH(Model::from_function({{name}}, {}, decay), Contains("cannot be a name"));
+    CHECK_THROWS_WITH(Model::from_function({{name}}, {}, decay), ContainsSubstring("cannot be a name"));
   }
 }
 
@@ -148,19 +148,19 @@ TEST_CASE("Wrong names are refused, never read as nothing") {
   CHECK_THROWS_AS(Model::from_text("x' = y"), bifold::InputError);
   CHECK_THROWS_AS(Model::from_file("absent.model"), bifold::InputError);
   const Model model = Model::from_text(cubic);
-  CHECK_THROWS_WITH(model.equilibria(Options().with("domian", "x=0:1")), Contains("did you mean 'domain'?"));
-  CHECK_THROWS_WITH(model.equilibria(Options().until(1)), Contains("not an option of equilibria"));
-  CHECK_THROWS_WITH(model.diagram(Options().with("from-init", "no")), Contains("takes no value"));
-  CHECK_THROWS_WITH(model.diagram(Options().with("vary")), Contains("needs P=LO:HI"));
+  CHECK_THROWS_WITH(model.equilibria(Options().with("domian", "x=0:1")), ContainsSubstring("did you mean 'domain'?"));
+  CHECK_THROWS_WITH(model.equilibria(Options().until(1)), ContainsSubstring("not an option of equilibria"));
+  CHECK_THROWS_WITH(model.diagram(Options().with("from-init", "no")), ContainsSubstring("takes no value"));
+  CHECK_THROWS_WITH(model.diagram(Options().with("vary")), ContainsSubstring("needs P=LO:HI"));
   const Result result = model.equilibria();
-  CHECK_THROWS_WITH(result.points(), Contains("no table 'points'"));
-  CHECK_THROWS_WITH(result.branches(), Contains("only a diagram"));
-  CHECK_THROWS_WITH(result.save("result.csv"), Contains("must end in .h5"));
+  CHECK_THROWS_WITH(result.points(), ContainsSubstring("no table 'points'"));
+  CHECK_THROWS_WITH(result.branches(), ContainsSubstring("only a diagram"));
+  CHECK_THROWS_WITH(result.save("result.csv"), ContainsSubstring("must end in .h5"));
   const bifold::Row row = result.equilibria().at(0);
-  CHECK_THROWS_WITH(row["twise"], Contains("did you mean 'twice'?"));
-  CHECK_THROWS_WITH(row["error"], Contains("number()"));
-  CHECK_THROWS_WITH(row.number("eigenvalues/real"), Contains("is an array"));
-  CHECK_THROWS_WITH(row.text("stable"), Contains("holds numbers"));
+  CHECK_THROWS_WITH(row["twise"], ContainsSubstring("did you mean 'twice'?"));
+  CHECK_THROWS_WITH(row["error"], ContainsSubstring("number()"));
+  CHECK_THROWS_WITH(row.number("eigenvalues/real"), ContainsSubstring("is an array"));
+  CHECK_THROWS_WITH(row.text("stable"), ContainsSubstring("holds numbers"));
 }
 
 TEST_CASE("What is not found is an empty list") {
@@ -169,7 +169,7 @@ TEST_CASE("What is not found is an empty list") {
   const Result result = model.diagram(Options().vary("p", 1, 2));
   CHECK(result.points().empty());
   CHECK(result.branches().empty());
-  CHECK_THROWS_WITH(result.points("hopff"), Contains("did you mean 'hopf'?"));
+  CHECK_THROWS_WITH(result.points("hopff"), ContainsSubstring("did you mean 'hopf'?"));
 }
 
 TEST_CASE("A lambda's result is stored and drawn, and its text repeats it") {
@@ -178,13 +178,13 @@ TEST_CASE("A lambda's result is stored and drawn, and its text repeats it") {
   brusselator().diagram(options).save(folder.path("first.h5"));
   Model::from_text(brusselator().text(), {}, "<function>").diagram(options).save(folder.path("second.h5"));
   CHECK(folder.read("first.h5") == folder.read("second.h5"));
-  CHECK_THAT(folder.read("first.h5"), Contains(brusselator().text()));
+  CHECK_THAT(folder.read("first.h5"), ContainsSubstring(brusselator().text()));
 
   const Result stored = Result::load(folder.path("first.h5"));
   CHECK_THAT(stored.points().at(0)["b"], near(3.25));
-  CHECK_THAT(stored.summary(), Contains("3.25"));
+  CHECK_THAT(stored.summary(), ContainsSubstring("3.25"));
   stored.draw(folder.path("figure.svg"), {.y = {"y"}, .title = "Brusselator"});
-  CHECK_THAT(folder.read("figure.svg"), Contains("Brusselator"));
+  CHECK_THAT(folder.read("figure.svg"), ContainsSubstring("Brusselator"));
 }
 
 TEST_CASE("Threads trace, read SBML, compute, store and load at once, with the results of one") {
@@ -224,5 +224,5 @@ TEST_CASE("the library reaches periodic orbits") {
   CHECK_THAT(orbit.multipliers().at(0).real(), near(std::exp(-pi / 2), 1e-3));
   const auto course = result.marked_orbits().at(0);
   CHECK_THAT(std::hypot(course["x"].at(7), course["y"].at(7)), near(0.5, 1e-5));
-  CHECK_THROWS_WITH(model.diagram(Options().vary("mu", -1, 1)).cycles(), Contains("cycles()"));
+  CHECK_THROWS_WITH(model.diagram(Options().vary("mu", -1, 1)).cycles(), ContainsSubstring("cycles()"));
 }

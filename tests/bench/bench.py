@@ -143,14 +143,18 @@ class Bench:
             case = json.loads((workload / "case.json").read_text())
             auto = Auto(workload, folder)
             bifold = Bifold(self.program, workload / f"{workload.name}.model", case["args"], folder)
-            theirs, ours = medians(auto.run, bifold.run)
+            whole = Bifold(self.program, workload / f"{workload.name}.model",
+                           [word for word in case["args"] if word != "--from-init"], folder)
+            theirs, plain, ours = medians(auto.run, whole.run, bifold.run)
             for who, found in (("AUTO", auto.points()), ("bifold", bifold.points())):
                 found = [point for point in found if point[0] not in case.get("ignored", [])]
                 require(who, found, points_of(case), case.get("rtol", 1e-8))
             times = [duration(cost.seconds) for cost in (auto.compilation, theirs, ours)]
-            return [*times, f"{theirs.seconds / ours.seconds:.3g}"]
+            return [*times, f"{theirs.seconds / ours.seconds:.3g}", duration(plain.seconds),
+                    f"{theirs.seconds / plain.seconds:.3g}"]
 
-        print_table(["workload", "AUTO compiles", "AUTO runs", "bifold", "AUTO's run / bifold"],
+        print_table(["workload", "AUTO compiles", "AUTO runs", "bifold --from-init", "AUTO's run / that",
+                     "bifold, with its search", "AUTO's run / that"],
                     (self.counted(name, lambda folder: cells(WORKLOADS / name, folder)) for name in names))
         [empty] = medians(lambda: measure(["true"], WORKLOADS))
         print(f"A program that does nothing takes {duration(empty.seconds)} of each of these times.\n")

@@ -12,7 +12,6 @@
 namespace bifold {
 namespace {
 
-using Catch::Contains;
 using Json = nlohmann::json;
 
 struct Outcome {
@@ -48,7 +47,7 @@ class Program {
     const Outcome outcome = bifold(arguments);
     CHECK(outcome.status == 2);
     CHECK(outcome.output.empty());
-    CHECK_THAT(outcome.errors, Contains(cause) && !Contains("HDF5-DIAG"));
+    CHECK_THAT(outcome.errors, ContainsSubstring(cause) && !ContainsSubstring("HDF5-DIAG"));
   }
 
   testing::ScratchFolder folder;
@@ -62,8 +61,8 @@ bool is_near(const Json& value, double exact) { return std::abs(value.get<double
 TEST_CASE_METHOD(Program, "Every command has help with an example", "[usage]") {
   CHECK_THAT(succeed("--version"), Catch::Matchers::StartsWith("bifold "));
   for (const std::string command : {"equilibria", "diagram", "info", "show", "plot", "export"}) {
-    CHECK_THAT(succeed("--help"), Contains("  bifold " + command + " sir."));
-    CHECK_THAT(succeed(command + " --help"), Contains("Example:\n  bifold " + command));
+    CHECK_THAT(succeed("--help"), ContainsSubstring("  bifold " + command + " sir."));
+    CHECK_THAT(succeed(command + " --help"), ContainsSubstring("Example:\n  bifold " + command));
   }
 }
 
@@ -125,7 +124,7 @@ TEST_CASE_METHOD(Program, "equilibria finds the three roots of x - x^3, and writ
     CHECK(is_near(equilibria[k].at("eigenvalues").at(0).at(0), 1 - 3 * x * x));
     CHECK(equilibria[k].at("stable") == (x != 0));
   }
-  CHECK_THAT(succeed("equilibria cubic.model"), Contains("3 equilibria, 2 stable"));
+  CHECK_THAT(succeed("equilibria cubic.model"), ContainsSubstring("3 equilibria, 2 stable"));
   CHECK(folder.files() == 1);
 }
 
@@ -145,7 +144,8 @@ TEST_CASE_METHOD(Program, "diagram finds the hysteresis loop of p + x - x^3") {
   CHECK(diagram["intervals"][1].at("equilibria") == 3);
   CHECK(diagram["intervals"][1].at("stable") == 2);
   CHECK(diagram.at("at").size() == 3);
-  CHECK_THAT(succeed("diagram cubic.model --vary p=-1:1"), Contains("-0.38490017945") && Contains("bistable"));
+  CHECK_THAT(succeed("diagram cubic.model --vary p=-1:1"),
+             ContainsSubstring("-0.38490017945") && ContainsSubstring("bistable"));
 }
 
 TEST_CASE_METHOD(Program, "diagram classes the Hopf point of the normal form") {
@@ -177,7 +177,7 @@ TEST_CASE_METHOD(Program, "show, export and plot work from the file alone") {
   CHECK(std::ranges::count(folder.read("points.csv"), '\n') == 3);
 
   succeed("plot a.h5 -o a.svg --y square --title Hysteresis");
-  CHECK_THAT(folder.read("a.svg"), Contains("<svg") && Contains("Hysteresis"));
+  CHECK_THAT(folder.read("a.svg"), ContainsSubstring("<svg") && ContainsSubstring("Hysteresis"));
 }
 
 TEST_CASE_METHOD(Program, "compare tells by its status whether results differ") {
@@ -202,19 +202,21 @@ TEST_CASE_METHOD(Program, "verify writes only what it is asked for, and fails on
   CHECK(folder.files() == 2);
   folder.write("a.toml", analysis + "'0.384'");
   CHECK(bifold("verify a.toml -o out/new --junit out/claims.xml").status == 1);
-  CHECK_THAT(folder.read("out/claims.xml"), Contains("<failure"));
-  CHECK_THAT(folder.read("out/new/a/f.svg"), Contains("fold[2]"));
-  CHECK_THAT(succeed("show out/new/a/s.h5"), Contains("fold[2]"));
+  CHECK_THAT(folder.read("out/claims.xml"), ContainsSubstring("<failure"));
+  CHECK_THAT(folder.read("out/new/a/f.svg"), ContainsSubstring("fold[2]"));
+  CHECK_THAT(succeed("show out/new/a/s.h5"), ContainsSubstring("fold[2]"));
   CHECK(bifold("verify a.toml -o cubic.model").status == 2);
   check_refusal("verify --junit a.toml a.toml", "would replace");
   check_refusal("verify none.toml", "none.toml");
+  check_refusal("verify '[old]'", "[old]");
+  check_refusal("verify a.toml --jnit x", "--junit");
 }
 
 TEST_CASE_METHOD(Program, "convert writes a model with its settings, and never over its source") {
   folder.write("decay.ode", "par k=2\nx'=-k*x\ninit x=3\n");
   succeed("convert decay.ode --set k=5 --domain x=0:9 -o decay.model");
   CHECK(json("info decay.model").at("rates").at("x") == -15);
-  CHECK_THAT(folder.read("decay.model"), Contains("domain x in [0, 9]"));
+  CHECK_THAT(folder.read("decay.model"), ContainsSubstring("domain x in [0, 9]"));
   check_refusal("convert decay.model -o ./decay.model", "itself");
   check_refusal("convert decay.model -o decay.ode", "must end in .model");
 }
@@ -222,7 +224,7 @@ TEST_CASE_METHOD(Program, "convert writes a model with its settings, and never o
 TEST_CASE_METHOD(Program, "A figure that fails loses neither the printed nor the stored result") {
   const Outcome outcome = bifold("diagram cubic.model --vary p=-1:1 -o a.h5 --plot a.svg --y nothing");
   CHECK(outcome.status == 2);
-  CHECK_THAT(outcome.errors, Contains("nothing"));
+  CHECK_THAT(outcome.errors, ContainsSubstring("nothing"));
   CHECK(succeed("show a.h5") == outcome.output);
 }
 

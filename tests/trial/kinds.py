@@ -184,7 +184,7 @@ def planted(random: Random) -> System:
 def driven(random: Random) -> System:
     """A small core with a detached branch, whose parameter arrives through hundreds of stages."""
     bias, cubic = decades(random, 1e-3, 0.2), decades(random, 0.3, 3)
-    sides = [Curve(lambda x: [x, cubic * x**2 - bias / x], sign * np.exp(between(-9, 2))) for sign in (1, -1)]
+    sides = [Curve(lambda x: [x, cubic * x**2 - bias / x], sign * np.exp(between(-9, 2))) for sign in (1.0, -1.0)]
     core = System([f"{bias} + p*x0 - {cubic}*x0^3"], sides, (-1, 2), -math.inf)
     core = random.choice([core, reactor(random), gene_loop(random)])
     core.stages = random.randint(160, 400)

@@ -1,7 +1,10 @@
+#include <Eigen/Eigenvalues>
+
 #include "catch.hpp"
 
 #include "bifold/core/linear/bordered.hpp"
 #include "bifold/core/linear/dense_spectrum.hpp"
+#include "bifold/core/linear/hessenberg.hpp"
 #include "bifold/core/support/random.hpp"
 
 namespace bifold {
@@ -98,6 +101,17 @@ void check_bordered_solves(Scalar eigenvalue) {
     solver.solve_transposed(y);
     CHECK(backward_error<Scalar>(whole, x, b) < 1e-13);
     CHECK(backward_error<Scalar>(whole.transpose(), y, b) < 1e-13);
+  }
+}
+
+TEST_CASE("the Hessenberg QR iteration gives the eigenvalues that Eigen does") {
+  Random random;
+  for (const Index n : {3, 4, 7, 20, 44}) {
+    Matrix a = Matrix::NullaryExpr(n, n, [&] { return random.uniform(-1, 1); });
+    const ComplexVector wanted = Eigen::EigenSolver<Matrix>(a, false).eigenvalues();
+    reduce_to_hessenberg(a);
+    const ComplexVector found = hessenberg_eigenvalues(a).value();
+    for (const Complex value : wanted) CHECK((found.array() - value).abs().minCoeff() < 1e-11);
   }
 }
 

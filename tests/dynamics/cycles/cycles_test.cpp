@@ -72,6 +72,17 @@ TEST_CASE("each way of losing stability is named and located") {
              "period_doubling", 0.36);
 }
 
+TEST_CASE("a mark at exactly the value of any orbit of a family lists that orbit once") {
+  const Model model = parse_model("param p = 0\nx' = (p - x^2 - y^2)*x - y\ny' = x + (p - x^2 - y^2)*y");
+  Request request = diagram_request("p=-1:1");
+  request.cycles = true;
+  const std::vector<double> values = column_of(run(model, request), "cycles/1", "parameters/p").numbers;
+  for (const double value : {values.at(1), values.at(2), values.back()}) {
+    request.at = {{"p", value}};
+    CHECK(column_of(run(model, request), "cycles_at", "parameters/p").numbers == std::vector{value});
+  }
+}
+
 TEST_CASE("a weakly supercritical Hopf point has no fold beside it") {
   for (const std::string cubic : {"0.01", "0.001"}) {
     const Result result = cycles_of("param p = 0\nx' = v\nv' = -x + p*v - " + cubic + "*v^3 - v^5", "p=-1:1");

@@ -14,7 +14,6 @@
 namespace bifold::testing {
 namespace {
 
-using Catch::Contains;
 using std::numbers::pi;
 
 // Circles with mu = rho^2 - b*rho, and so a fold at rho = b/2. The period is 2 pi/(1 + c*rho), and the logarithm of the
@@ -81,8 +80,8 @@ TEST_CASE("claims reach special points of cycles and marked orbits, with errors 
   CHECK(ask("cycle_mark[3].period").missing);
   CHECK(std::isnan(ask("cycle_mark[1].multiplier[2].re").value));
   CHECK(std::isnan(ask("point[1].x").value));
-  CHECK_THROWS_WITH(ask("cycle_fold[1].x"), Contains("maximum.x"));
-  CHECK_THROWS_WITH(ask("hopf[1].maximum.x"), Contains("which periodic orbit"));
+  CHECK_THROWS_WITH(ask("cycle_fold[1].x"), ContainsSubstring("maximum.x"));
+  CHECK_THROWS_WITH(ask("hopf[1].maximum.x"), ContainsSubstring("which periodic orbit"));
 }
 
 TEST_CASE("claims reach whole families and their ends") {
@@ -93,7 +92,7 @@ TEST_CASE("claims reach whole families and their ends") {
   ask.check("least(cycles, mu)", -1, 1e-6);
   CHECK(ask(R"(cycle_family[1].end == "range" and cycle_family[1].limit == "none")").is_true());
   CHECK(ask("cycle_family[1].mu").value == 1);
-  CHECK_THROWS_WITH(ask("cycle_family[1].period"), Contains("has no 'period'"));
+  CHECK_THROWS_WITH(ask("cycle_family[1].period"), ContainsSubstring("has no 'period'"));
 
   const Followed stalls(stalling, "mu=-0.5:2");
   CHECK(stalls(R"(cycle_family[1].limit == "saddle_node")").is_true());
@@ -155,12 +154,14 @@ TEST_CASE("a sweep tabulates only the orbits that it reads") {
 
 TEST_CASE("text, JSON and export give the families and the marked orbits") {
   const Result result = marked_bautin().result;
-  CHECK_THAT(text_report(result), Contains("hopf[1] cycle_fold[1]") && Contains("3.141593") && Contains("orbits_at/2"));
+  CHECK_THAT(text_report(result), ContainsSubstring("hopf[1] cycle_fold[1]") && ContainsSubstring("3.141593") &&
+                                      ContainsSubstring("orbits_at/2"));
   const std::string json = json_report(result);
   const std::size_t fold = json.find("cycle_fold[1]");
-  CHECK_THAT(json.substr(fold, json.find("hopf[1]") - fold), Contains("period") && !Contains("stable"));
-  CHECK_THAT(json, Contains(R"("multipliers":[[)") && Contains(R"("family":1})"));
-  CHECK_THAT(json_report(Followed(bautin, "mu=1:2").result), Contains(R"("cycles":[])"));
+  CHECK_THAT(json.substr(fold, json.find("hopf[1]") - fold),
+             ContainsSubstring("period") && !ContainsSubstring("stable"));
+  CHECK_THAT(json, ContainsSubstring(R"("multipliers":[[)") && ContainsSubstring(R"("family":1})"));
+  CHECK_THAT(json_report(Followed(bautin, "mu=1:2").result), ContainsSubstring(R"("cycles":[])"));
 
   const Table families = table_to_export(result, "cycles"), courses = table_to_export(result, "orbits_at");
   CHECK(families.number("family", 0) == 1);
@@ -187,7 +188,7 @@ TEST_CASE("a figure holds the extremes, changes stroke at the fold, and has the 
 
   const figure::Chart period = figure::chart_of(Followed(stalling, "mu=-0.5:2").result, {.y = {"period"}});
   CHECK(period.panels.at(0).y.scale.kind == figure::Scale::Kind::log);
-  CHECK_THROWS_WITH(figure::chart_of(diagram_of(bautin, "mu=-2:1"), {.y = {"period"}}), Contains("--cycles"));
+  CHECK_THROWS_WITH(figure::chart_of(diagram_of(bautin, "mu=-2:1"), {.y = {"period"}}), ContainsSubstring("--cycles"));
 }
 
 }  // namespace bifold::testing

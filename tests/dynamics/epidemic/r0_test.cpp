@@ -5,7 +5,6 @@
 
 using namespace bifold;
 using namespace bifold::testing;
-using Catch::Contains;
 
 namespace {
 
@@ -91,11 +90,11 @@ TEST_CASE("hosts that grow from themselves need no init") {
 
 TEST_CASE("a split that breaks the method's assumptions is refused") {
   const std::string hosts = rates + "S' = m - b*S*I - m*S\ninfected I\n";
-  CHECK_THROWS_WITH(r0_of(hosts + "I' = 0.01 + b*S*I - g*I"), Contains("no disease-free state"));
-  CHECK_THROWS_WITH(r0_of(hosts + "I' = b*S*I - g*I\ninfection I = -g*I"), Contains("negative entry"));
-  CHECK_THROWS_WITH(r0_of(hosts + "I' = b*S*I - g*I\ninfection I = g*I"), Contains("M-matrix"));
-  CHECK_THROWS_WITH(r0_of(hosts + "I' = b*S*I"), Contains("M-matrix"));
-  CHECK_THROWS_WITH(r0_of("x' = -x"), Contains("infected"));
+  CHECK_THROWS_WITH(r0_of(hosts + "I' = 0.01 + b*S*I - g*I"), ContainsSubstring("no disease-free state"));
+  CHECK_THROWS_WITH(r0_of(hosts + "I' = b*S*I - g*I\ninfection I = -g*I"), ContainsSubstring("negative entry"));
+  CHECK_THROWS_WITH(r0_of(hosts + "I' = b*S*I - g*I\ninfection I = g*I"), ContainsSubstring("M-matrix"));
+  CHECK_THROWS_WITH(r0_of(hosts + "I' = b*S*I"), ContainsSubstring("M-matrix"));
+  CHECK_THROWS_WITH(r0_of("x' = -x"), ContainsSubstring("infected"));
 }
 
 TEST_CASE("a diagram carries R0, and classes its threshold") {

@@ -81,6 +81,12 @@ TEST_CASE("the criticality of a Hopf point is proved on either side of its chang
   CHECK(Interval(points.number("least_frequency", 0), points.number("greatest_frequency", 0)).contains(1.0));
 }
 
+TEST_CASE("a pitchfork that a trace of a quadratic term has opened is not proved to be one") {
+  const Result result = proved_diagram("param p = 0.5\nx' = p*x - x^3 + 1e-40*x^2", {"p=-0.7:0.9"});
+  const Texts& types = column_of(result, "points", "type").texts;
+  CHECK(is_proved(result, "branch[1]") == (std::ranges::count(types, "transcritical") == 1));
+}
+
 TEST_CASE("degenerate points, kinks and near misses are not proved") {
   const auto [source, label] = GENERATE(table<std::string, std::string>({
       {"x' = p - x^4", "fold[1]"},
@@ -90,7 +96,7 @@ TEST_CASE("degenerate points, kinks and near misses are not proved") {
       {"x' = y\ny' = p - x^2 + x*y", "fold[1]"},
       {"x' = p*x - x^2 + 1e-40", "branch[1]"},
       {"x' = p*x - x^3 + 1e-40", "branch[1]"},
-      {"x' = p*x - x^3 + 1e-40*x^2", "branch[1]"},
+
       {"x' = p*x - x^5", "branch[1]"},
       {"x' = p^3*x - x^2", "branch[1]"},
       {"x' = p*x - x*abs(x)", "branch[1]"},

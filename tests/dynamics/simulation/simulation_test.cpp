@@ -9,7 +9,6 @@
 
 using namespace bifold;
 using namespace bifold::testing;
-using Catch::Contains;
 using std::numbers::pi;
 
 namespace {
@@ -116,12 +115,12 @@ TEST_CASE("trouble ends as a partial result that says why") {
   const Result result = simulate(source, {.until = 60});
   CHECK(result.partial());
   CHECK(table_of(result, "trajectory").rows > 0);
-  CHECK_THAT(first_note(result), Contains(cause));
+  CHECK_THAT(first_note(result), ContainsSubstring(cause));
 }
 
 TEST_CASE("leaving the domain is noted") {
   CHECK_THAT(first_note(simulate("x' = -1\ninit x = 1\ndomain x in [0, 1]", {.until = 2})),
-             Contains("leaves its domain"));
+             ContainsSubstring("leaves its domain"));
 }
 
 TEST_CASE("RK4 has order 4 and Euler order 1") {
@@ -189,8 +188,8 @@ TEST_CASE("a course that makes no sense is refused") {
       {SimulationOptions{.until = 1, .when = {{"a", "z > 1"}}}, "unknown name 'z'"},
       {SimulationOptions{.until = 1, .when = {{"a", "rate(t) > 1"}}}, "a state"},
   }));
-  CHECK_THROWS_WITH(simulate(oscillator, simulation), Contains(remedy));
-  CHECK_THROWS_WITH(simulate(oscillator, {.until = 1}, {.lets = {{"x", "1"}}}), Contains("already has"));
+  CHECK_THROWS_WITH(simulate(oscillator, simulation), ContainsSubstring(remedy));
+  CHECK_THROWS_WITH(simulate(oscillator, {.until = 1}, {.lets = {{"x", "1"}}}), ContainsSubstring("already has"));
 }
 
 TEST_CASE("curves of like size share a panel, and an overlay has a curve for each run") {

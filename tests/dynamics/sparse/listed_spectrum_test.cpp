@@ -6,8 +6,6 @@
 namespace bifold::testing {
 namespace {
 
-using Catch::Contains;
-
 /// Its eigenvalues are 2 and, for the rod, -2 + 2 cos(k pi/(n + 1)).
 std::string rod(int length) {
   return "size n = " + std::to_string(length) +
@@ -26,8 +24,8 @@ TEST_CASE("of a list that is not whole, only the unstable eigenvalues are compar
   CHECK(notices_change_of_eigenvalue(large, 0));
   CHECK_FALSE(notices_change_of_eigenvalue(large, 1));
   CHECK(notices_change_of_eigenvalue(small, 1));
-  CHECK_THAT(text_report(large), Contains("only some"));
-  CHECK_THAT(text_report(small), !Contains("only some"));
+  CHECK_THAT(text_report(large), ContainsSubstring("only some"));
+  CHECK_THAT(text_report(small), !ContainsSubstring("only some"));
 }
 
 }  // namespace

@@ -9,8 +9,6 @@
 namespace bifold::testing {
 namespace {
 
-using Catch::Contains;
-
 void check_round_trip(const Model& model) {
   const Model copy = parse_model(model_file(model));
   CHECK(parameter_values(copy) == parameter_values(model));
@@ -67,7 +65,7 @@ TEST_CASE("Names are made legal, and stay apart") {
   check_round_trip(model);
   CHECK(members(parse_model(model_file(model)).parameters, &Parameter::name) ==
         Words{"t_", "exp_", "r_k_", "r_k", "and_"});
-  CHECK_THAT(model_file(model), Contains("'r.k' is called r_k_ here"));
+  CHECK_THAT(model_file(model), ContainsSubstring("'r.k' is called r_k_ here"));
 }
 
 TEST_CASE("Shared and deep formulas are named, and long lines continued") {

@@ -2,8 +2,6 @@
 
 namespace bifold::testing {
 
-using Catch::Matchers::Contains;
-
 TEST_CASE("domains and the infected can be given from outside the file") {
   const auto read = [](const Overrides& overrides) {
     return parse_model("param k = 3\nu[i in 1..2]' = 0\nx' = x\ndomain x in [5, 6]\ninfected u\ninfection x = x", "m",
@@ -14,12 +12,12 @@ TEST_CASE("domains and the infected can be given from outside the file") {
   CHECK(of_states(model, &State::upper) == Numbers{INFINITY, 6, 6});
   CHECK(members(model.states, &State::infected) == std::vector{true, false, true});
 
-  CHECK_THROWS_WITH(read({.infected = {"u"}}), Contains("gives 'x' new infections"));
-  CHECK_THROWS_WITH(read({.infected = {"k"}}), Contains("'k' is not a state"));
+  CHECK_THROWS_WITH(read({.infected = {"u"}}), ContainsSubstring("gives 'x' new infections"));
+  CHECK_THROWS_WITH(read({.infected = {"k"}}), ContainsSubstring("'k' is not a state"));
   const auto bounded = [&](const char* ends) { return read({.domains = {{"x", ends}}, .infected = {"x"}}); };
-  CHECK_THROWS_WITH(bounded("1:0"), Contains("empty"));
-  CHECK_THROWS_WITH(bounded("1"), Contains("two bounds"));
-  CHECK_THROWS_WITH(bounded("0:x"), Contains("formula of parameters"));
+  CHECK_THROWS_WITH(bounded("1:0"), ContainsSubstring("empty"));
+  CHECK_THROWS_WITH(bounded("1"), ContainsSubstring("two bounds"));
+  CHECK_THROWS_WITH(bounded("0:x"), ContainsSubstring("formula of parameters"));
 }
 
 }  // namespace bifold::testing

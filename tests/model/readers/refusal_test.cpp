@@ -5,14 +5,13 @@
 
 using namespace bifold;
 using namespace bifold::testing;
-using Catch::Contains;
 
 namespace {
 
 void check_refusals(const std::vector<std::pair<std::string, std::string>>& cases) {
   for (const auto& [source, cause] : cases) {
     CAPTURE(source.substr(0, 200));
-    CHECK_THAT(refusal(source), Contains(cause) && Catch::Matchers::StartsWith("m.model:"));
+    CHECK_THAT(refusal(source), ContainsSubstring(cause) && Catch::Matchers::StartsWith("m.model:"));
   }
 }
 
@@ -112,13 +111,13 @@ TEST_CASE("bad settings are refused") {
       {{"beta", "0,5"}, "did you mean 0.5?"}, {{"beta", ""}, "the text ends"}, {{"beta", "N"}, "unknown name 'N'"},
       {{"beta[1]", "1"}, "not an array"}};
   for (const auto& [setting, cause] : cases) {
-    CHECK_THAT(refusal(source, {setting}), Contains(cause) && Contains("--set " + setting.name));
+    CHECK_THAT(refusal(source, {setting}), ContainsSubstring(cause) && ContainsSubstring("--set " + setting.name));
   }
 }
 
 TEST_CASE("a file that cannot be read is named") {
-  CHECK_THROWS_WITH(read_model("tests/none.model"), Contains("tests/none.model: cannot read"));
-  CHECK_THROWS_WITH(read_model("tests"), Contains("tests: cannot read"));
+  CHECK_THROWS_WITH(read_model("tests/none.model"), ContainsSubstring("tests/none.model: cannot read"));
+  CHECK_THROWS_WITH(read_model("tests"), ContainsSubstring("tests: cannot read"));
 }
 
 TEST_CASE("a mistyped model is read or refused with its place") {

@@ -13,7 +13,6 @@
 namespace bifold::testing {
 namespace {
 
-using Catch::Contains;
 using Text = const std::string&;
 
 std::string ci(Text id) { return text("<ci>{}</ci>", id); }
@@ -120,9 +119,9 @@ TEST_CASE("SBML species are concentrations or amounts, and held ones are paramet
 
 TEST_CASE("SBML symbols can be set") {
   CHECK(rates(read(network(), {{"A", "1"}, {"make.k", "4"}, {"lose.u", "1/7"}})) == Numbers{-2, 11});
-  CHECK_THAT(refused(network(), {{"k", "1"}}), Contains("make.k, lose.k"));
-  CHECK_THAT(refused(network(), {{"make", "1"}}), Contains("given by the formula"));
-  CHECK_THAT(refused(network(), {{"u", "A"}}), Contains("unknown name 'A'"));
+  CHECK_THAT(refused(network(), {{"k", "1"}}), ContainsSubstring("make.k, lose.k"));
+  CHECK_THAT(refused(network(), {{"make", "1"}}), ContainsSubstring("given by the formula"));
+  CHECK_THAT(refused(network(), {{"u", "A"}}), ContainsSubstring("unknown name 'A'"));
 }
 
 TEST_CASE("A compartment that changes dilutes what it holds") {
@@ -156,7 +155,7 @@ TEST_CASE("Initial assignments follow the parameters, and rateOf the equations")
   CHECK(quantity(read(with("2")), "r") == 9);
   CHECK(members(read(with("2")).parameters, &Parameter::name) == Words{"a"});
   CHECK(members(read(with("2"), {{"b", "1"}}).parameters, &Parameter::name) == Words{"a", "b"});
-  CHECK_THAT(refused(with("")), Contains("m.xml:2: 'a' has no value"));
+  CHECK_THAT(refused(with("")), ContainsSubstring("m.xml:2: 'a' has no value"));
   CHECK(rates(read(with(""), {{"a", "1"}})) == Numbers{6});
 }
 
@@ -170,7 +169,7 @@ TEST_CASE("Level 2 has defaults and stoichiometryMath") {
                                      math(cn(5)))),
       "level2/version4"));
   CHECK(rates(model) == Numbers{15});
-  CHECK_THAT(model.warnings.at(0), Contains("'V' has no value, so 1 is taken"));
+  CHECK_THAT(model.warnings.at(0), ContainsSubstring("'V' has no value, so 1 is taken"));
 }
 
 TEST_CASE("Conversion factors scale what reactions change, a species' own before the model's") {
@@ -220,34 +219,36 @@ TEST_CASE("MathML has its usual meaning, also once converted") {
 
 TEST_CASE("What no ODE can stand for is refused by name and line") {
   CHECK_THAT(refused(equation("<apply>" + csymbol("delay") + ci("x") + cn(1) + "</apply>")),
-             Contains("m.xml:3: a delay"));
+             ContainsSubstring("m.xml:3: a delay"));
   CHECK_THAT(refused(document(list("Rules", "<algebraicRule>" + math(cn(0)) + "</algebraicRule>"))),
-             Contains("m.xml:2: an algebraic rule"));
+             ContainsSubstring("m.xml:2: an algebraic rule"));
   CHECK_THAT(refused(document(list("Events", "<event id='dose' useValuesFromTriggerTime='true'/>"))),
-             Contains("m.xml:2: the event 'dose'"));
+             ContainsSubstring("m.xml:2: the event 'dose'"));
   CHECK_THAT(refused(document(list("Reactions", "<reaction id='r' fast='true'/>"), "level2/version4")),
-             Contains("m.xml:2: the fast reaction 'r'"));
+             ContainsSubstring("m.xml:2: the fast reaction 'r'"));
   for (const char* package : {"comp", "qual", "spatial"}) {
     const std::string attributes =
         text("xmlns:{0}='http://www.sbml.org/sbml/level3/version1/{0}/version1' {0}:required='true'", package);
-    CHECK_THAT(refused(document("", "level3/version1/core", attributes)), Contains(text("package '{}'", package)));
+    CHECK_THAT(refused(document("", "level3/version1/core", attributes)),
+               ContainsSubstring(text("package '{}'", package)));
   }
 }
 
 TEST_CASE("Faulty SBML is refused") {
-  CHECK_THAT(refused(equation(ci("y"))), Contains("m.xml:3: unknown id 'y'"));
-  CHECK_THAT(refused(equation(op("sin", ci("x") + ci("x")))), Contains("m.xml:3:"));
-  CHECK_THAT(refused(network(rule("assignment", "yield", ci("yield")))), Contains("circular"));
-  CHECK_THAT(refused(network(rule("assignment", "V", ci("A")))), Contains("circular"));
-  CHECK_THAT(refused(network(rule("rate", "A", cn(1)))), Contains("both this rule and the reaction 'make'"));
-  CHECK_THAT(refused(network(rule("rate", "V", cn(1)) + rule("rate", "V", cn(2)))), Contains("already set"));
+  CHECK_THAT(refused(equation(ci("y"))), ContainsSubstring("m.xml:3: unknown id 'y'"));
+  CHECK_THAT(refused(equation(op("sin", ci("x") + ci("x")))), ContainsSubstring("m.xml:3:"));
+  CHECK_THAT(refused(network(rule("assignment", "yield", ci("yield")))), ContainsSubstring("circular"));
+  CHECK_THAT(refused(network(rule("assignment", "V", ci("A")))), ContainsSubstring("circular"));
+  CHECK_THAT(refused(network(rule("rate", "A", cn(1)))), ContainsSubstring("both this rule and the reaction 'make'"));
+  CHECK_THAT(refused(network(rule("rate", "V", cn(1)) + rule("rate", "V", cn(2)))), ContainsSubstring("already set"));
   const std::string call = "<apply><ci>f</ci><ci>x</ci></apply>";
-  CHECK_THAT(refused(equation(call, list("FunctionDefinitions", function("f", call)))), Contains("calls itself"));
-  CHECK_THAT(refused(network().substr(0, 400)), Contains("never closed"));
-  CHECK_THAT(refused(equation("<cn>1,5</cn>")), Contains("one number"));
-  CHECK_THAT(refused(equation("<cn type='integer'>1e3</cn>")), Contains("a whole number"));
-  CHECK_THAT(refused("x' = -x"), Contains("not SBML"));
-  CHECK_THAT(refused("<html/>"), Contains("m.xml"));
+  CHECK_THAT(refused(equation(call, list("FunctionDefinitions", function("f", call)))),
+             ContainsSubstring("calls itself"));
+  CHECK_THAT(refused(network().substr(0, 400)), ContainsSubstring("never closed"));
+  CHECK_THAT(refused(equation("<cn>1,5</cn>")), ContainsSubstring("one number"));
+  CHECK_THAT(refused(equation("<cn type='integer'>1e3</cn>")), ContainsSubstring("a whole number"));
+  CHECK_THAT(refused("x' = -x"), ContainsSubstring("not SBML"));
+  CHECK_THAT(refused("<html/>"), ContainsSubstring("m.xml"));
 }
 
 TEST_CASE("A package is required by any of XML Schema's ways to write true") {
@@ -256,22 +257,25 @@ TEST_CASE("A package is required by any of XML Schema's ways to write true") {
         list("Parameters", parameter("x", "1")) + list("Rules", rule("rate", "x", cn(1))), "level3/version1/core",
         text("xmlns:new='http://www.sbml.org/sbml/level3/version1/new/version1' new:required='{}'", required));
   };
-  for (const char* yes : {"true", "1", " true "}) CHECK_THAT(refused(declaring(yes)), Contains("package 'new'"));
+  for (const char* yes : {"true", "1", " true "})
+    CHECK_THAT(refused(declaring(yes)), ContainsSubstring("package 'new'"));
   for (const char* no : {"false", "0"}) CHECK(refused(declaring(no)) == "accepted");
 }
 
 TEST_CASE("MathML that libSBML would read as another formula is refused") {
-  CHECK_THAT(refused(equation(op("root", cn(8) + "<degree>" + cn(3) + "</degree>"))), Contains("<degree> must come"));
-  CHECK_THAT(refused(equation(op("log", cn(8) + "<logbase>" + cn(2) + "</logbase>"))), Contains("<logbase> must come"));
+  CHECK_THAT(refused(equation(op("root", cn(8) + "<degree>" + cn(3) + "</degree>"))),
+             ContainsSubstring("<degree> must come"));
+  CHECK_THAT(refused(equation(op("log", cn(8) + "<logbase>" + cn(2) + "</logbase>"))),
+             ContainsSubstring("<logbase> must come"));
   for (const std::string& crowded : {op("root", "<degree>" + cn(3) + cn(2) + "</degree>" + cn(8)),
                                      "<piecewise><piece>" + cn(1) + "<true/>" + cn(2) + "</piece></piecewise>",
                                      "<piecewise><otherwise>" + cn(1) + cn(2) + "</otherwise></piecewise>"}) {
-    CHECK_THAT(refused(equation(crowded)), Contains("has no place for this element"));
+    CHECK_THAT(refused(equation(crowded)), ContainsSubstring("has no place for this element"));
   }
-  CHECK_THAT(refused(equation("<cn>1<sep/>3</cn>")), Contains("<sep/> needs"));
-  CHECK_THAT(refused(equation("<cn type='integer' base='2'>10</cn>")), Contains("base 10"));
-  CHECK_THAT(refused(equation("<cn><!-- rate -->1,5</cn>")), Contains("one number"));
-  CHECK_THAT(refused(equation("")), Contains("m.xml:3: this formula or a part of it is empty"));
+  CHECK_THAT(refused(equation("<cn>1<sep/>3</cn>")), ContainsSubstring("<sep/> needs"));
+  CHECK_THAT(refused(equation("<cn type='integer' base='2'>10</cn>")), ContainsSubstring("base 10"));
+  CHECK_THAT(refused(equation("<cn><!-- rate -->1,5</cn>")), ContainsSubstring("one number"));
+  CHECK_THAT(refused(equation("")), ContainsSubstring("m.xml:3: this formula or a part of it is empty"));
 }
 
 TEST_CASE("SBML numbers do not depend on the locale of the calling program") {
@@ -301,7 +305,7 @@ TEST_CASE("SBML numbers do not depend on the locale of the calling program") {
 }
 
 TEST_CASE("No document makes the parser read elsewhere, hang or overflow") {
-  CHECK_THAT(refused("<!DOCTYPE sbml [<!ENTITY a 'b'>]>" + equation(cn(1))), Contains("document type"));
+  CHECK_THAT(refused("<!DOCTYPE sbml [<!ENTITY a 'b'>]>" + equation(cn(1))), ContainsSubstring("document type"));
   CHECK(rates(read("<?xml version='1.0' encoding='UTF-16'?><!-- <!DOCTYPE -->" + equation(cn(1)))) == Numbers{1});
   std::string deep = ci("x"), terms, functions = function("f0", op("sin", ci("x")));
   for (int k = 0; k < 900; ++k) deep = op("minus", deep);
@@ -309,8 +313,8 @@ TEST_CASE("No document makes the parser read elsewhere, hang or overflow") {
   CHECK(rates(read(equation(deep))) == Numbers{0.5});
   CHECK(rates(read(equation(op("plus", terms)))) == Numbers{4500});
   for (int k = 0; k < 200; ++k) deep = op("minus", deep);
-  CHECK_THAT(refused(equation(deep)), Contains("nested"));
-  CHECK_THAT(refused(equation(op("plus", terms + terms))), Contains("operands"));
+  CHECK_THAT(refused(equation(deep)), ContainsSubstring("nested"));
+  CHECK_THAT(refused(equation(op("plus", terms + terms))), ContainsSubstring("operands"));
 
   const auto call = [](int k) { return text("<apply><ci>f{}</ci><ci>x</ci></apply>", k); };
   for (int k = 1; k <= 100; ++k) functions += function(text("f{}", k), op("plus", call(k - 1) + call(k - 1)));

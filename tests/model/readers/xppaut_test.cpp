@@ -5,8 +5,6 @@
 namespace bifold::testing {
 namespace {
 
-using Catch::Matchers::Contains;
-
 Model ode(const std::string& source, const Overrides& overrides = {}) {
   return parse_model(source, "m.ode", overrides);
 }
@@ -90,7 +88,7 @@ TEST_CASE("XPPAUT's silent misreadings are copied, with a warning") {
 
 TEST_CASE("what XPPAUT gives no dependable value is read as mathematics, with a warning") {
   check_readings({{"x'=a\na=b\nb=2", 2}, {"x'=0&not(0)", 0}}, true);
-  CHECK_THAT(ode("x'=sin(x)/x").warnings.at(0), Contains("limit"));
+  CHECK_THAT(ode("x'=sin(x)/x").warnings.at(0), ContainsSubstring("limit"));
 }
 
 TEST_CASE("arrays and blocks of an .ode file are written out") {
@@ -108,7 +106,7 @@ TEST_CASE("derived parameters follow their parameters, and settings ignore case"
   CHECK(values(model, members(model.quantities, &Quantity::value)) == Numbers{9, 18, 19, 6});
   CHECK(model.graph.dependence({&model.parameters[parameter_index(model, "A")].symbol, 1})[model.states[0].rate]);
   CHECK(of_states(model, &State::lower) == Numbers{0});
-  CHECK_THAT(refusal_of("!b=2\nx'=b", {.set = {{"b", "1"}}}), Contains("cannot be set"));
+  CHECK_THAT(refusal_of("!b=2\nx'=b", {.set = {{"b", "1"}}}), ContainsSubstring("cannot be set"));
 }
 
 TEST_CASE("a parameter that bounds a sum can be set but not varied") {
@@ -171,7 +169,7 @@ TEST_CASE("what an .ode file cannot mean here is refused by name and line") {
       {"y'=2x", "expected an operator"},
       {"y'=" + std::string(5000, '('), "nested"},
   }));
-  CHECK_THAT(refusal_of("x'=1\n" + line), Contains("m.ode:2:") && Contains(cause));
+  CHECK_THAT(refusal_of("x'=1\n" + line), ContainsSubstring("m.ode:2:") && ContainsSubstring(cause));
 }
 
 }  // namespace bifold::testing

@@ -15,7 +15,6 @@
 
 using namespace bifold;
 using namespace bifold::figure;
-using Catch::Contains;
 
 namespace {
 
@@ -154,7 +153,7 @@ TEST_CASE("options choose the variables and the scales") {
   REQUIRE(chart.panels.size() == 2);
   CHECK(chart.panels[0].x.scale.upper == Approx(0.06).margin(0.005));
   CHECK(chart.panels[0].y.scale.kind == Scale::Kind::linear);
-  CHECK_THROWS_WITH(chart_of(result, {.x = "alpah"}), Contains("did you mean 'alpha'"));
+  CHECK_THROWS_WITH(chart_of(result, {.x = "alpah"}), ContainsSubstring("did you mean 'alpha'"));
   result.attributes["range_log"] = std::vector{1.0};
   CHECK(chart_of(result, {}).panels[0].x.scale.position(2e-5) == Approx(0.5));
   CHECK(chart_of(result, {.log_x = false}).panels[0].x.scale.position(2.5e-5) == Approx(0.5));
@@ -163,7 +162,7 @@ TEST_CASE("options choose the variables and the scales") {
   for (const auto& [name, value] : {std::pair{"v", 3}, {"v[2]", -4}, {"min(v)", -4}, {"norm(v)", 5}}) {
     CHECK(find_variable(table, name).values(table)[0] == value);
   }
-  CHECK_THROWS_WITH(find_variable(table, "v[3]"), Contains("v[1] to v[2]"));
+  CHECK_THROWS_WITH(find_variable(table, "v[3]"), ContainsSubstring("v[1] to v[2]"));
 }
 
 TEST_CASE("every axis has distinct numbers, whatever its values") {
@@ -196,9 +195,9 @@ TEST_CASE("each format is written, and an SVG is the same every time") {
     write_figure(examples::antacid(0, 1), {}, folder / name);
   CHECK(folder.read("a.pdf").starts_with("%PDF"));
   CHECK(folder.read("a.PNG").starts_with("\x89PNG"));
-  CHECK_THAT(folder.read("a.svg"), Contains("stroke-dasharray") && Contains(">branch point<"));
+  CHECK_THAT(folder.read("a.svg"), ContainsSubstring("stroke-dasharray") && ContainsSubstring(">branch point<"));
   CHECK(folder.read("a.svg") == folder.read("b.svg"));
-  CHECK_THAT(folder.read("a.gp"), Contains("set terminal svg"));
+  CHECK_THAT(folder.read("a.gp"), ContainsSubstring("set terminal svg"));
 }
 
 TEST_CASE("an empty and partial diagram says both") {
@@ -206,7 +205,7 @@ TEST_CASE("an empty and partial diagram says both") {
   Result result = examples::Diagram("k", 0, 1, {"x"}).result;
   result.attributes["partial"] = std::int64_t{1};
   write_figure(result, {}, folder / "a.svg");
-  CHECK_THAT(folder.read("a.svg"), Contains("no equilibria found") && Contains("Partial result"));
+  CHECK_THAT(folder.read("a.svg"), ContainsSubstring("no equilibria found") && ContainsSubstring("Partial result"));
 }
 
 TEST_CASE("names, titles and paths stay text") {
@@ -216,28 +215,29 @@ TEST_CASE("names, titles and paths stay text") {
   const Result result = examples::Diagram(words, 0, 1, {"x"}).branch({{0, {0}, 1}, {1, {1}, 1}}).result;
   write_figure(result, {.title = "<script>\n&#x;]]>\xff"}, folder / ("|" + words + ".svg"));
   const std::string svg = folder.read("|" + words + ".svg");
-  CHECK_THAT(svg, Contains(">" + words + "<") && Contains("&lt;script"));
-  CHECK_THAT(svg, !Contains("<script") && !Contains("&#x") && !Contains("]]>") && !Contains("\xff"));
+  CHECK_THAT(svg, ContainsSubstring(">" + words + "<") && ContainsSubstring("&lt;script"));
+  CHECK_THAT(svg, !ContainsSubstring("<script") && !ContainsSubstring("&#x") && !ContainsSubstring("]]>") &&
+                      !ContainsSubstring("\xff"));
 }
 
 TEST_CASE("a figure that cannot be drawn says why and loses nothing") {
   const Folder folder;
   const Result result = examples::pitchfork();
-  CHECK_THROWS_WITH(write_figure(result, {}, folder / "a.jpg"), Contains(".svg, .pdf or .png"));
+  CHECK_THROWS_WITH(write_figure(result, {}, folder / "a.jpg"), ContainsSubstring(".svg, .pdf or .png"));
   CHECK_THROWS_AS(write_figure(result, {}, folder / "absent/a.svg"), InputError);
   CHECK_THROWS_AS(write_figure({}, {}, folder / "a.svg"), InputError);
   std::ofstream(folder / "mine.gp") << "plot x";
-  CHECK_THROWS_WITH(write_figure(result, {}, folder / "mine.svg"), Contains("mine.gp"));
+  CHECK_THROWS_WITH(write_figure(result, {}, folder / "mine.svg"), ContainsSubstring("mine.gp"));
   CHECK(folder.read("mine.gp") == "plot x");
 
   std::ofstream(folder / "a.svg") << "old";
   const char* variable = std::getenv("PATH");
   const std::string search_path = variable != nullptr ? variable : "";
   setenv("PATH", folder.path.c_str(), 1);
-  CHECK_THROWS_WITH(write_figure(result, {}, folder / "a.svg"), Contains("gnuplot is not on the PATH"));
+  CHECK_THROWS_WITH(write_figure(result, {}, folder / "a.svg"), ContainsSubstring("gnuplot is not on the PATH"));
   std::ofstream(folder / "gnuplot") << "#!/bin/sh\necho half; echo out of ink >&2; exit 1\n";
   std::filesystem::permissions(folder / "gnuplot", std::filesystem::perms::owner_all);
-  CHECK_THROWS_WITH(write_figure(result, {}, folder / "a.svg"), Contains("out of ink"));
+  CHECK_THROWS_WITH(write_figure(result, {}, folder / "a.svg"), ContainsSubstring("out of ink"));
   setenv("PATH", search_path.c_str(), 1);
   CHECK(folder.read("a.svg") == "old");
 }

@@ -9,7 +9,6 @@
 namespace bifold {
 namespace {
 
-using Catch::Contains;
 using testing::sample_diagram;
 
 Result large_info() {
@@ -26,12 +25,13 @@ Result large_info() {
 
 TEST_CASE("JSON makes objects of groups and leaves out what is empty") {
   const std::string json = json_report(sample_diagram());
-  CHECK_THAT(json, Contains(R"("points":[{"parameters":{"μ":0.0},"state":{"x":0.0},"eigenvalues":[[-0.0,0.0]],)"
-                            R"("stable":null,"kind":"fold","label":"fold[1]","coefficients":{"a":-1.0},)"
-                            R"("error":2e-16}])"));
-  CHECK_THAT(json, Contains(R"("branches":[{"size":5,"end_notes":["μ = 4",""],"ends":["range","range"]}])"));
-  CHECK_THAT(json, Contains(R"({"lower":0.0,"upper":4.0,"equilibria":2,"stable":1})"));
-  CHECK_THAT(json, Contains(R"("partial":false)") && Contains(R"("at":[],"families":[])"));
+  CHECK_THAT(json,
+             ContainsSubstring(R"("points":[{"parameters":{"μ":0.0},"state":{"x":0.0},"eigenvalues":[[-0.0,0.0]],)"
+                               R"("stable":null,"kind":"fold","label":"fold[1]","coefficients":{"a":-1.0},)"
+                               R"("error":2e-16}])"));
+  CHECK_THAT(json, ContainsSubstring(R"("branches":[{"size":5,"end_notes":["μ = 4",""],"ends":["range","range"]}])"));
+  CHECK_THAT(json, ContainsSubstring(R"({"lower":0.0,"upper":4.0,"equilibria":2,"stable":1})"));
+  CHECK_THAT(json, ContainsSubstring(R"("partial":false)") && ContainsSubstring(R"("at":[],"families":[])"));
 }
 
 TEST_CASE("JSON keeps every digit and survives bytes that are not UTF-8") {
@@ -48,14 +48,14 @@ TEST_CASE("JSON keeps every digit and survives bytes that are not UTF-8") {
 TEST_CASE("A large model is whole in JSON and abridged in text") {
   const Result info = large_info();
   const std::string json = json_report(info);
-  CHECK_THAT(json, Contains(R"("u[99999]":7.0},"parameters":{},"rates":{"u[0]":null,)"));
-  CHECK_THAT(json, Contains(R"("sizes":{"n":100000})"));
-  CHECK_THAT(text_report(info), Contains("  u[0] .. u[99999]  1 .. 7  undefined\n"));
+  CHECK_THAT(json, ContainsSubstring(R"("u[99999]":7.0},"parameters":{},"rates":{"u[0]":null,)"));
+  CHECK_THAT(json, ContainsSubstring(R"("sizes":{"n":100000})"));
+  CHECK_THAT(text_report(info), ContainsSubstring("  u[0] .. u[99999]  1 .. 7  undefined\n"));
 
   Result equilibria = info;
   equilibria.attributes["command"] = "equilibria";
   equilibria.tables[0].name = "equilibria";
-  CHECK_THAT(text_report(equilibria), Contains("all 100000 states") && Contains("1 .. 7"));
+  CHECK_THAT(text_report(equilibria), ContainsSubstring("all 100000 states") && ContainsSubstring("1 .. 7"));
 }
 
 TEST_CASE("The text of a diagram") {
@@ -86,8 +86,8 @@ TEST_CASE("The text flags bistability, narrow intervals and partial results") {
   intervals.columns[0].numbers = {0, 1};
   intervals.columns[1].numbers = {1, 1.000000001};
   intervals.columns[3].numbers = {0, 2};
-  CHECK_THAT(text_report(result),
-             Contains("bistable") && Contains("1.000000001") && Contains("PARTIAL") && Contains("Branch 1 stalled."));
+  CHECK_THAT(text_report(result), ContainsSubstring("bistable") && ContainsSubstring("1.000000001") &&
+                                      ContainsSubstring("PARTIAL") && ContainsSubstring("Branch 1 stalled."));
 }
 
 TEST_CASE("Columns align by width on a terminal") {
@@ -109,7 +109,7 @@ TEST_CASE("Branches are exported end to end") {
         "1,1,-1,2,,0,0,0,\n"
         "1,4,-2,4,,0,0,0,\n"
         "2,,0.1,-1,-3,,,,\n");
-  CHECK_THROWS_WITH(table_to_export(result, "point"), Contains("this result has branches, points"));
+  CHECK_THROWS_WITH(table_to_export(result, "point"), ContainsSubstring("this result has branches, points"));
 }
 
 TEST_CASE("CSV quotes text, keeps formulas as text, and names no two columns alike") {

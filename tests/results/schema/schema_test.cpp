@@ -16,8 +16,6 @@
 namespace bifold::testing {
 namespace {
 
-using Catch::Contains;
-
 const std::string fold_model = "param p = 1\nx' = p - x^2\ninit x = 1";
 // Circles of radius sqrt(p).
 const std::string hopf_model = R"(param p = 0
@@ -49,7 +47,9 @@ void drop(Table& table, const std::string& prefix) {
 }
 
 std::vector<Result> results_of_every_kind() {
-  const Model epidemic = parse_model(epidemic_model);
+  const ScratchFolder folder;
+folder.write("m.model", epidemic_model);
+const Model epidemic = parse_model(epidemic_model);
   const Range beta{"beta", 0.5, 3}, gamma{"gamma", 0.5, 2};
   SweepPlan plan;
   for (const SweepOption& option : sweep_options()) {
@@ -65,7 +65,7 @@ std::vector<Result> results_of_every_kind() {
       run(epidemic, {.command = Command::diagram, .vary = {beta}, .prove = true}),
       run(epidemic, {.command = Command::diagram, .vary = {beta, gamma}, .at = {{"beta", 1.5}}}),
       run(epidemic, {.command = Command::simulate, .simulation = {.until = 1, .when = {{"late", "t > 0.5"}}}}),
-      sweep(epidemic, {.command = Command::r0}, plan, {}).whole(),
+      sweep(epidemic, {.command = Command::r0, .model = folder.path("m.model")}, plan, {.output = folder.path("r0.h5")}).whole(),
       equilibria_of("x' = y - x\ny' = x - y\ninit x = 1"),
       equilibria_of("x' = -x*y\ny' = x*y - y*y*y - y\nz' = -z*x*x"),
       circles(),
@@ -102,7 +102,7 @@ TEST_CASE("each column of each table has an entry, and is in the manual") {
         const std::string column(take_word(columns));
         INFO(table.name << ' ' << column);
         CHECK(column_schema(column, table.name).name == column);
-        if (table.name == "cycle_family") continue;
+        if (table.name == "cycle_family" || column == table.counter) continue;
         CHECK(page.str().find("`" + column + (column.ends_with('/') ? "" : "`")) != std::string::npos);
       }
     }
@@ -126,15 +126,15 @@ TEST_CASE("the reader refuses damaged tables of periodic orbits") {
   };
   const auto without = [](const std::string& prefix) { return [=](Table& table) { drop(table, prefix); }; };
   for (const std::string table : {"cycles/1", "cycles_at"}) {
-    CHECK_THROWS_WITH(reopen(table, as_text("stable")), Contains(table + "/stable' has the wrong type"));
-    CHECK_THROWS_WITH(reopen(table, as_text("max/x")), Contains(table + "/max/x' has the wrong type"));
-    CHECK_THROWS_WITH(reopen(table, without("parameters/")), Contains(table + "' has no parameters"));
-    CHECK_THROWS_WITH(reopen(table, without("period")), Contains(table + "' has no period"));
-    CHECK_THROWS_WITH(reopen(table, without("multipliers/imag")), Contains("do not match"));
+    CHECK_THROWS_WITH(reopen(table, as_text("stable")), ContainsSubstring(table + "/stable' has the wrong type"));
+    CHECK_THROWS_WITH(reopen(table, as_text("max/x")), ContainsSubstring(table + "/max/x' has the wrong type"));
+    CHECK_THROWS_WITH(reopen(table, without("parameters/")), ContainsSubstring(table + "' has no parameters"));
+    CHECK_THROWS_WITH(reopen(table, without("period")), ContainsSubstring(table + "' has no period"));
+    CHECK_THROWS_WITH(reopen(table, without("multipliers/imag")), ContainsSubstring("do not match"));
   }
   for (const std::string table : {"orbits/1", "orbits_at/1"}) {
-    CHECK_THROWS_WITH(reopen(table, as_text("t")), Contains(table + "/t' has the wrong type"));
-    CHECK_THROWS_WITH(reopen(table, without("states/")), Contains(table + "' has no states"));
+    CHECK_THROWS_WITH(reopen(table, as_text("t")), ContainsSubstring(table + "/t' has the wrong type"));
+    CHECK_THROWS_WITH(reopen(table, without("states/")), ContainsSubstring(table + "' has no states"));
   }
   // A later release may add a column.
   const Result later = reopen("cycles/1", [](Table& table) { table.add_texts("symmetry", Texts(table.rows, "none")); });

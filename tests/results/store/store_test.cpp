@@ -15,7 +15,6 @@
 namespace bifold {
 namespace {
 
-using Catch::Contains;
 using testing::sample_diagram;
 using testing::ScratchFolder;
 
@@ -116,7 +115,7 @@ TEST_CASE("A column that was repacked without compression is read, unless a chun
   REQUIRE(high == chunk * sizeof(double) / 256);
   high = GENERATE('\1', '\x20');
   folder.write("a.h5", bytes);
-  CHECK_THROWS_WITH(read_result(path), Contains("damaged"));
+  CHECK_THROWS_WITH(read_result(path), ContainsSubstring("damaged"));
 }
 
 TEST_CASE("The bytes repeat, and hold no time") {
@@ -152,7 +151,7 @@ TEST_CASE("A write that runs out of room leaves the old file") {
     message = error.what();
   }
   setrlimit(RLIMIT_FSIZE, &before);
-  CHECK_THAT(message, Contains("the existing file is unchanged"));
+  CHECK_THAT(message, ContainsSubstring("the existing file is unchanged"));
   CHECK(folder.read("a.h5") == "old");
   CHECK(folder.files() == 1);
 }
@@ -202,21 +201,21 @@ TEST_CASE("A link is written through, and a missing folder is named") {
   std::filesystem::create_symlink("real.h5", folder.path("link.h5"));
   write_result(sample_diagram(), folder.path("link.h5"));
   check_same(read_result(folder.path("real.h5")), sample_diagram());
-  CHECK_THROWS_WITH(write_result({}, folder.path("none/a.h5")), Contains("there is no folder"));
+  CHECK_THROWS_WITH(write_result({}, folder.path("none/a.h5")), ContainsSubstring("there is no folder"));
 }
 
 TEST_CASE("Missing, truncated, foreign and newer files are told apart") {
   const ScratchFolder folder;
   const std::string path = folder.path("a.h5");
-  CHECK_THROWS_WITH(read_result(path), Contains("No such file"));
+  CHECK_THROWS_WITH(read_result(path), ContainsSubstring("No such file"));
   folder.write("a.h5", "x' = -x\n");
-  CHECK_THROWS_WITH(read_result(path), Contains("not an HDF5 file"));
+  CHECK_THROWS_WITH(read_result(path), ContainsSubstring("not an HDF5 file"));
 
   write_result(sample_diagram(), path);
   const std::string whole = folder.read("a.h5");
   for (const std::size_t size : {std::size_t{20}, whole.size() / 2, whole.size() - 1}) {
     folder.write("a.h5", whole.substr(0, size));
-    CHECK_THROWS_WITH(read_result(path), Contains("truncated or damaged"));
+    CHECK_THROWS_WITH(read_result(path), ContainsSubstring("truncated or damaged"));
   }
 
   const hid_t file = H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT);
@@ -227,8 +226,8 @@ TEST_CASE("Missing, truncated, foreign and newer files are told apart") {
   const int next = format_version + 1;
   H5Awrite(version, H5T_NATIVE_INT, &next);
   for (const hid_t id : {version, scalar, file}) H5Idec_ref(id);
-  CHECK_THROWS_WITH(read_result(folder.path("foreign.h5")), Contains("not a result of bifold"));
-  CHECK_THROWS_WITH(read_result(path), Contains("use a newer bifold"));
+  CHECK_THROWS_WITH(read_result(folder.path("foreign.h5")), ContainsSubstring("not a result of bifold"));
+  CHECK_THROWS_WITH(read_result(path), ContainsSubstring("use a newer bifold"));
 }
 
 }  // namespace

@@ -7,8 +7,6 @@
 namespace bifold::testing {
 namespace {
 
-using Catch::Contains;
-
 /// Stops a run when it has been asked so many times.
 struct Countdown final : Observer {
   explicit Countdown(long allowed) : left(allowed) {}
@@ -34,7 +32,8 @@ void check_stops_anywhere(const std::string& source, const Request& request) {
     const Result result = study.run();
     INFO(name_of(request.command) << " stopped at question " << allowed);
     REQUIRE(result.partial() == (countdown.left < 0));
-    for (const std::string& note : result.attributes.get<Texts>("notes")) CHECK_THAT(note, Contains("interrupted"));
+    for (const std::string& note : result.attributes.get<Texts>("notes"))
+      CHECK_THAT(note, ContainsSubstring("interrupted"));
     if (!result.partial()) return;
   }
 }

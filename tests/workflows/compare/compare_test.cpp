@@ -12,8 +12,6 @@
 namespace bifold::testing {
 namespace {
 
-using Catch::Contains;
-
 /// Folds at p = ±2/sqrt(27).
 const std::string cubic = "param p = 0\nx' = p + x - x^3";
 
@@ -123,7 +121,7 @@ TEST_CASE("special points move, appear and vanish, and stability changes") {
   CHECK(has(compare(old, straight), Change::vanished, "points"));
   CHECK(has(compare(straight, old), Change::appeared, "points"));
   const Comparison shifted = compare(old, diagram_of(cubic + " + 0.001", "p=-1:1"));
-  CHECK_THAT(shifted.differences.at(0).description, Contains("fold[1]: p -0.3849002 -> -0.3859002"));
+  CHECK_THAT(shifted.differences.at(0).description, ContainsSubstring("fold[1]: p -0.3849002 -> -0.3859002"));
   const Comparison reversed = compare(old, diagram_of("param p = 0\nx' = -(p + x - x^3)", "p=-1:1"));
   CHECK(has(reversed, Change::stability, "branches"));
   CHECK(has(reversed, Change::stability, "intervals"));
@@ -160,7 +158,7 @@ TEST_CASE("curves in two parameters are compared too") {
 
 TEST_CASE("curves of any other kind are interpolated, and a note says so") {
   check_same(circle(1, 61), circle(1, 97));
-  CHECK_THAT(compare(circle(1, 61), circle(1, 97)).notes.at(0), Contains("interpolation"));
+  CHECK_THAT(compare(circle(1, 61), circle(1, 97)).notes.at(0), ContainsSubstring("interpolation"));
   CHECK(has(compare(circle(1, 61), circle(1.001, 97)), Change::changed, "loops"));
 }
 

@@ -15,7 +15,6 @@
 namespace bifold {
 namespace {
 
-using Catch::Contains;
 using Numbers = std::vector<double>;
 using Texts = std::vector<std::string>;
 
@@ -61,7 +60,7 @@ TEST_CASE("a grid of diagrams has the folds of the cubic, and no value where the
   CHECK(folds[1] == Approx(2 / std::sqrt(27)).epsilon(1e-10));
   CHECK(folds[2] == Approx(2).epsilon(1e-10));
   CHECK_FALSE(result.partial());
-  CHECK_THAT(result.find("samples")->text("reason", 0), Contains("no fold[2]"));
+  CHECK_THAT(result.find("samples")->text("reason", 0), ContainsSubstring("no fold[2]"));
 }
 
 TEST_CASE("values may read branches and intervals") {
@@ -92,7 +91,7 @@ TEST_CASE("failed and partial samples have a reason and no value, and the sweep 
                             .run();
   CHECK(result.partial());
   CHECK(result.find("samples")->find("status")->texts == Texts{"failed", "done", "done", "partial"});
-  CHECK_THAT(result.find("samples")->text("reason", 0), Contains("'b' is not a number"));
+  CHECK_THAT(result.find("samples")->text("reason", 0), ContainsSubstring("'b' is not a number"));
   CHECK(column(result, "quantities/final.x")[2] == Approx(10));
   CHECK(std::isnan(column(result, "quantities/final.x")[3]));
 }
@@ -146,7 +145,7 @@ TEST_CASE("a sweep resumes from a journal that is cut at any byte, and refuses a
 
   trial.folder.write("out.csv.journal", journal);
   trial.plan.grid[0].upper = 2;
-  CHECK_THROWS_WITH(trial.run({.output = output}), Contains("left from a sweep with another"));
+  CHECK_THROWS_WITH(trial.run({.output = output}), ContainsSubstring("left from a sweep with another"));
   CHECK(trial.folder.read("out.csv.journal") == journal);
 }
 
@@ -176,7 +175,7 @@ TEST_CASE("doubtful parameter sets are refused with their line") {
       {"beta,μ\n\"1,000\",2\n", "decimals or thousands"},
       {"beta;μ\n1.000;2,5\n", "decimals or thousands"},
   }));
-  CHECK_THROWS_WITH(read_sets(csv), Contains(cause));
+  CHECK_THROWS_WITH(read_sets(csv), ContainsSubstring(cause));
 }
 
 TEST_CASE("an analysis has sweeps for its figures, and refuses claims on them") {
@@ -188,7 +187,7 @@ TEST_CASE("an analysis has sweeps for its figures, and refuses claims on them") 
   folder.write("analysis.toml", runs + "[figures.f]\ny = 'top'\n");
   CHECK_THAT(column(verify({folder.path()}).at(0).runs.at(0).result, "quantities/top"), Catch::Approx(Numbers{2, 3}));
   folder.write("analysis.toml", runs + "[[claims]]\nholds = 'count(stable) == 0'\n");
-  CHECK_THROWS_WITH(verify({folder.path()}), Contains("for_all"));
+  CHECK_THROWS_WITH(verify({folder.path()}), ContainsSubstring("for_all"));
 }
 
 }  // namespace bifold

@@ -8,8 +8,6 @@
 namespace bifold::testing {
 namespace {
 
-using Catch::Contains;
-
 std::vector<AnalysisOutcome> with_words(const std::string& words) {
   AnalysisOutcome analysis{words, words, words, words, words, {{words, "x' = -x  # " + words}}};
   for (const Verdict verdict : {Verdict::holds, Verdict::refuted, Verdict::not_checkable}) {
@@ -51,52 +49,52 @@ TEST_CASE("results/ is what the analyses give") {
   INFO(comparison_text(comparisons, default_rtol) << "If the change is meant, ./run renews results/.");
   CHECK(comparisons.size() >= analyses.size());
   for (const Comparison& comparison : comparisons) CHECK(comparison.differences.empty());
-  CHECK_THAT(folder.read("report.html"), Contains("data:image/svg+xml") && !Contains(folder.path()));
-  CHECK_THAT(folder.read("README.md"), Contains("(antacid/fig1.svg)"));
+  CHECK_THAT(folder.read("report.html"), ContainsSubstring("data:image/svg+xml") && !ContainsSubstring(folder.path()));
+  CHECK_THAT(folder.read("README.md"), ContainsSubstring("(antacid/fig1.svg)"));
 }
 
 TEST_CASE("users' text stays text") {
   const auto analyses = with_words("<b>\"a|b\" & [c](d)\x01\n# *e*");
   for (const std::string& page : {verdicts_html(analyses, {}), verdicts_junit(analyses)}) {
-    CHECK_THAT(page,
-               Contains("&lt;b&gt;&quot;a|b&quot; &amp; [c](d)  # *e*") && !Contains("<b>\"") && !Contains("\x01"));
+    CHECK_THAT(page, ContainsSubstring("&lt;b&gt;&quot;a|b&quot; &amp; [c](d)  # *e*") && !ContainsSubstring("<b>\"") &&
+                         !ContainsSubstring("\x01"));
   }
-  CHECK_THAT(verdicts_markdown(analyses, {}),
-             Contains(R"(\<b\>"a\|b" \& \[c\](d)  \# \*e\*)") && !Contains("a|b") && !Contains("[c]("));
-  CHECK_THAT(verdicts_text(analyses), !Contains("\x01"));
+  CHECK_THAT(verdicts_markdown(analyses, {}), ContainsSubstring(R"(\<b\>"a\|b" \& \[c\](d)  \# \*e\*)") &&
+                                                  !ContainsSubstring("a|b") && !ContainsSubstring("[c]("));
+  CHECK_THAT(verdicts_text(analyses), !ContainsSubstring("\x01"));
 }
 
 TEST_CASE("a verdict that was not expected is a failure, and one that was is none") {
   const auto analyses = with_words("w");
-  CHECK_THAT(verdicts_junit(analyses), Contains(R"(tests="6" failures="3" errors="0" skipped="1")"));
-  CHECK_THAT(verdicts_text(analyses), Contains("w:7: w: refuted, but expected: inconclusive") &&
-                                          Contains("3 of 6 claims have an unexpected verdict."));
+  CHECK_THAT(verdicts_junit(analyses), ContainsSubstring(R"(tests="6" failures="3" errors="0" skipped="1")"));
+  CHECK_THAT(verdicts_text(analyses), ContainsSubstring("w:7: w: refuted, but expected: inconclusive") &&
+                                          ContainsSubstring("3 of 6 claims have an unexpected verdict."));
 }
 
 TEST_CASE("a computed number is written in the manner of the printed one") {
   const ClaimOutcome claim{.printed = "1.94e-3", .computed = "0.001937978", .value = 0.00193797821};
   const std::vector analyses{AnalysisOutcome{.claims = {claim}}};
-  CHECK_THAT(verdicts_text(analyses), Contains("1.94e-3  1.937978e-3"));
+  CHECK_THAT(verdicts_text(analyses), ContainsSubstring("1.94e-3  1.937978e-3"));
 }
 
 TEST_CASE("equations keep the brackets that they need") {
   const auto typeset = [](const std::string& rate) { return verdicts::typeset_model("x' = " + rate); };
   for (const char* rate : {"a - (b - c)", "a*(b + c)", "(a*b)^c", "(-a)^2", "(a^b)^c", "-(a + b)", "a*(-b)"}) {
-    CHECK_THAT(typeset(rate), Contains("<mo>(</mo>"));
+    CHECK_THAT(typeset(rate), ContainsSubstring("<mo>(</mo>"));
   }
   for (const char* rate : {"(a + b)/(c + d)", "a^(b + c)", "-a^2", "-a*b + c", "sqrt(a + b)"}) {
-    CHECK_THAT(typeset(rate), !Contains("<mo>(</mo>"));
+    CHECK_THAT(typeset(rate), !ContainsSubstring("<mo>(</mo>"));
   }
-  CHECK_THAT(typeset("beta1"), Contains("<msub><mrow><mi>β</mi></mrow><mrow><mn>1</mn></mrow></msub>"));
+  CHECK_THAT(typeset("beta1"), ContainsSubstring("<msub><mrow><mi>β</mi></mrow><mrow><mn>1</mn></mrow></msub>"));
   CHECK(verdicts::typeset_model("<sbml/>").empty());
 }
 
 TEST_CASE("a README that bifold did not write is kept") {
   const ScratchFolder folder;
   folder.write("README.md", "mine");
-  CHECK_THAT(write_report_folder(with_words("w"), folder.path()).at(0), Contains("README.md"));
+  CHECK_THAT(write_report_folder(with_words("w"), folder.path()).at(0), ContainsSubstring("README.md"));
   CHECK(folder.read("README.md") == "mine");
-  CHECK_THAT(folder.read("report.html"), Contains("</html>"));
+  CHECK_THAT(folder.read("report.html"), ContainsSubstring("</html>"));
 }
 
 }  // namespace bifold::testing

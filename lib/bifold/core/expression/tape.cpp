@@ -116,20 +116,21 @@ Tape::Tape(const Graph& graph, std::span<const Expr> fixed, std::span<const Expr
 Evaluator::Evaluator(const Tape& tape, std::span<const double> fixed)
     : tape_(&tape), slots_(tape.first_result_ + tape.operands_.size(), 0.0) {
   std::ranges::copy(tape.constants_, std::ranges::copy(fixed, slots_.data() + tape.inputs_).out);
+  wide_.reserve(slots_.size());
   run(tape.hoisted_);
 }
 
 void Evaluator::run() { run(tape_->varying_); }
 
 void Evaluator::run_with_strong_zeros() {
-  std::vector<long double> wide(slots_.begin(), slots_.end());
+  wide_.assign(slots_.begin(), slots_.end());
   const Tape::Operands* in = tape_->operands_.data() + tape_->varying_.first;
   std::size_t out = tape_->first_result_ + tape_->varying_.first;
   for (const auto [op, count] : tape_->varying_.runs) {
     for (std::uint32_t i = 0; i < count; ++i, ++in, ++out) {
-      const long double a = wide[in->a], b = wide[in->b];
-      wide[out] = op == Op::multiply && (a == 0 || b == 0) ? 0 : compute<long double>(op, a, b, wide[in->c]);
-      slots_[out] = static_cast<double>(wide[out]);
+      const long double a = wide_[in->a], b = wide_[in->b];
+      wide_[out] = op == Op::multiply && (a == 0 || b == 0) ? 0 : compute<long double>(op, a, b, wide_[in->c]);
+      slots_[out] = static_cast<double>(wide_[out]);
     }
   }
 }

@@ -69,6 +69,7 @@ class Evaluator {
   const Tape* tape_;
   std::vector<double> slots_;
   std::vector<double> magnitudes_;
+  std::vector<long double> wide_;
 };
 
 }  // namespace bifold

@@ -240,7 +240,7 @@ std::optional<SpecialPoint> Detector::branch_point(const Arc& arc, const Changes
     const bool is_side_branch =
         point->type == PointType::pitchfork && is_second(arc.direction(arc.fraction_of(point->y)));
     if (changes.turns == is_side_branch && (is_short || (crossings <= 1 && !has_hopped))) return point;
-    break;
+    if (crossings <= 1) break;
   }
   return std::nullopt;
 }

@@ -90,7 +90,7 @@ std::string NextGeneration::check_signs() {
       if (!fault.empty() || !states[i].infected || !states[j].infected) return;
       // Beside a shared sum, an entry is only a part of its slope.
       const double value = jacobian.pattern->sums > 0 ? std::abs(jacobian.values[k]) : jacobian.values[k];
-      if (!std::isfinite(value)) {
+      if (!(std::abs(value) < steep)) {
         fault = text("the rate of '{}' has no finite slope by '{}' at the disease-free state", states[i].name,
                      states[j].name);
       } else if (value < -entry_noise * jacobian.magnitudes[k] && field == &infections_) {

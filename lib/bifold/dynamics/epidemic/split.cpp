@@ -45,7 +45,8 @@ class Catalogue {
 
 class FlowFinder {
  public:
-  FlowFinder(Graph& graph, const Model& model, std::span<const double> parameters) : graph_(graph) {
+  /// If `without_absent`, a carrier need vanish only once the compartments that start empty are 0 too.
+FlowFinder(Graph& graph, const Model& model, std::span<const double> parameters, bool without_absent) : graph_(graph) {
     std::vector<Expr> inputs = members(model.states, &State::symbol), infected;
     by_state_ = graph.dependence(inputs);
     for (const State& state : model.states) {
@@ -67,7 +68,9 @@ class FlowFinder {
       }
       values = evaluate_all(graph, inputs, point);
     }
-    for (std::size_t i = 0; i < model.states.size(); ++i) point[i] *= model.states[i].infected ? 0 : 1;
+    for (std::size_t i = 0; i < model.states.size(); ++i) {
+if (model.states[i].infected || (without_absent && values_[0][model.states[i].initial] == 0)) point[i] = 0;
+}
     const std::vector<double> healthy = evaluate_all(graph, inputs, point);
     for (std::size_t e = 0; e < healthy.size(); ++e) carries_[e] = carries_[e] && healthy[e] == 0;
     find_signs();
@@ -217,7 +220,7 @@ Split infer(Graph& graph, const Model& model, FlowFinder& finder, bool parts_con
 }  // namespace
 
 Split split_infections(Graph& graph, const Model& model, std::span<const double> parameters) {
-  FlowFinder finder(graph, model, parameters);
+  FlowFinder finder(graph, model, parameters, false);
   bool has_contact = false;
   Split split = infer(graph, model, finder, false, has_contact);
   split.is_declared = std::ranges::any_of(model.states, [](const State& state) { return state.infection.has_value(); });
@@ -226,6 +229,11 @@ Split split_infections(Graph& graph, const Model& model, std::span<const double>
       split.infections[i] = model.states[i].infection.value_or(Graph::zero);
   } else if (!has_contact) {
     split.infections = infer(graph, model, finder, true, has_contact).infections;
+  }
+  // The force of infection may hold a compartment that was not named as infected.
+  if (!split.is_declared && std::ranges::all_of(split.infections, [](Expr e) { return e == Graph::zero; })) {
+    FlowFinder lenient(graph, model, parameters, true);
+    split = infer(graph, model, lenient, false, has_contact);
   }
   return split;
 }

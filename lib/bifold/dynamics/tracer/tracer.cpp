@@ -207,7 +207,8 @@ bool Tracer::append(Event event) {
     } else {
       SpecialPoint& known = diagram_.points[row.special];
       junction_ = row.y;
-      if (point.position_error < known.position_error) std::swap(known, point);
+      if (point.kind == known.kind ? point.position_error < known.position_error : point.kind == PointKind::branch)
+        std::swap(known, point);
       if (known.type == PointType::none) known.type = point.type;
     }
   }
@@ -324,6 +325,11 @@ int place_among(const std::vector<SpecialPoint>& points, const SpecialPoint& poi
     return one.kind == PointKind::branch || (one.kind == PointKind::fold && one.type == PointType::degenerate);
   };
   const auto is_same = [&](const SpecialPoint& other) {
+    // Rounding opens a multiple point by a root of itself, and the turns that this makes are none.
+    const bool is_opened =
+        (point.kind == PointKind::fold && other.kind == PointKind::branch && other.type == PointType::multiple) ||
+        (other.kind == PointKind::fold && point.kind == PointKind::branch && point.type == PointType::multiple);
+    if (is_opened) return same_point(other.y, point.y, point.scale, tolerance::singular);
     return (other.kind == point.kind || (may_branch(other) && may_branch(point))) &&
            !differ(other.frequency, point.frequency) && !differ(other.period, point.period) &&
            same_point(other.y, point.y, point.scale, placement_error(point) + placement_error(other));

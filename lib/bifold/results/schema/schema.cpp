@@ -73,8 +73,8 @@ constexpr auto column_table = [] {
       {"dimension", count},
       {"description", text},
       // Proofs
-      {"lower/", enclosure},
-      {"upper/", enclosure},
+      {"lower/", enclosure, incidental},
+      {"upper/", enclosure, incidental},
       {"least_frequency"},
       {"greatest_frequency"},
       {"proved", truth},
