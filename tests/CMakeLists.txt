@@ -59,6 +59,8 @@ add_test(NAME sweep_program COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/workfl
 add_test(NAME trial COMMAND ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/trial/trial.py $<TARGET_FILE:bifold> 180)
 add_test(NAME hostile COMMAND ${CMAKE_COMMAND} -E env BIFOLD_PROGRAM=$<TARGET_FILE:bifold>
                               ${python} -B -m unittest discover -s ${CMAKE_CURRENT_SOURCE_DIR}/hostile)
+add_test(NAME files COMMAND ${CMAKE_COMMAND} -E env BIFOLD_PROGRAM=$<TARGET_FILE:bifold>
+                            ${python} -B -m unittest discover -s ${CMAKE_CURRENT_SOURCE_DIR}/files)
 
 add_subdirectory(bench)
 add_subdirectory(fuzz)

@@ -106,10 +106,16 @@ void add_plot(CLI::App& app, Invocation& call) {
   add_figure(app, call.figure, file->group("Figure"));
 }
 
+CLI::Option* add_overlay(CLI::App& app, Invocation& call) {
+  return add_word(app, "--overlay", "FILE.h5", call.overlay, "Lay a stored simulation over the diagram")
+      ->group("Figure");
+}
+
 template <Command Chosen>
 void define_run(CLI::App& app, Invocation& call) {
   add_model(app, call, Chosen);
   add_plot(app, call);
+  if (Chosen == Command::diagram) add_overlay(app, call)->needs("--plot");
 }
 
 void define_info(CLI::App& app, Invocation& call) { add_model(app, call, Command::info); }
@@ -170,6 +176,7 @@ void define_plot(CLI::App& app, Invocation& call) {
   add_stored(app, call);
   add_figure(app, call.figure,
              add_word(app, "-o,--output", "FILE", call.figure_path, "The figure: .svg, .pdf or .png")->required());
+  add_overlay(app, call);
 }
 
 void define_export(CLI::App& app, Invocation& call) {

@@ -33,6 +33,7 @@ struct Invocation {
   std::string table;
   std::string figure_path;
   FigureOptions figure;
+  std::string overlay;  ///< A stored simulation, for the figure.
   std::string report_folder;
   std::string junit_path;
   std::string model_path;

@@ -17,6 +17,7 @@
 #include "bifold/results/report/model_file.hpp"
 #include "bifold/results/report/summary.hpp"
 #include "bifold/results/store/store.hpp"
+#include "bifold/results/study/reachability.hpp"
 #include "bifold/results/study/run.hpp"
 #include "bifold/support/error.hpp"
 #include "bifold/workflows/verdicts/verdicts.hpp"
@@ -138,7 +139,7 @@ Swept run_sweep(const Invocation& call) {
     execution.output = execution.shard->path(call.result_path);
     check_writable(execution.output);
   }
-  const Model model = read_model(call.request.model, call.request.overrides);
+  const Model model = read_model(call.request.model, call.request.reading());
   limit_threads(call.threads);
   Console console;
   std::optional<std::size_t> resumed;
@@ -179,6 +180,7 @@ Status convert_model(const Invocation& call) {
   }
   Model model = read_model(call.request.model, call.request.overrides);
   for (const std::string& warning : model.warnings) tell("warning", warning.c_str());
+  if (call.request.reachable) model = reachable_part(std::move(model));
   const std::string converted = model_file(std::move(model));
   call.model_path.empty() ? print(converted) : write_file(call.model_path, converted);
   return done;
@@ -197,6 +199,7 @@ Status perform(Invocation call) {
   check_output(call.result_path, "a stored result", {".h5", ".hdf5"});
   check_output(call.table_path, "a table", {".csv", ".json"});
   check_output(call.figure_path, "a figure", {".svg", ".pdf", ".png"});
+  if (!call.overlay.empty()) call.figure.trajectory = std::make_shared<const Result>(read_result(call.overlay));
   if (!call.stored.empty()) return deliver(read_result(call.stored), call);
   catch_interrupts();
   return deliver(observed([&] { return run(call.request); }), call);

@@ -88,6 +88,12 @@ bool matters(const SBMLError& error) {
                                    EmptyListElement,      EmptyListOfUnits,         EmptyListInReaction,
                                    EmptyListInKineticLaw, NoReactantsOrProducts};
   if (std::ranges::count(about_lists, id) > 0) return false;
+  // Diagram editors declare and use their packages at any level.
+  for (const char* drawing : {"'layout'", "'render'", "listOfLayouts", "listOfGlobalRenderInformation"}) {
+    const bool is_foreign = id == L3PackageOnLowerSBML || id == UnrecognizedElement || id == NotSchemaConformant ||
+                            id == RequiredPackagePresent;
+    if (is_foreign && error.getMessage().find(drawing) != std::string::npos) return false;
+  }
   const bool is_core = error.getPackage().empty() || error.getPackage() == "core";
   return (error.isError() || error.isFatal()) && is_core && !is_about_remarks && !is_about_units;
 }
@@ -140,7 +146,7 @@ class Walk {
       const std::string uri = spaces->getURI(k);
       if (SBMLNamespaces::isSBMLNamespace(uri)) continue;
       const auto names = [&](const char* part) { return uri.find(part) != std::string::npos; };
-      if (names("/l3v2extendedmath/")) continue;
+      if (names("/l3v2extendedmath/") || names("/layout/") || names("/render/")) continue;
       if (document.getPackageRequired(uri) || is_required(root, uri) || (names("sbml.org/") && names("/comp/"))) {
         send(document, {.kind = Kind::package, .id = spaces->getPrefix(k).c_str(), .subject = uri.c_str()});
       }
@@ -218,8 +224,26 @@ class Walk {
            one.getMath());
     }
     for (unsigned k = 0; k < model.getNumConstraints(); ++k) send(*model.getConstraint(k), {.kind = Kind::constraint});
-    for (unsigned k = 0; k < model.getNumEvents(); ++k) {
-      send(*model.getEvent(k), {.kind = Kind::event, .id = model.getEvent(k)->getId().c_str()});
+    for (unsigned k = 0; k < model.getNumEvents(); ++k) send_event(*model.getEvent(k));
+  }
+
+  void send_event(const Event& event) {
+    const Trigger* trigger = event.getTrigger();
+    if (trigger == nullptr || !trigger->isSetMath()) return;
+    const bool is_old = event.getLevel() < 3;
+    send(event,
+         {.kind = Kind::event,
+          .id = event.getId().c_str(),
+          .fires_at_start = !is_old && !trigger->getInitialValue(),
+          .is_persistent = is_old || trigger->getPersistent(),
+          .takes_values_early = event.getUseValuesFromTriggerTime()},
+         trigger->getMath());
+    if (const Delay* delay = event.getDelay()) send(*delay, {.kind = Kind::event_delay}, delay->getMath());
+    if (const Priority* priority = event.getPriority())
+      send(*priority, {.kind = Kind::event_priority}, priority->getMath());
+    for (unsigned k = 0; k < event.getNumEventAssignments(); ++k) {
+      const EventAssignment& one = *event.getEventAssignment(k);
+      send(one, {.kind = Kind::event_assignment, .subject = one.getVariable().c_str()}, one.getMath());
     }
   }
 

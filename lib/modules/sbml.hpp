@@ -33,7 +33,10 @@ enum class BifoldSbmlKind : int {
   rate_rule,
   algebraic_rule,
   constraint,
-  event,
+  event,  ///< Its formula is its trigger. Its delay, priority and assignments follow it.
+  event_delay,
+  event_priority,
+  event_assignment,
 };
 
 /// An element of the document. Absent texts are empty.
@@ -49,6 +52,7 @@ struct BifoldSbmlElement {
   bool counts_amounts = false;  ///< A species with only substance units, or a compartment with no dimensions.
   bool is_held = false;         ///< A boundary or constant species.
   bool is_fast = false;
+  bool fires_at_start = false, is_persistent = false, takes_values_early = false;  ///< Of an event.
   const BifoldSbmlNode* nodes = nullptr;
   std::size_t node_count = 0;
 };

@@ -128,7 +128,7 @@ std::string misses(const std::string& command, const json& run) {
 }
 
 /// Each has a test case below.
-const std::set<std::string> stages{"core", "epidemic", "codim2", "sparse", "cycles", "proof", "wild"};
+const std::set<std::string> stages{"core", "epidemic", "codim2", "sparse", "cycles", "proof", "wild", "files", "events"};
 
 void check_stage(const std::string& stage) {
   int runs = 0;
@@ -140,7 +140,11 @@ void check_stage(const std::string& stage) {
     for (const json& run : answers.at("runs")) {
       REQUIRE(stages.contains(run.at("stage")));
       if (run.at("stage") == stage) {
-        const std::string command = command_line(fs::path(file).replace_extension(".model"), run.at("args"));
+        fs::path model = file;
+        for (const char* ending : {".ode", ".xml", ".model"}) {
+          if (fs::exists(model.replace_extension(ending))) break;
+        }
+        const std::string command = command_line(model, run.at("args"));
         const std::string report = misses(command, run);
         INFO(command << '\n' << report);
         CHECK(report.empty());
@@ -180,5 +184,9 @@ TEST_CASE("large models agree with the reference cases", "[sparse]") { check_sta
 TEST_CASE("periodic orbits agree with the reference cases", "[cycles]") { check_stage("cycles"); }
 
 TEST_CASE("proofs agree with the reference cases", "[proof]") { check_stage("proof"); }
+
+TEST_CASE("files as they are agree with the reference cases", "[files]") { check_stage("files"); }
+
+TEST_CASE("events agree with the reference cases", "[events]") { check_stage("events"); }
 
 TEST_CASE("hard models of many kinds agree with the reference cases", "[wild]") { check_stage("wild"); }

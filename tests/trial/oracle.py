@@ -120,7 +120,10 @@ def census(system: System, value: float) -> tuple[int, int]:
 
         sides = is_above(curve.knots)
         for k in np.flatnonzero(sides[1:] != sides[:-1]):
-            for bracket in narrow(is_above, curve.knots[k], curve.knots[k + 1]):
+            brackets = narrow(is_above, curve.knots[k], curve.knots[k + 1])
+            if len(brackets) > 1:  # rounding shows one crossing several times
+                raise Unclear
+            for bracket in brackets:
                 ends = curve.points(np.array(bracket))
                 if is_continuous(ends) and system.holds(ends[:, 0]):
                     exponents = system.exponents(ends)[0]

@@ -64,7 +64,9 @@ Model Model::from_text(std::string text, const Options& options, std::string nam
   Request request;
   add_options(request, options);
   Model model;
-  model.text_ = parse_model(std::move(text), name, request.overrides).source;
+  bifold::Model read = parse_model(std::move(text), name, request.overrides);
+  model.text_ = std::move(read.source);
+  model.data_ = std::move(read.data);
   model.name_ = std::move(name);
   model.options_ = options;
   return model;
@@ -74,8 +76,9 @@ Result Model::run(std::string_view command, const Options& options) const {
   Request request{.command = parse_command(command), .model = name_};
   add_options(request, options_);
   add_options(request, options);
+  request.overrides.data = data_;
   // The text is read anew, since a setting can change even the number of states.
-  detail::ResultData data{bifold::run(parse_model(text_, name_, request.overrides), request)};
+  detail::ResultData data{bifold::run(parse_model(text_, name_, request.reading()), request)};
   return Result(std::make_shared<const detail::ResultData>(std::move(data)));
 }
 

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <limits>
+#include <map>
 #include <string>
 #include <string_view>
 #include <type_traits>
@@ -45,7 +46,7 @@ struct Parameter {
 };
 
 /// A system of ODEs. It never changes, so threads may share it. Bad input throws InputError.
-/// The options that a model is made with (`set`, `let`, `domain`, `infected`) come before those of each run.
+/// The options that a model is made with (`set`, `let`, `domain`, `infected`, `hold`) come before those of each run.
 class Model {
  public:
   /// In the format that the extension names: .model, .ode, .xml or .sbml.
@@ -86,6 +87,7 @@ class Model {
                      const Options& options);
 
   std::string text_, name_;
+  std::map<std::string, std::string> data_;  ///< The files of its tables.
   Options options_;
 };
 

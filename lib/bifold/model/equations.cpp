@@ -20,10 +20,18 @@ void require_autonomous(const Model& model) {
   const std::vector<bool> uses_time = model.graph.dependence({&model.time, 1});
   for (const State& state : model.states) {
     if (!uses_time[state.rate]) continue;
+    // Operands come first, so the earliest such quantity is the stimulus itself, and not a sum that it is part of.
+    const std::vector<Expr> used = model.graph.reachable({&state.rate, 1});
+    const Quantity* carrier = nullptr;
+    for (const Quantity& quantity : model.quantities) {
+      if (!uses_time[quantity.value] || !std::ranges::binary_search(used, quantity.value)) continue;
+      if (carrier == nullptr || quantity.value < carrier->value) carrier = &quantity;
+    }
     throw InputError(
-        text("{}: the rate of '{}' depends on the time t, so the model has no equilibria; simulate it, or "
-             "switch the forcing off by a parameter that is 0 and not varied",
-             model.path, state.name));
+        text("{}: the rate of '{}' depends on the time t{}, so the model has no equilibria; stop the clock by --hold "
+             "t=0{}, or simulate it",
+             model.path, state.name, carrier != nullptr ? text(", through '{}'", carrier->name) : "",
+             carrier != nullptr ? text(", fix that by --hold {}=VALUE", carrier->name) : ""));
   }
 }
 

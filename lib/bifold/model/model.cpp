@@ -68,23 +68,60 @@ std::size_t parameter_index(const Model& model, std::string_view name) {
   if (found != model.parameters.end()) return found - model.parameters.begin();
   if (const auto local = local_parameter(model, wanted)) return *local;
   if (std::ranges::any_of(model.states, is_named)) {
-    throw InputError(text("{}: '{}' is a state, not a parameter; to vary a conserved total, give 'init' a parameter",
-                          model.path, name));
+    throw InputError(
+        text("{0}: '{1}' is a state, not a parameter; make it one by --hold {1}, or to vary a conserved total, give "
+             "'init' a parameter",
+             model.path, name));
   }
   if (std::ranges::any_of(model.quantities, is_named)) {
     if (const std::string format = lowercase_extension(model.path); format == ".xml" || format == ".sbml") {
       throw InputError(
-          text("{}: '{}' follows from a formula; vary what that is made of, or replace an initial "
-               "assignment by --set {}=VALUE",
-               model.path, name, name));
+          text("{0}: '{1}' follows from a formula; vary what that is made of, or make it a parameter by --hold {1}",
+               model.path, name));
     }
-    throw InputError(
-        text("{}: '{}' is a 'let', not a parameter; declare it with 'param' to vary it", model.path, name));
+    throw InputError(text("{0}: '{1}' is a 'let', not a parameter; make it one by --hold {1}", model.path, name));
   }
   const std::vector<std::string> names = members(model.parameters, &Parameter::name);
   std::string remedy = did_you_mean(name, names);
   if (remedy.empty()) remedy = names.empty() ? "; the model has none" : "; the model has " + join(names, ", ");
   throw InputError(text("{}: unknown parameter '{}'{}", model.path, name, remedy));
+}
+
+std::vector<double> values_at_start(const Model& model, double time) {
+  std::vector<Expr> inputs = members(model.parameters, &Parameter::symbol);
+  std::vector<double> point = parameter_values(model);
+  const std::vector<double> constants = evaluate_all(model.graph, inputs, point);
+  for (const State& state : model.states) {
+    inputs.push_back(state.symbol);
+    point.push_back(constants[state.initial]);
+  }
+  inputs.push_back(model.time);
+  point.push_back(time);
+  return evaluate_all(model.graph, inputs, point);
+}
+
+void substitute(Model& model, std::span<const Expr> from, std::span<const Expr> to) {
+  std::vector<Expr*> places;
+  for (State& state : model.states) {
+    places.insert(places.end(), {&state.rate, &state.initial});
+    if (state.infection) places.push_back(&*state.infection);
+  }
+  for (Quantity& quantity : model.quantities) places.push_back(&quantity.value);
+  for (ResetEvent& event : model.events) {
+    places.insert(places.end(), {&event.condition, &event.delay});
+    if (event.priority) places.push_back(&*event.priority);
+    for (Reset& reset : event.resets) places.insert(places.end(), {&reset.value, &reset.factor});
+  }
+  std::vector<Expr> formulas(places.size());
+  std::ranges::transform(places, formulas.begin(), [](const Expr* place) { return *place; });
+  formulas = model.graph.substitute(formulas, from, to);
+  for (std::size_t k = 0; k < places.size(); ++k) *places[k] = formulas[k];
+}
+
+std::vector<Expr> formulas_of(const ResetEvent& event) {
+  std::vector formulas{event.condition, event.delay, event.priority.value_or(Graph::zero)};
+  for (const Reset& reset : event.resets) formulas.insert(formulas.end(), {reset.value, reset.factor});
+  return formulas;
 }
 
 std::string_view array_name(std::string_view name) { return name.substr(0, name.find('[')); }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -25,6 +26,7 @@ struct State {
   Expr upper = Graph::zero;    ///< The constant inf if there is no bound.
   bool infected = false;
   std::optional<Expr> infection;  ///< The new infections among the terms of the rate, where declared.
+  bool is_parameter = false;      ///< Its file calls it one, and only events change it.
 };
 
 /// A `let`, in the symbols of states, parameters and time.
@@ -32,6 +34,28 @@ struct Quantity {
   std::string name;
   Expr value = Graph::zero;
 };
+
+/// What an event does to one state. The formulas are in the symbols of states, parameters and time.
+struct Reset {
+  Expr state = Graph::zero;  ///< Its symbol.
+  Expr value = Graph::zero;
+  Expr factor = Graph::one;  ///< Of the value, and always taken at the reset itself: the size of a compartment.
+};
+
+/// Resets that fall due when a condition turns true. The defaults are those of `when`, and the rest is SBML's.
+struct ResetEvent {
+  std::string name;  ///< For messages: "the event on line 7".
+  Expr condition = Graph::zero;
+  std::vector<Reset> resets;
+  Expr delay = Graph::zero;
+  std::optional<Expr> priority;     ///< Of those that are due, the highest goes first, and else the first triggered.
+  bool fires_at_start = false;      ///< If its condition is true there.
+  bool is_persistent = true;        ///< It stays due if its condition turns false again.
+  bool takes_values_early = false;  ///< When it is triggered, and not when its turn comes.
+};
+
+/// The texts of the files that tables are read from, by the names that the model gives them.
+using DataFiles = std::map<std::string, std::string>;
 
 struct Size {
   std::string name;
@@ -47,8 +71,11 @@ struct Model {
   std::vector<Parameter> parameters;
   std::vector<Quantity> quantities;
   std::vector<Size> sizes;
-  std::string path;    ///< As the user gave it.
-  std::string source;  ///< The file's text, in UTF-8.
+  std::vector<ResetEvent> events;
+  std::vector<std::string> growth;  ///< The names of the quantities that are the rates of counters left out.
+  std::string path;                 ///< As the user gave it.
+  std::string source;               ///< The file's text, in UTF-8.
+  DataFiles data;
   std::vector<std::string> warnings;
 };
 
@@ -63,6 +90,15 @@ struct Assignment {
 
 /// Throws InputError, with a suggestion, if there is no such parameter.
 [[nodiscard]] std::size_t parameter_index(const Model& model, std::string_view name);
+
+/// The value of every node of the graph at the initial state, at this time.
+[[nodiscard]] std::vector<double> values_at_start(const Model& model, double time = 0);
+
+/// Replaces each `from` by its `to` in the rates, initial values, infections, quantities and events.
+void substitute(Model& model, std::span<const Expr> from, std::span<const Expr> to);
+
+/// The condition of an event, and all other formulas in it.
+[[nodiscard]] std::vector<Expr> formulas_of(const ResetEvent& event);
 
 /// "u" for "u[3,4]", and a plain name as it is.
 [[nodiscard]] std::string_view array_name(std::string_view name);

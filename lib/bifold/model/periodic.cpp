@@ -65,16 +65,7 @@ std::optional<Model> without_forcing(const Model& model, std::span<const double>
     if (parameters[p] == 0) off.push_back(model.parameters[p].symbol);
   }
   Model unforced = model;
-  std::vector<Expr*> places;
-  for (State& state : unforced.states) {
-    places.push_back(&state.rate);
-    if (state.infection) places.push_back(&*state.infection);
-  }
-  for (Quantity& quantity : unforced.quantities) places.push_back(&quantity.value);
-  std::vector<Expr> formulas(places.size());
-  std::ranges::transform(places, formulas.begin(), [](const Expr* place) { return *place; });
-  formulas = unforced.graph.substitute(formulas, off, std::vector(off.size(), Graph::zero));
-  for (std::size_t k = 0; k < places.size(); ++k) *places[k] = formulas[k];
+  substitute(unforced, off, std::vector(off.size(), Graph::zero));
   if (depends_on_time(unforced)) return std::nullopt;
   return unforced;
 }

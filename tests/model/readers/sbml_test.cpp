@@ -222,8 +222,6 @@ TEST_CASE("What no ODE can stand for is refused by name and line") {
              ContainsSubstring("m.xml:3: a delay"));
   CHECK_THAT(refused(document(list("Rules", "<algebraicRule>" + math(cn(0)) + "</algebraicRule>"))),
              ContainsSubstring("m.xml:2: an algebraic rule"));
-  CHECK_THAT(refused(document(list("Events", "<event id='dose' useValuesFromTriggerTime='true'/>"))),
-             ContainsSubstring("m.xml:2: the event 'dose'"));
   CHECK_THAT(refused(document(list("Reactions", "<reaction id='r' fast='true'/>"), "level2/version4")),
              ContainsSubstring("m.xml:2: the fast reaction 'r'"));
   for (const char* package : {"comp", "qual", "spatial"}) {

@@ -130,7 +130,11 @@ TEST_CASE("The bytes repeat, and hold no time") {
   const hid_t file = H5Fopen(folder.path("a.h5").c_str(), H5F_ACC_RDONLY, H5P_DEFAULT);
   for (const char* name : {"/", "points", "points/states", "points/states/x", "points/kind"}) {
     H5O_info_t info{};
+#if H5_VERSION_GE(1, 12, 0)
+    REQUIRE(H5Oget_info_by_name(file, name, &info, H5O_INFO_TIME, H5P_DEFAULT) >= 0);
+#else
     REQUIRE(H5Oget_info_by_name(file, name, &info, H5P_DEFAULT) >= 0);
+#endif
     CHECK(info.ctime == 0);
   }
   H5Fclose(file);

@@ -244,7 +244,7 @@ Diagram BranchSet::finish() {
     }
   }
   doubt_on_kinks(stability_, diagram_);
-  if (diagram_.branches.empty() && continua_.found().empty()) explain_emptiness(field_, remarks());
+  if (diagram_.branches.empty() && continua_.found().empty()) doubt_emptiness(field_, remarks());
   const Index p = field_.states();
   if (!field_.equations().uses(p)) {
     remarks().note(text("The equations do not use {}, so nothing changes along the branches.", field_.name(p)));

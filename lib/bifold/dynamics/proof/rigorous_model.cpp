@@ -38,8 +38,9 @@ void read_numerals(RigorousModel& model, const std::string& written) {
 /// With the minus sign of each exponent in ASCII.
 std::string all_written(const Model& model, const Overrides* overrides) {
   std::string written = model.source;
+  for (const auto& [name, contents] : model.data) written += " " + contents;
   if (overrides != nullptr) {
-    for (const auto* settings : {&overrides->set, &overrides->lets, &overrides->domains}) {
+    for (const auto* settings : {&overrides->set, &overrides->lets, &overrides->domains, &overrides->held}) {
       for (const Setting& setting : *settings) written += " " + setting.value;
     }
   }

@@ -2,8 +2,6 @@
 
 #include "bifold/core/support/progress.hpp"
 #include "bifold/core/support/text.hpp"
-#include "bifold/dynamics/search/pseudo_transient.hpp"
-#include "bifold/dynamics/stability/flow.hpp"
 
 namespace bifold {
 namespace {
@@ -31,23 +29,10 @@ void doubt_if_undefined(VectorField& field, Remarks& remarks) {
 
 }  // namespace
 
-void explain_emptiness(VectorField& field, Remarks& remarks) {
-  constexpr std::size_t most_named = 4;
+void doubt_emptiness(VectorField& field, Remarks& remarks) {
   doubt_if_undefined(field, remarks);
   if (remarks.partial || must_stop()) return;
-  if (field.states() > most_dense_states)
-    return remarks.fail("No equilibrium was found; give an 'init' nearer to one.");
-  FlowStability flow(field);
-  std::vector<std::string> names;
-  for (const Index i : drifting_states(flow, field.start())) names.push_back(field.name(i));
-  if (names.empty()) return;
-  const char* ending = names.size() == 1 ? "s" : "";
-  if (names.size() > most_named) {
-    names.resize(most_named);
-    names.back() = "...";
-  }
-  remarks.note(
-      text("From 'init', {} keep{} moving one way, and come{} to no rest.", join(names, ", "), ending, ending));
+  if (field.states() > most_dense_states) remarks.fail("No equilibrium was found; give an 'init' nearer to one.");
 }
 
 }  // namespace bifold

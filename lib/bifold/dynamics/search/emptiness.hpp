@@ -5,8 +5,8 @@
 
 namespace bifold {
 
-/// Says why a search has found nothing, where that can be told. It is partial if the rates have no value anywhere, or
-/// if the model is too large for the search to count for much.
-void explain_emptiness(VectorField& field, Remarks& remarks);
+/// A search that has found nothing is partial if the rates have no value anywhere, or if the model is too large for it
+/// to count for much.
+void doubt_emptiness(VectorField& field, Remarks& remarks);
 
 }  // namespace bifold

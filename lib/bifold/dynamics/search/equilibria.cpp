@@ -183,7 +183,7 @@ Equilibria find_equilibria(Stability& stability, double effort) {
     }
     doubt_on_kink(stability, equilibrium.y, equilibrium.spectrum, found.remarks);
   }
-  if (found.isolated.empty() && found.families.empty()) explain_emptiness(field, found.remarks);
+  if (found.isolated.empty() && found.families.empty()) doubt_emptiness(field, found.remarks);
   return found;
 }
 

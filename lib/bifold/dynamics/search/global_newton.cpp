@@ -59,7 +59,10 @@ void GlobalNewton::solve(const Vector& residuals, const Strategy& strategy, Vect
     for (const Index i : *strategy.face) step[i] = 0;
   }
   if (strategy.parameter_moves && &step != &tangent_) {
-    step -= scaled_dot(step, tangent_, scale_) / scaled_dot(tangent_, tangent_, scale_) * tangent_;
+    // An array counts as one state, or a long chain that follows the parameter would hold it still.
+    Vector metric = scale_;
+    if (sparse_) metric.head(n).array() *= field_.scales().weight.head(n).array();
+    step -= scaled_dot(step, tangent_, metric) / scaled_dot(tangent_, tangent_, metric) * tangent_;
   }
 }
 

@@ -52,26 +52,6 @@ class PseudoTransient {
     return finish(infinity);
   }
 
-  std::vector<Index> drifting() {
-    constexpr int most_steps = 4000;
-    std::vector<Vector> course{y_};
-    while (course.size() < most_steps && !must_stop() && advance()) course.push_back(y_);
-    course.push_back(y_);
-    std::vector<Index> states;
-    Vector rates;
-    field_.residuals(y_, rates);
-    const Box& box = field_.box(y_);
-    for (Index i = 0; i < field_.states(); ++i) {
-      // Over the last quarter, by eighths of it, which an oscillation seldom follows.
-      const auto at = [&](std::size_t part) { return course[(course.size() - 1) * (24 + part) / 32][i]; };
-      bool is_steady = std::abs(at(8) - at(0)) > 0.05 * std::abs(at(8)) && std::abs(at(8)) > std::abs(at(0));
-      for (std::size_t part = 0; part < 8; ++part) is_steady &= (at(part + 1) - at(part)) * (at(8) - at(0)) >= 0;
-      if (is_steady || (y_[i] == box.lower[i] && rates[i] < 0) || (y_[i] == box.upper[i] && rates[i] > 0))
-        states.push_back(i);
-    }
-    return states;
-  }
-
   InvariantFace infected;
 
  private:
@@ -166,10 +146,6 @@ class PseudoTransient {
 
 std::optional<Equilibrium> pseudo_transient(Stability& stability, const Vector& start, const InvariantFace& held) {
   return PseudoTransient(stability, start, held).run();
-}
-
-std::vector<Index> drifting_states(Stability& stability, const Vector& start) {
-  return PseudoTransient(stability, start, {}).drifting();
 }
 
 std::optional<Equilibrium> pseudo_transient_outbreak(Stability& stability, const Vector& start,

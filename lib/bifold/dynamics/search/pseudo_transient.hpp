@@ -12,10 +12,7 @@ namespace bifold {
 [[nodiscard]] std::optional<Equilibrium> pseudo_transient(Stability& stability, const Vector& start,
                                                           const InvariantFace& held = {});
 
-/// The states that move only one way late on the trajectory, and by a good part of their size or into an edge.
-[[nodiscard]] std::vector<Index> drifting_states(Stability& stability, const Vector& start);
-
-/// The same as the first, for a trace of infection. After a sharp epidemic the trajectory can come too near to
+/// The same, for a trace of infection. After a sharp epidemic the trajectory can come too near to
 /// extinction to be followed; the endemic state is then sought from the epidemic's peak.
 [[nodiscard]] std::optional<Equilibrium> pseudo_transient_outbreak(Stability& stability, const Vector& start,
                                                                    const InvariantFace& infected);

@@ -21,6 +21,12 @@ void compare_events(Trajectory& fine, const Trajectory& coarse) {
   }
 }
 
+/// Whether an event fires so near this time that two good runs may have it on different sides.
+bool fires_near(const Trajectory& trajectory, double time, double window) {
+  const auto next = std::ranges::lower_bound(trajectory.firings, time - window, {}, &Firing::time);
+  return next != trajectory.firings.end() && next->time <= time + window;
+}
+
 void estimate_error(Trajectory& fine, const Trajectory& coarse) {
   compare_events(fine, coarse);
   const std::vector<Vector>& points = fine.checkpoints;
@@ -28,6 +34,8 @@ void estimate_error(Trajectory& fine, const Trajectory& coarse) {
   fine.error = 0;
   for (std::size_t k = 0; k < count; ++k) {
     const Index n = points[k].size() - 1;
+    const double time = points[k][n], window = count > 1 ? doubtful_error * points[1][n] : 0;
+    if (fires_near(fine, time, window) && fires_near(coarse, time, window)) continue;
     for (Index i = 0; i < n; ++i) {
       // A state that is passing through 0 has the size of its neighbours.
       const double around = std::min(std::abs(points[k > 0 ? k - 1 : k][i]),

@@ -11,9 +11,6 @@ namespace {
 
 using Output = Equations::Output;
 
-/// Errors are relative, however small a state becomes, down to this fraction of its natural size. The square of a
-/// weight must not overflow.
-constexpr double least_size = 1e-120;
 /// A state that starts from 0 as a high power of t has no relative accuracy at first, so it counts as this large.
 constexpr double newborn_size = 1e-20;
 /// Steps in a row that are too short to move the clock.
@@ -53,7 +50,7 @@ Eigen::Map<Vector> view(N_Vector v) { return {NV_DATA_S(v), NV_LENGTH_S(v)}; }
 /// CVODE's clock starts from 0 at each restart, so that its first steps can be as short as they need.
 class CvodeStepper final : public Stepper {
  public:
-  CvodeStepper(VectorField& field, const Equations& smooth, double tolerance)
+  CvodeStepper(VectorField& field, const Equations& smooth, double tolerance, double least)
       : field_(field),
         smooth_(smooth),
         n_(field.states()),
@@ -69,9 +66,8 @@ class CvodeStepper final : public Stepper {
         solver_(smooth.pattern(), 0) {
     for (Index i = 0; i < n_; ++i) {
       const double natural = field.sizes().typical[i];
-      least_[i] =
-          std::max(least_size * (x_[i] == 0 ? natural : std::min(natural, std::abs(x_[i]))), all_but_zero / epsilon);
-      floor_[i] = x_[i] == 0 ? newborn_size * natural : least_[i];
+      least_[i] = std::max(least * (x_[i] == 0 ? natural : std::min(natural, std::abs(x_[i]))), all_but_zero / epsilon);
+      floor_[i] = x_[i] == 0 ? std::max(newborn_size * natural, least_[i]) : least_[i];
     }
     sizes_ = floor_;
     if (n_ > 0) set_up();
@@ -84,6 +80,12 @@ class CvodeStepper final : public Stepper {
     x_ = y.head(n_);
     reset_clock();
     return true;
+  }
+
+  void jump(const Vector& y) override {
+    for (Index i = 0; i < n_; ++i) {
+      if (y[i] == 0) floor_[i] = std::max(newborn_size * field_.sizes().typical[i], least_[i]);
+    }
   }
 
   [[nodiscard]] double proposal() const override {
@@ -275,8 +277,8 @@ class CvodeStepper final : public Stepper {
 
 }  // namespace
 
-std::unique_ptr<Stepper> cvode_stepper(VectorField& field, const Equations& smooth, double tolerance) {
-  return std::make_unique<CvodeStepper>(field, smooth, tolerance);
+std::unique_ptr<Stepper> cvode_stepper(VectorField& field, const Equations& smooth, double tolerance, double least) {
+  return std::make_unique<CvodeStepper>(field, smooth, tolerance, least);
 }
 
 }  // namespace bifold

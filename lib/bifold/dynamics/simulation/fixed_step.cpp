@@ -21,6 +21,15 @@ class FixedStepper final : public Stepper {
   [[nodiscard]] double time() const override { return end_; }
   [[nodiscard]] const Vector& sizes() const override { return field_.floor(); }
 
+  /// The next step completes the one that was cut short.
+  void jump(const Vector& y) override {
+    const double time = y[y.size() - 1];
+    if (time < end_) --steps_;
+    end_ = time;
+    x_.assign(y.begin(), y.end() - 1);
+    rates(x_, slope_, end_);
+  }
+
   Outcome advance(double /*latest*/) override {
     start_ = end_;
     end_ = static_cast<double>(++steps_) * step_;

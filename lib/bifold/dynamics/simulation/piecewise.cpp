@@ -87,14 +87,24 @@ Piecewise::Piecewise(Model model, std::span<const Expr> conditions, std::span<co
   append(outputs, remove_singularities(graph, members(model_.quantities, &Quantity::value)));
   std::vector<Expr> roots = outputs;
   append(roots, members(model_.states, &State::rate));
-  roots.insert(roots.end(), conditions.begin(), conditions.end());
+  std::vector<Expr> truths(conditions.begin(), conditions.end()), effects;
+  for (const ResetEvent& event : model_.events) {
+    truths.push_back(event.condition);
+    append(effects, formulas_of(event));
+  }
+  effects_ = std::make_unique<Tape>(graph, members(model_.parameters, &Parameter::symbol), inputs, effects);
+  // As a comparison with 0, any formula has a switch to announce it.
+  for (Expr& e : truths) e = graph.subtract(Graph::one, graph.apply(Op::equal, e, Graph::zero));
+  append(roots, truths);
 
   const ModeLocker locked(graph, roots, inputs);
   modes_ = std::make_unique<Tape>(graph, members(model_.parameters, &Parameter::symbol), inputs, locked.true_modes);
   for (State& state : model_.states) state.rate = locked(state.rate);
   const std::vector<Expr> in_rates = graph.reachable(members(model_.states, &State::rate));
+  const std::vector<Expr> in_guards = graph.reachable(locked.guards);
   for (std::size_t k = 0; k < locked.inputs.size(); ++k) {
-    switches_.push_back({locked.ops[k], std::ranges::binary_search(in_rates, locked.inputs[k])});
+    switches_.push_back({locked.ops[k], std::ranges::binary_search(in_rates, locked.inputs[k]),
+                         std::ranges::binary_search(in_guards, locked.inputs[k])});
     model_.parameters.push_back({.symbol = locked.inputs[k]});
   }
   equations_ = std::make_unique<Equations>(model_, parameters, Equations::Options{.in_time = true});
@@ -105,7 +115,7 @@ Piecewise::Piecewise(Model model, std::span<const Expr> conditions, std::span<co
   append(roots, outputs);
   features_ = find_features(graph, roots, inputs);
   append(outputs, members(features_, &Feature::value));
-  for (const Expr condition : conditions) outputs.push_back(locked(condition));
+  for (const Expr truth : truths) outputs.push_back(locked(truth));
 
   std::vector<Expr> velocity(inputs.size());
   for (Expr& e : velocity) e = graph.input();

@@ -9,8 +9,9 @@ namespace bifold {
 class Piecewise {
  public:
   struct Switch {
-    Op op = Op::sign;     ///< The mode is this function of the guard.
-    bool drives = false;  ///< The rates use it, and not only quantities or conditions.
+    Op op = Op::sign;       ///< The mode is this function of the guard.
+    bool drives = false;    ///< The rates use it, and not only quantities or conditions.
+    bool is_inner = false;  ///< The guard of another uses it.
   };
 
   /// The conditions are expressions in the model's graph.
@@ -25,7 +26,11 @@ class Piecewise {
 
   /// From y = (x, t) to the modes that hold there. Its fixed inputs are the model's own parameters.
   [[nodiscard]] const Tape& modes() const { return *modes_; }
-  /// From y and y' to the states, quantities, guards, features and conditions, and then the slope of each.
+  /// From y to the formulas of each event in turn. Its fixed inputs are the model's own parameters.
+  [[nodiscard]] const Tape& effects() const { return *effects_; }
+  [[nodiscard]] const std::vector<ResetEvent>& events() const { return model_.events; }
+  /// From y and y' to the states, quantities, guards, features, conditions and events' conditions, and then the slope
+  /// of each.
   [[nodiscard]] const Tape& readings() const { return *readings_; }
 
  private:
@@ -34,7 +39,7 @@ class Piecewise {
   std::vector<Switch> switches_;
   std::vector<Feature> features_;
   std::unique_ptr<Equations> equations_;
-  std::unique_ptr<Tape> modes_, readings_;
+  std::unique_ptr<Tape> modes_, readings_, effects_;
 };
 
 }  // namespace bifold

@@ -4,6 +4,7 @@
 
 #include "bifold/core/support/progress.hpp"
 #include "bifold/core/support/text.hpp"
+#include "bifold/dynamics/simulation/agenda.hpp"
 #include "bifold/dynamics/simulation/recorder.hpp"
 
 namespace bifold {
@@ -27,6 +28,7 @@ class Follower {
         first_feature_(first_guard_ + std::ssize(piecewise.switches())),
         fixed_(field.parameters()),
         true_modes_(piecewise.modes(), fixed_),
+        agenda_(piecewise, fixed_, shortest_step * schedule.until),
         gauge_(piecewise, stepper, field.states()),
         recorder_(trajectory_, gauge_, schedule, first_guard_),
         here_{.y = field.start()} {
@@ -36,7 +38,7 @@ class Follower {
   }
 
   Trajectory run() {
-    settle_modes();
+    settle();
     stepper_.restart(here_.y, fixed_);
     while (here_.time() < schedule_.until && trajectory_.failure.empty()) step();
     recorder_.add_landmark(here_);
@@ -65,16 +67,22 @@ class Follower {
     bool goes_on = true;
     while (goes_on && trajectory_.failure.empty()) {
       if (++work_ > schedule_.most_steps) {
+        trajectory_.is_out_of_steps = true;
         return fail(text("the limit of {} steps is reached; shorten the run, or slow the model's fastest oscillation",
                          schedule_.most_steps));
       }
-      gauge_.read(stepper_.time(), there_);
-      if (!meets_switch()) {
+      const double due = agenda_.next_time();
+      gauge_.read(std::min(stepper_.time(), due), there_);
+      if (meets_switch()) {
+        goes_on = pass(before_switch());
+      } else if (due <= stepper_.time()) {
+        gauge_.read(std::max(here_.time(), std::nextafter(due, 0)), probe_);
+        goes_on = pass(probe_);
+      } else {
         recorder_.add_stretch(here_, there_);
         std::swap(here_, there_);
         break;
       }
-      goes_on = cross_switch();
     }
     if (schedule_.every_step) recorder_.add_landmark(here_);
   }
@@ -132,8 +140,8 @@ class Follower {
     return has_switched(there_);
   }
 
-  /// Moves to just beyond the first switch. Returns whether the rest of the step still holds.
-  bool cross_switch() {
+  /// The reading just before the first switch. It brings `there_` to just beyond it.
+  Reading before_switch() {
     Reading before = here_;
     const double mesh_error = epsilon * (there_.time() - here_.time());
     while (there_.time() - before.time() > mesh_error) {
@@ -142,12 +150,17 @@ class Follower {
       gauge_.read(middle, probe_);
       std::swap(has_switched(probe_) ? there_ : before, probe_);
     }
+    return before;
+  }
+
+  /// Moves to `there_`, where modes change or events are due. Returns whether the rest of the step still holds.
+  bool pass(const Reading& before) {
     recorder_.add_stretch(here_, before);
     if (!schedule_.every_step) recorder_.add_landmark(before);
     std::swap(here_, there_);
-    const bool drives = settle_modes();
+    const auto [drives, has_jumped] = settle();
     work_ += steps_per_switch;
-    is_fresh_ = drives && stepper_.restart(here_.y, fixed_);
+    is_fresh_ = (drives || has_jumped) && (stepper_.restart(here_.y, fixed_) || has_jumped);
     if (is_fresh_) watch_for_chatter();
     return !is_fresh_;
   }
@@ -160,35 +173,67 @@ class Follower {
         "tanh, or use --method rk4");
   }
 
-  /// Takes the modes that hold here, and returns whether the rates feel the change.
-  bool settle_modes() {
+  struct Change {
+    bool drives = false;  ///< The rates feel the change of modes.
+    bool has_jumped = false;
+  };
+
+  /// Takes the modes that hold here, and makes the resets that are due.
+  Change settle() {
     const std::vector<double> old(modes_.begin(), modes_.end());
-    std::ranges::copy(here_.y, true_modes_.inputs());
-    true_modes_.run();
-    if (piecewise_.conditions() > 0 && here_.time() > 0) {
-      // A guard that changed sign was 0 on the way, which is when an equality is met.
-      true_modes_.read(0, modes_);
-      for (std::size_t k = 0; k < old.size(); ++k) {
-        if (piecewise_.switches()[k].op == Op::sign && old[k] * modes_[k] < 0) modes_[k] = 0;
-      }
-      look_for_events();
+    if (piecewise_.conditions() + std::ssize(piecewise_.events()) > 0 && here_.time() > 0) pass_through_zeros(old);
+    take_modes();
+    look_at_conditions(false);
+    Change change;
+    while (const std::optional<std::size_t> event = agenda_.fire(here_.y)) {
+      change.has_jumped = true;
+      trajectory_.firings.push_back({*event, here_.time()});
+      take_modes();
+      look_at_conditions(true);
     }
-    true_modes_.read(0, modes_);
-    look_for_events();
+    if (!agenda_.failure().empty()) fail(agenda_.failure());
+    if (change.has_jumped) stepper_.jump(here_.y);
+    for (Vector& met : trajectory_.events) {
+      if (met[field_.states()] == here_.time()) met = here_.y;
+    }
     recorder_.add_corner(here_);
-    for (std::size_t k = 0; k < old.size(); ++k) {
-      if (piecewise_.switches()[k].drives && old[k] != modes_[k]) return true;
-    }
-    return false;
+    for (std::size_t k = 0; k < old.size(); ++k)
+      change.drives |= piecewise_.switches()[k].drives && old[k] != modes_[k];
+    return change;
   }
 
-  void look_for_events() {
+  void take_modes() {
+    std::ranges::copy(here_.y, true_modes_.inputs());
+    true_modes_.run();
+    true_modes_.read(0, modes_);
+  }
+
+  /// A guard that has changed sign was 0 on the way, which is when an equality is met; but one that another switch has
+  /// made jump is 0 only if it lands there, as mod(t, 24) does.
+  void pass_through_zeros(std::span<const double> old) {
+    const Vector earlier = here_.values.segment(first_guard_, std::ssize(old));
+    take_modes();
     gauge_.hold(fixed_);
     gauge_.evaluate(here_);
-    const auto truths = here_.values.tail(piecewise_.conditions());
-    for (Index k = 0; k < truths.size(); ++k) {
+    for (Index k = 0; k < earlier.size(); ++k) {
+      const Piecewise::Switch& one = piecewise_.switches()[k];
+      if (one.op != Op::sign || one.is_inner || old[k] == 0) continue;
+      const double guard = here_.values[first_guard_ + k],
+                   rounding = 8 * epsilon * here_.time() * std::abs(here_.slopes[first_guard_ + k]);
+      if (guard == earlier[k] ? old[k] * modes_[k] < 0 : std::abs(guard) <= rounding) modes_[k] = 0;
+    }
+    look_at_conditions(false);
+  }
+
+  void look_at_conditions(bool after_reset) {
+    gauge_.hold(fixed_);
+    gauge_.evaluate(here_);
+    const std::span<const double> truths =
+        entries(here_.values).last(piecewise_.conditions() + piecewise_.events().size());
+    for (Index k = 0; k < piecewise_.conditions(); ++k) {
       if (std::abs(truths[k]) > 0 && trajectory_.events[k].hasNaN()) trajectory_.events[k] = here_.y;
     }
+    agenda_.notice(truths.last(piecewise_.events().size()), here_.y, after_reset);
   }
 
   VectorField& field_;
@@ -199,6 +244,7 @@ class Follower {
   std::vector<double> fixed_;  ///< The parameters, then the modes.
   std::span<double> modes_;
   Evaluator true_modes_;
+  Agenda agenda_;
   Trajectory trajectory_;
   Gauge gauge_;
   Recorder recorder_;

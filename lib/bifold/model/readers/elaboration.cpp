@@ -5,6 +5,7 @@
 
 #include "bifold/core/support/numbers.hpp"
 #include "bifold/core/support/text.hpp"
+#include "bifold/model/readers/data_file.hpp"
 #include "bifold/model/readers/expander.hpp"
 #include "bifold/model/readers/settings.hpp"
 #include "bifold/support/error.hpp"
@@ -29,7 +30,9 @@ class Elaboration {
     model_.source = source.text;
   }
 
-  Model run(const Overrides& overrides) {
+  Model run(const Overrides& overrides, std::span<const HeldLet> held) {
+    model_.data = overrides.data;
+    load_tables();
     std::vector<ResolvedSetting> changes;
     changes.reserve(overrides.set.size());
     std::vector<Parameter> free_starts;
@@ -43,11 +46,17 @@ class Elaboration {
     attach_initial_values();
     for (const ResolvedSetting& change : changes) apply_change(change, elements_);
 
+    const std::vector<Parameter> former_lets = free_lets(held);
     add_definitions();
+    for (const Parameter& parameter : former_lets) {
+      std::erase_if(model_.quantities, [&](const Quantity& quantity) { return quantity.name == parameter.name; });
+      model_.parameters.push_back(parameter);
+    }
     std::ranges::copy(free_starts, std::back_inserter(model_.parameters));
     add_states();
     add_domains();
     add_infections(!overrides.infected.empty());
+    add_events();
     for (const Symbol& symbol : names_.symbols()) {
       if (symbol.role == Role::function && !symbol.called) expander_.check_function(*symbol.definitions.front());
     }
@@ -57,6 +66,35 @@ class Elaboration {
 
  private:
   [[nodiscard]] const Symbol& symbol(std::uint32_t number) const { return names_.symbols()[number]; }
+
+  void load_tables() {
+    for (const Statement& statement : statements_) {
+      if (!statement.table) continue;
+      const TableSource& table = *statement.table;
+      std::vector<Expr> knots, values;
+      for (const auto [x, y] :
+           read_points(data_file(source_, table.position, table.file, model_.data), table.file, table.headings)) {
+        knots.push_back(decimal(model_.graph, x));
+        values.push_back(decimal(model_.graph, y));
+      }
+      const auto rule = table.is_smooth ? Interpolant::Rule::monotone : Interpolant::Rule::linear;
+      expander_.tabulate(*names_.find(statement.name),
+                         {model_.graph, std::move(knots), values, rule, Interpolant::Ends::level});
+    }
+  }
+
+  /// Gives each an input in place of its formula, unless a size or a range has used that already.
+  std::vector<Parameter> free_lets(std::span<const HeldLet> held) {
+    std::vector<Parameter> parameters;
+    for (const auto& [name, value] : held) {
+      for (const std::uint32_t element : elements_.of(*names_.find(array_name(name)))) {
+        if (elements_[element].value || elements_.name(element) != name) continue;
+        parameters.push_back({name, model_.graph.input(), decimal(model_.graph, value)});
+        elements_[element].value = parameters.back().symbol;
+      }
+    }
+    return parameters;
+  }
 
   /// Sizes and scalar `let`s come first, as the ranges of the rest may use them.
   void lay_out(const std::vector<ResolvedSetting>& changes) {
@@ -71,6 +109,7 @@ class Elaboration {
     }
     std::vector<bool> defined(names_.symbols().size(), false);
     for (const Statement& statement : statements_) {
+      if (statement.role == Role::event) continue;
       const std::uint32_t number = *names_.find(statement.name);
       const Symbol& named = symbol(number);
       if (defined[number] || statement.role != named.role || is_early(named) || named.role == Role::function) continue;
@@ -206,6 +245,36 @@ class Elaboration {
     }
   }
 
+  void add_events() {
+    for (const Statement& statement : statements_) {
+      if (statement.role != Role::event) continue;
+      const std::string name = text("the event on line {}", source_.line(statement.position));
+      for (const Index& index : expander_.indices(statement)) {
+        const auto formula = [&](std::size_t k) {
+          return expander_.expand(statement.values[k], Role::equation, index);
+        };
+        ResetEvent event{name, formula(0)};
+        for (std::size_t k = 1; k < statement.values.size(); k += 2) {
+          const Term& target = statement.values[k];
+          const Expr state = formula(k);
+          const bool is_named =
+              (target.form == Form::name || target.form == Form::index) && target.binding.kind == Binding::Kind::symbol;
+          if (!is_named || symbol(target.binding.number).role != Role::equation ||
+              std::ranges::count(model_.states, state, &State::symbol) == 0) {
+            source_.fail(target.position,
+                         "only a state can be reset; to change a parameter k, make it one by k' = 0 and 'init'");
+          }
+          if (std::ranges::count(event.resets, state, &Reset::state) > 0) {
+            source_.fail(target.position,
+                         "this state is reset twice, and all right sides are taken before the reset; keep one");
+          }
+          event.resets.push_back({state, formula(k + 1)});
+        }
+        model_.events.push_back(std::move(event));
+      }
+    }
+  }
+
   /// At the values that the parameters have now.
   void check_values() {
     const std::vector<double> parameters = parameter_values(model_);
@@ -244,8 +313,9 @@ class Elaboration {
 
 }  // namespace
 
-Model elaborate(const Source& source, std::vector<Statement> statements, const Overrides& overrides) {
-  return Elaboration(source, std::move(statements)).run(overrides);
+Model elaborate(const Source& source, std::vector<Statement> statements, const Overrides& overrides,
+                std::span<const HeldLet> held) {
+  return Elaboration(source, std::move(statements)).run(overrides, held);
 }
 
 }  // namespace bifold

@@ -9,6 +9,7 @@
 namespace bifold {
 
 /// The model that statements describe, whichever parser made them from `source`. Throws InputError.
-[[nodiscard]] Model elaborate(const Source& source, std::vector<Statement> statements, const Overrides& overrides);
+[[nodiscard]] Model elaborate(const Source& source, std::vector<Statement> statements, const Overrides& overrides,
+                              std::span<const HeldLet> held);
 
 }  // namespace bifold

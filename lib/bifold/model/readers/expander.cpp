@@ -232,6 +232,9 @@ Expr Expander::call(const Term& term) {
   if (binding.kind == Kind::builtin) {
     return std::ranges::count(arguments, pending) > 0 ? pending : builtins()[binding.number].build(graph_, arguments);
   }
+  if (const auto table = tables_.find(binding.number); table != tables_.end()) {
+    return arguments.front() == pending ? pending : table->second.at(graph_, arguments.front());
+  }
   return remember(binding, arguments, [&] {
     const std::size_t outer_frame = std::exchange(frame_, locals_.size()), earlier_nodes = graph_.size();
     locals_.insert(locals_.end(), arguments.begin(), arguments.end());

@@ -4,6 +4,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "bifold/model/interpolant.hpp"
 #include "bifold/model/model.hpp"
 #include "bifold/model/readers/elements.hpp"
 
@@ -27,6 +28,8 @@ class Expander {
   [[nodiscard]] Expr value(std::uint32_t element);
   /// Every index that a statement's subscripts cover.
   [[nodiscard]] std::vector<Index> indices(const Statement& statement);
+  /// From now on, the function of this symbol is looked up in the table.
+  void tabulate(std::uint32_t symbol, Interpolant table) { tables_.emplace(symbol, std::move(table)); }
   /// Finds the faults of a function that do not depend on its arguments.
   void check_function(const Statement& function);
 
@@ -70,6 +73,7 @@ class Expander {
   std::vector<std::uint32_t> lacking_;  ///< Elements still to expand, the last first.
   std::vector<std::uint32_t> path_;     ///< The open elements, each waiting for the next.
   std::unordered_map<std::u32string, Remembered> remembered_;
+  std::unordered_map<std::uint32_t, Interpolant> tables_;
   std::vector<bool> moving_;  ///< By node: whether it depends on a state or on time.
   std::size_t attempts_ = 0, visits_ = 0, depth_ = 0;
 };

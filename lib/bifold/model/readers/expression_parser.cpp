@@ -120,6 +120,10 @@ void ExpressionParser::unexpected(std::string_view expected) const {
     source_.fail(token.position, text("an operator is missing between '{0}' and '{1}'; a product is written {0}*{1}",
                                       before.text, token.text));
   }
+  if (spells(token, ":"))
+    source_.fail(
+        token.position,
+        "unexpected character ':'; a range is written 1..n, a choice if(c, a, b), and an event 'when x > 1: x = 0'");
   if (spells(token, "=") && open_brackets_ > 0) source_.fail(token.position, "unexpected '='; compare with '=='");
   if (spells(token, "'") && after_value) {
     source_.fail(token.position,

@@ -23,7 +23,7 @@ constexpr auto remedies = std::to_array<Spelling>({{";", "; put each statement o
                                                    {"|", "; write 'or', or abs(x) for an absolute value"},
                                                    {"!", "; write 'not'"},
                                                    {"{", "; group with round brackets"},
-                                                   {":", "; a range is written 1..n, and a choice if(c, a, b)"},
+
                                                    {"?", "; a choice is written if(c, a, b)"},
                                                    {"\\", "; to go on in the next line, end this one in an operator"},
                                                    {"√", "; write sqrt(x)"}});
@@ -162,7 +162,7 @@ class Lexer {
     const char32_t code = peek();
     advance();
     const std::string sign = spelled();
-    if (std::string_view("+-*/^<>=()[],.'").find(sign) != std::string_view::npos) return emit(TokenKind::sign, sign);
+    if (std::string_view("+-*/^<>=()[],.':").find(sign) != std::string_view::npos) return emit(TokenKind::sign, sign);
     if (code < 0x20 || (code >= 0x7F && code < 0xA0) || code == 0xAD || (code >= 0x202A && code <= 0x202E)) {
       source_.fail(start_, text("unexpected invisible character U+{:04X}; delete it", static_cast<unsigned>(code)));
     }

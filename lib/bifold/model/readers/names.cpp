@@ -45,6 +45,7 @@ std::string_view role_name(Role role) {
     case Role::init: return "an initial value";
     case Role::domain: return "a domain";
     case Role::infected: return "a place among the infected";
+    case Role::event: return "an event";
     case Role::infection: break;
   }
   return "an infection term";
@@ -68,7 +69,10 @@ Names::Names(const Source& source, std::span<Statement> statements) : source_(so
   }
   calls_.resize(symbols_.size());
   for (Statement& statement : statements) {
-    if (!defines(statement)) check_target(statement);
+    if (statement.role == Role::event && statement.subscripts.size() > most_indices) {
+      source_.fail(statement.position, text("an event has at most {}", indices(most_indices)));
+    }
+    if (!defines(statement) && statement.role != Role::event) check_target(statement);
     bind(statement);
   }
   refuse_recursion();

@@ -12,30 +12,11 @@
 namespace bifold {
 namespace {
 
-/// The items that have this name, or whose array has.
-template <typename Item>
-std::vector<Item*> named(std::vector<Item>& items, const Model& model, std::string_view typed) {
-  std::string wanted = canonical_name(as_spelled_in(model.path, typed));
-  std::erase(wanted, ' ');
-  std::vector<Item*> found;
-  for (Item& item : items) {
-    const std::string name = canonical_name(item.name);
-    if (name == wanted || array_name(name) == wanted) found.push_back(&item);
-  }
-  return found;
-}
-
-std::string remedy(std::string_view typed, std::vector<std::string> known) {
-  for (std::string& name : known) name.resize(array_name(name).size());
-  known.erase(std::unique(known.begin(), known.end()), known.end());
-  const std::string nearest = did_you_mean(typed, known);
-  return nearest.empty() && !known.empty() && known.size() <= 50 ? "; choose from " + join(known, ", ") : nearest;
-}
-
 std::vector<State*> named_states(Model& model, std::string_view typed, std::string_view label) {
   std::vector<State*> states = named(model.states, model, typed);
   if (!states.empty()) return states;
-  throw InputError(text("{}: '{}' is not a state{}", label, typed, remedy(typed, members(model.states, &State::name))));
+  throw InputError(
+      text("{}: '{}' is not a state{}", label, typed, name_remedy(typed, members(model.states, &State::name))));
 }
 
 void set_domain(Model& model, const Setting& domain) {
@@ -61,14 +42,21 @@ void set_domain(Model& model, const Setting& domain) {
   }
 }
 
+}  // namespace
+
+std::string name_remedy(std::string_view typed, std::vector<std::string> known) {
+  for (std::string& name : known) name.resize(array_name(name).size());
+  known.erase(std::unique(known.begin(), known.end()), known.end());
+  const std::string nearest = did_you_mean(typed, known);
+  return nearest.empty() && !known.empty() && known.size() <= 50 ? "; choose from " + join(known, ", ") : nearest;
+}
+
 Expr setting_value(Model& model, const Setting& setting, const std::string& label) {
   const Expr value = compile_formula(model, setting.value, label);
   const auto number = model.graph.value(value);
   if (!number || !std::isfinite(*number)) throw InputError(text("{}: the value must be a finite number", label));
   return value;
 }
-
-}  // namespace
 
 void apply_settings(Model& model, std::span<const Setting> settings) {
   for (const Setting& setting : settings) {
@@ -81,11 +69,12 @@ void apply_settings(Model& model, std::span<const Setting> settings) {
     if (!parameters.empty() || !states.empty()) continue;
     if (!named(model.quantities, model, setting.name).empty()) {
       throw InputError(
-          text("{}: '{}' is given by a formula, so it cannot be set; set what it is made of", label, setting.name));
+          text("{}: '{}' is given by a formula, so it cannot be set; set what it is made of, or use --hold", label,
+               setting.name));
     }
     std::vector<std::string> known = members(model.parameters, &Parameter::name);
     for (const State& state : model.states) known.push_back(state.name);
-    throw InputError(text("{}: unknown name '{}'{}", label, setting.name, remedy(setting.name, std::move(known))));
+    throw InputError(text("{}: unknown name '{}'{}", label, setting.name, name_remedy(setting.name, std::move(known))));
   }
 }
 

@@ -32,8 +32,9 @@ std::uint32_t settable_symbol(const std::string& name, const Names& names, const
   if (const auto number = names.find(name)) {
     const Symbol& symbol = names.symbols()[*number];
     if (is_settable(symbol)) return *number;
-    refuse(change, text("'{}' is {}, which cannot be set; declare it with 'param', or set what it is made of", name,
-                        role_name(symbol.role)));
+    refuse(change,
+           text("'{}' is {}, which cannot be set; declare it with 'param', or set what it is made of, or use --hold",
+                name, role_name(symbol.role)));
   }
   std::vector<std::string> known;
   for (const Symbol& symbol : names.symbols()) {

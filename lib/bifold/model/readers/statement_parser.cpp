@@ -18,7 +18,9 @@ constexpr auto keywords = std::to_array<Keyword>({{"param", Role::parameter},
                                                   {"init", Role::init},
                                                   {"domain", Role::domain},
                                                   {"infected", Role::infected},
-                                                  {"infection", Role::infection}});
+                                                  {"infection", Role::infection},
+                                                  {"table", Role::function},
+                                                  {"when", Role::event}});
 
 class StatementParser {
  public:
@@ -44,6 +46,7 @@ class StatementParser {
                         "start a comment with '#'",
                         first.text));
     }
+    if (starts_event()) return read_event();
     // A keyword is one only before a name, so that `size' = ...` is an equation.
     const Token& second = parser_.peek(1);
     if (first.kind != TokenKind::name || (second.kind != TokenKind::name && !second.starts_line)) return read_formula();
@@ -54,6 +57,56 @@ class StatementParser {
     do {
       read_item(keyword->second);
     } while (accept_comma());
+  }
+
+  /// A function or an array of states may be called `when` too, but its '=' comes before any ':'.
+  [[nodiscard]] bool starts_event() const {
+    if (parser_.peek().text != "when") return false;
+    for (std::size_t ahead = 1;; ++ahead) {
+      const Token& token = parser_.peek(ahead);
+      if (token.text == ":" || token.kind == TokenKind::end || (ahead == 1 && token.kind != TokenKind::sign))
+        return true;
+      if (token.text == "=") return false;
+    }
+  }
+
+  void read_event() {
+    Statement statement = read_target(Role::event);
+    statement.values.push_back(parser_.expression());
+    if (parser_.sees("=")) source_.fail(parser_.peek().position, "a condition compares with '==', and ends in ':'");
+    if (!parser_.accept(":")) parser_.unexpected("':' and the resets, as in 'when x > 1: x = 0'");
+    do {
+      statement.values.push_back(parser_.expression());
+      if (!parser_.accept("=")) parser_.unexpected("'=' and the state's new value");
+      statement.values.push_back(parser_.expression());
+    } while (accept_comma());
+    statements_.push_back(std::move(statement));
+  }
+
+  /// NAME = "FILE", or NAME = RULE("FILE") with perhaps two headings after the file.
+  void read_table(Statement statement) {
+    const auto refuse = [&](std::size_t position) {
+      source_.fail(
+          position,
+          text(
+              R"(write table {0} = linear("FILE.csv") or smooth("FILE.csv"), or with the headings of two columns: linear("FILE.csv", "day", "rate"))",
+              statement.name));
+    };
+    if (parser_.sees("(")) (void)parser_.bracketed_list();
+    if (!statement.subscripts.empty() || !parser_.accept("=")) refuse(parser_.peek().position);
+    const Term value = parser_.expression();
+    const std::string rule = value.form == Form::call ? value.operands.front().text : "linear";
+    const std::span<const Term> words = value.form == Form::call ? value.arguments() : std::span(&value, 1);
+    if ((rule != "linear" && rule != "smooth") || (words.size() != 1 && words.size() != 3) ||
+        words[0].form != Form::string)
+      refuse(value.position);
+    TableSource& table = statement.table.emplace(TableSource{words[0].text, words[0].position, {}, rule == "smooth"});
+    for (const Term& heading : words.subspan(1)) {
+      if (heading.form != Form::string && heading.form != Form::name) refuse(heading.position);
+      table.headings.push_back(heading.text);
+    }
+    statement.subscripts = statement.values = {Term{.form = Form::name, .position = statement.position, .text = "x"}};
+    statements_.push_back(std::move(statement));
   }
 
   [[noreturn]] void refuse_keyword(const Token& word) const {
@@ -87,6 +140,7 @@ class StatementParser {
     if (role == Role::domain) return read_domain();
     Statement statement = read_target(role);
     if (role == Role::infected) return statements_.push_back(std::move(statement));
+    if (role == Role::function) return read_table(std::move(statement));
     if (role == Role::let && parser_.sees("(")) read_arguments(statement);
     read_value(std::move(statement));
   }

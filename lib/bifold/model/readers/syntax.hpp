@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -58,8 +59,16 @@ struct Term {
   [[nodiscard]] std::span<const Term> arguments() const { return std::span(operands).subspan(1); }
 };
 
-/// The first five define a name; the others say more about a state.
-enum class Role : std::uint8_t { size, parameter, let, function, equation, init, domain, infected, infection };
+/// The first five define a name, and the next four say more about a state.
+enum class Role : std::uint8_t { size, parameter, let, function, equation, init, domain, infected, infection, event };
+
+/// Where the points of a `table` come from.
+struct TableSource {
+  std::string file;
+  std::size_t position = 0;
+  std::vector<std::string> headings;  ///< Two, or none.
+  bool is_smooth = false;
+};
 
 /// A statement about one name: `param a = 1, b = 2` is two.
 struct Statement {
@@ -67,7 +76,10 @@ struct Statement {
   std::string name;
   std::size_t position = 0;
   std::vector<Term> subscripts;  ///< Indices and ranges, or the names of a function's arguments.
-  std::vector<Term> values;      ///< Two bounds for `domain`, none for `infected`, and otherwise one.
+  /// Two bounds for `domain`; none for `infected`; for an event its condition, then states and values in turn; else
+  /// one.
+  std::vector<Term> values;
+  std::optional<TableSource> table;  ///< Of a function that is looked up at its value.
 };
 
 }  // namespace bifold

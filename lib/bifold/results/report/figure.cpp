@@ -1,5 +1,8 @@
 #include "bifold/results/report/figure.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 #include "bifold/core/support/spelling.hpp"
 #include "bifold/core/support/text.hpp"
 #include "bifold/results/report/figure/builders.hpp"
@@ -18,6 +21,28 @@ void check_panels(const FigureOptions& options) {
   }
 }
 
+/// The result with no values in its rows that are out of reach; nothing if it has none of those, or none other.
+std::optional<Result> in_reach(const Result& result) {
+  const auto has_rows = [&](double reachable) {
+    return std::ranges::any_of(result.tables, [&](const Table& table) {
+      const Column* column = table.find("reachable");
+      return column != nullptr && std::ranges::count(column->numbers, reachable) > 0;
+    });
+  };
+  if (!has_rows(0) || !has_rows(1)) return std::nullopt;
+  Result shown = result;
+  for (Table& table : shown.tables) {
+    for (std::size_t row = 0; row < table.rows; ++row) {
+      if (table.number("reachable", row) != 0) continue;
+      for (Column& column : table.columns) {
+        if (column.is_text || (column.name.find('/') == std::string::npos && column.name != "period")) continue;
+        std::ranges::fill(std::span(column.numbers).subspan(row * column.width(), column.width()), NAN);
+      }
+    }
+  }
+  return shown;
+}
+
 FigureOptions with_spelling_of(const Result& result, FigureOptions options) {
   const auto path = result.attributes.get<std::string>("model_path");
   options.x = as_spelled_in(path, options.x);
@@ -27,7 +52,13 @@ FigureOptions with_spelling_of(const Result& result, FigureOptions options) {
 
 }  // namespace
 
-figure::Chart figure::chart_of(const Result& result, const FigureOptions& typed) {
+figure::Chart figure::chart_of(const Result& whole, const FigureOptions& typed) {
+  const std::optional<Result> reached = in_reach(whole);
+  const Result& result = reached ? *reached : whole;
+  if (typed.trajectory &&
+      (result.command() != "diagram" || result.attributes.get<std::vector<std::string>>("varied").size() != 1)) {
+    throw InputError("a trajectory can be laid only over a diagram in one parameter");
+  }
   const FigureOptions options = with_spelling_of(result, typed);
   check_panels(options);
   Chart chart;
@@ -46,7 +77,8 @@ figure::Chart figure::chart_of(const Result& result, const FigureOptions& typed)
     throw InputError(text("a result of '{}' has no figure; those of 'diagram' and 'equilibria' do", result.command()));
   }
   chart.title = options.title;
-  if (result.partial()) chart.warning = partial_warning;
+  if (reached) chart.warning = "What no trajectory from the initial state can reach is left out.";
+  if (result.partial() || (options.trajectory && options.trajectory->partial())) chart.warning = partial_warning;
   return chart;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -16,6 +17,7 @@ struct FigureOptions {
   std::optional<bool> log_x;
   std::optional<bool> log_y;
   std::string title;
+  std::shared_ptr<const Result> trajectory;  ///< A simulation to lay over a diagram.
 };
 
 /// Draws the result into a .svg, .pdf or .png file and keeps the gnuplot script beside it. Throws InputError.

@@ -28,7 +28,34 @@ std::vector<Expr> roots_of(const Model& model) {
     roots.insert(roots.end(),
                  {state.rate, state.initial, state.lower, state.upper, state.infection.value_or(Graph::zero)});
   }
+  for (const ResetEvent& event : model.events) std::ranges::copy(formulas_of(event), std::back_inserter(roots));
   return roots;
+}
+
+/// Whether the resets of one event use or set a state that the other sets.
+bool interferes(const Model& model, const ResetEvent& one, const ResetEvent& other) {
+  const std::vector<bool> uses = model.graph.dependence(members(other.resets, &Reset::state));
+  return std::ranges::any_of(one.resets, [&](const Reset& reset) { return uses[reset.state] || uses[reset.value]; });
+}
+
+/// `when` has no delay and no priority, never fires at the start, and takes its values when its turn comes.
+void refuse_unwritable_events(const Model& model) {
+  const std::vector<double> values = model.events.empty() ? std::vector<double>() : values_at_start(model);
+  for (const ResetEvent& event : model.events) {
+    const auto refuse = [&](std::string_view cause) {
+      throw InputError(
+          text("{}: {} {}, which the model language cannot say; use the file as it is", model.path, event.name, cause));
+    };
+    if (event.delay != Graph::zero) refuse("has a delay");
+    if (event.priority && model.events.size() > 1) refuse("has a priority");
+    if (event.fires_at_start && values[event.condition] != 0) refuse("fires at the start");
+    if (!event.takes_values_early && event.is_persistent) continue;
+    for (const ResetEvent& other : std::span(model.events.data(), &event)) {
+      if (other.condition != event.condition) continue;
+      if (!event.is_persistent) refuse(text("is not persistent, and may be cancelled by {}", other.name));
+      if (interferes(model, event, other)) refuse(text("takes its values from before {}", other.name));
+    }
+  }
 }
 
 /// Renames what the language would not take, and what would hide a built-in that the file needs.
@@ -132,6 +159,7 @@ std::string heading(const Model& model, const Naming& naming) {
   Lines remarks{text("Converted from {}.", model.path.substr(model.path.rfind('/') + 1))};
   for (const Size& size : model.sizes)
     remarks.push_back(text("Arrays are written out for {} = {}.", size.name, size.value));
+  if (model.events.size() > 1) remarks.emplace_back("Events that fire at one time are made in the order of this file.");
   remarks.insert(remarks.end(), naming.changes().begin(), naming.changes().end());
   std::string written;
   for (std::string& remark : remarks) {
@@ -166,12 +194,17 @@ std::string model_file(Model model) {
   if (model.states.empty()) {
     throw InputError(text("{}: the model has no differential equation, and a .model file needs one", model.path));
   }
+  std::erase_if(model.events, [](const ResetEvent& event) { return event.resets.empty(); });
+  refuse_unwritable_events(model);
+  for (ResetEvent& event : model.events) {
+    for (Reset& reset : event.resets) reset = {reset.state, model.graph.multiply(reset.value, reset.factor)};
+  }
   const std::vector<Expr> used = model.graph.reachable(roots_of(model));
   Naming naming(model, used);
   FormulaWriter write(model, model.graph);
   const auto formula = [&](Expr e) { return write(e, FormulaWriter::unlimited); };
 
-  Lines parameters, parts, lets, equations, starts, infected, epidemic;
+  Lines parameters, parts, lets, equations, events, starts, infected, epidemic;
   for (const Quantity& part : name_parts(model, used, naming, write)) {
     parts.push_back(text("let {} = {}", part.name, write.definition(part)));
   }
@@ -187,10 +220,16 @@ std::string model_file(Model model) {
     if (state.infected) infected.push_back(state.name);
     if (state.infection) epidemic.push_back(text("infection {} = {}", state.name, formula(*state.infection)));
   }
+  for (const ResetEvent& event : model.events) {
+    Lines resets;
+    for (const Reset& reset : event.resets)
+      resets.push_back(text("{} = {}", formula(reset.state), formula(reset.value)));
+    events.push_back(text("when {}: {}", formula(event.condition), join(resets, ", ")));
+  }
   if (!infected.empty()) epidemic.insert(epidemic.begin(), "infected " + join(infected, ", "));
 
   std::string file = heading(model, naming);
-  for (const Lines& lines : {parameters, parts, lets, equations, starts, domains(model, write), epidemic}) {
+  for (const Lines& lines : {parameters, parts, lets, equations, events, starts, domains(model, write), epidemic}) {
     file += paragraph(lines);
   }
   return file;

@@ -77,6 +77,10 @@ inline std::string stability(const Table& table, std::size_t row) {
   return unstable > 0 ? text("unstable ({})", numeral(unstable)) : "unstable";
 }
 
+inline std::string reach(const Table& table, std::size_t row) {
+  return table.number("reachable", row) == 0 ? "out of reach" : "";
+}
+
 inline std::string branch_ends(const Table& branch) {
   const auto& ends = branch.attributes.get<Cells>("ends");
   const auto& notes = branch.attributes.get<Cells>("end_notes");

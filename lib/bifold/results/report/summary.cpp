@@ -70,24 +70,39 @@ std::string leading_eigenvalues(const Table& table, std::size_t row) {
   return join(parts, ", ");
 }
 
+std::string growth_section(const Result& result, const Table& equilibria) {
+  std::vector<Series> rates;
+  for (const std::string& name : result.attributes.get<Cells>("growth")) {
+    if (const auto rate = equilibria.series("quantities", name); rate && rates.size() < most_states)
+      rates.push_back(*rate);
+  }
+  return section("Growth of the counters, per unit of time", Cells{"#"} + names_of(rates),
+                 rates.empty() ? 0 : equilibria.rows,
+                 [&](std::size_t row) { return Cells{text("{}", row + 1)} + values_of(rates, row, value_digits); });
+}
+
 std::string equilibria_sections(const Result& result) {
   const Table& table = table_or_empty(result, "equilibria");
   if (table.rows == 0) return "\nNo isolated equilibrium was found in the domain.\n";
-  std::size_t stable = 0;
-  for (std::size_t row = 0; row < table.rows; ++row) stable += table.number("stable", row) == 1 ? 1 : 0;
+  std::size_t stable = 0, beyond = 0;
+  for (std::size_t row = 0; row < table.rows; ++row) {
+    stable += table.number("stable", row) == 1 ? 1 : 0;
+    beyond += table.number("reachable", row) == 0 ? 1 : 0;
+  }
   const StateCells states(table, value_digits);
   const auto equilibrium = [&](std::size_t row) {
     return Cells{text("{}", row + 1), stability(table, row)} + states(row) +
-           Cells{numeral(table.number("error", row), 1), proof(table, row)};
+           Cells{numeral(table.number("error", row), 1), proof(table, row), reach(table, row)};
   };
   const auto spectrum = [&](std::size_t row) { return Cells{text("{}", row + 1), leading_eigenvalues(table, row)}; };
   const std::optional<Series> last = table.series("eigenvalues", text("real[{}]", whole_spectrum_size(result)));
   bool is_whole = last.has_value();
   for (std::size_t row = 0; row < table.rows && is_whole; ++row) is_whole = !std::isnan((*last)[row]);
   const char* order = is_whole ? "rightmost first" : "rightmost first; of the stable ones, only some were computed";
-  return section(text("{}, {} stable", counted(table.rows, "equilibrium", "equilibria"), stable),
-                 Cells{"#", "stability"} + states.header() + Cells{"error", "proved"}, table.rows, equilibrium) +
-         section("Eigenvalues", {"#", order}, table.rows, spectrum);
+  return section(text("{}, {} stable{}", counted(table.rows, "equilibrium", "equilibria"), stable,
+                      beyond > 0 ? text(", {} out of reach", beyond) : ""),
+                 Cells{"#", "stability"} + states.header() + Cells{"error", "proved", ""}, table.rows, equilibrium) +
+         growth_section(result, table) + section("Eigenvalues", {"#", order}, table.rows, spectrum);
 }
 
 std::string point_details(const Table& points, std::size_t row) {
@@ -109,12 +124,12 @@ std::string points_section(const Table& points) {
   const std::vector<Series> parameters = points.series("parameters");
   const StateCells states(points);
   const Cells header = Cells{"point"} + names_of(parameters) + Cells{"error", "period", "R0"} + states.header() +
-                       Cells{"type", "proved"};
+                       Cells{"type", "proved", ""};
   return section("Special points", header, points.rows, [&](std::size_t row) {
     return Cells{points.text("label", row)} + values_of(parameters, row, located_digits) +
            Cells{numeral(points.number("error", row), 1), numeral(points.number("period", row), state_digits),
                  numeral(points.number("r0", row))} +
-           states(row) + Cells{point_details(points, row), proof(points, row)};
+           states(row) + Cells{point_details(points, row), proof(points, row), reach(points, row)};
   });
 }
 
@@ -127,9 +142,12 @@ std::string intervals_section(const Table& intervals, const std::string& paramet
   const Cells header{parameter + " from", "to", "equilibria", "stable", ""};
   return section("Intervals", header, intervals.rows, [&](std::size_t row) {
     const double stable = intervals.number("stable", row);
-    const char* remark = stable > 2 ? "multistable" : stable == 2 ? "bistable" : "";
+    const double reached = std::fmin(stable, intervals.number("reachable_stable", row));
+    Cells remarks;
+    if (reached >= 2) remarks.emplace_back(reached > 2 ? "multistable" : "bistable");
+    if (reached < stable) remarks.push_back(text("{} stable out of reach", stable - reached));
     return Cells{numeral(intervals.number("lower", row), digits), numeral(intervals.number("upper", row), digits),
-                 numeral(intervals.number("equilibria", row)), numeral(stable), remark};
+                 numeral(intervals.number("equilibria", row)), numeral(stable), join(remarks, "; ")};
   });
 }
 
@@ -165,10 +183,10 @@ std::string marked_curves_section(const Table& at) {
 std::string marked_section(const Table& at) {
   const std::vector<Series> parameters = at.series("parameters");
   const StateCells states(at, value_digits);
-  const Cells header = names_of(parameters) + Cells{"branch", "stability"} + states.header();
+  const Cells header = names_of(parameters) + Cells{"branch", "stability"} + states.header() + Cells{""};
   return section("Equilibria at the marked values", header, at.rows, [&](std::size_t row) {
     return values_of(parameters, row, located_digits) + Cells{numeral(at.number("branch", row)), stability(at, row)} +
-           states(row);
+           states(row) + Cells{reach(at, row)};
   });
 }
 
@@ -182,11 +200,12 @@ std::string diagram_sections(const Result& result) {
 
 std::string families_section(const Table& families) {
   const StateCells states(families);
-  const Cells header = Cells{"dimension"} + states.header() + Cells{"description"};
+  const Cells header = Cells{"dimension"} + states.header() + Cells{"description", ""};
   return section("Families of equilibria that are not isolated, with one member each", header, families.rows,
                  [&](std::size_t row) {
                    return Cells{numeral(families.number("dimension", row))} + states(row) +
-                          Cells{families.text("description", row)};
+                          Cells{families.text("description", row),
+                                families.number("from_init", row) == 1 ? "'init' leads to this member" : ""};
                  });
 }
 

@@ -46,6 +46,19 @@ std::string events_section(const Table& events, double end) {
   return points_section("Events", events, std::move(rows));
 }
 
+std::string resets_section(const Table& resets) {
+  std::vector<Cells> rows{{"of", "count", "first at t", "last at t"}};
+  std::map<std::string, std::pair<std::size_t, std::size_t>> places_and_counts;
+  for (std::size_t row = 0; row < resets.rows; ++row) {
+    const std::string &name = resets.text("name", row), time = cell(resets.number("t", row), 10);
+    auto& [place, count] = places_and_counts.try_emplace(name, rows.size(), 0).first->second;
+    if (count++ == 0) rows.push_back({name, "", time, ""});
+    rows[place][1] = text("{}", count);
+    rows[place][3] = time;
+  }
+  return resets.rows == 0 ? "\nNo event of the model fires.\n" : "\nResets\n" + aligned(std::move(rows));
+}
+
 std::string course_section(const Table& trajectory, const Table& extremes) {
   const std::vector<Series> curves = curves_of(trajectory), bounds = curves_of(extremes);
   if (extremes.rows != 4 || bounds.size() != curves.size() || curves.empty()) return {};
@@ -68,6 +81,7 @@ std::string trajectory_sections(const Result& result) {
   if (trajectory == nullptr || trajectory->rows == 0) return {};
   std::string report = trajectory->rows <= most_samples ? samples_section(*trajectory) : "";
   if (const Table* extremes = result.find("extremes")) report += course_section(*trajectory, *extremes);
+  if (const Table* resets = result.find("resets")) report += resets_section(*resets);
   if (const Table* events = result.find("events")) {
     report += events_section(*events, trajectory->number("t", trajectory->rows - 1));
   }

@@ -28,6 +28,7 @@ constexpr auto column_table = [] {
       {"stable", truth, stability, none, promised},
       {"unstable", count, stability},
       {"error", real, incidental},
+      {"reachable", truth, incidental},
       // Special points, branches and curves
       {"kind", text, identity, none, !promised,
        "fold branch hopf cusp bogdanov_takens generalized_hopf zero_hopf double_hopf degenerate_branch cycle_fold "
@@ -47,6 +48,7 @@ constexpr auto column_table = [] {
       {"lower", real, value, row},
       {"upper", real, value, row},
       {"equilibria", count},
+      {"reachable_stable", count, incidental},
       {"region", count},
       {"stable_count", count},
       // Periodic orbits
@@ -71,6 +73,7 @@ constexpr auto column_table = [] {
       {"expression", text, identity},
       {"value", real, value, row},
       {"dimension", count},
+      {"from_init", truth, incidental},
       {"description", text},
       // Proofs
       {"lower/", enclosure, incidental},
@@ -111,9 +114,10 @@ constexpr auto column_table = [] {
 constexpr auto table_table = [] {
   using Accuracy = TableSchema::Accuracy;
   using enum Accuracy::Record;
-  constexpr std::string_view equilibrium = "parameters/ states/ quantities/ eigenvalues/ stable unstable error r0";
+  constexpr std::string_view equilibrium =
+      "parameters/ states/ quantities/ eigenvalues/ stable unstable error r0 reachable";
   constexpr std::string_view orbit =
-      "parameters/ period min/ max/ multipliers/ exponents multiplier_error stable unstable";
+      "parameters/ period min/ max/ multipliers/ exponents multiplier_error stable unstable reachable";
   constexpr std::string_view instant = "t states/ quantities/";
   constexpr double rounding = 8 * epsilon;
   // The corrector stops at an update of 1e-11 of the scale, which may well be a hundred times the value.
@@ -124,9 +128,10 @@ constexpr auto table_table = [] {
        .has_one_row = true},
       {"totals", {"expression value"}},
       {.name = "equilibria",
-       .columns = {"states/ quantities/ eigenvalues/ stable unstable error", "proved stability_proved lower/ upper/"},
+       .columns = {"states/ quantities/ eigenvalues/ stable unstable error reachable",
+                   "proved stability_proved lower/ upper/"},
        .accuracy = {relative, rounding}},
-      {"families", {"states/ dimension description"}},
+      {"families", {"states/ dimension from_init description"}},
       {.name = "points",
        .columns =
            {equilibrium,
@@ -134,7 +139,7 @@ constexpr auto table_table = [] {
             "upper/ least_frequency greatest_frequency"},
        .accuracy = {parameter}},
       {"branches", {equilibrium, "point corner"}, "parameters/ states/", "branch", of_path},
-      {"intervals", {"lower upper equilibria stable"}},
+      {"intervals", {"lower upper equilibria stable reachable_stable"}},
       {.name = "at", .columns = {equilibrium, "branch"}, .is_compared = false},
       {"curves", {equilibrium, "point corner frequency coefficient"}, "parameters/ states/", "curve", of_path},
       {"curves_at", {equilibrium, "frequency coefficient curve kind"}},
@@ -167,6 +172,7 @@ constexpr auto table_table = [] {
       // The record compares two runs at their samples; events and extremes are located between those.
       {.name = "trajectory", .columns = {instant}, .accuracy = {run, 1e-10, 1e-8}},
       {.name = "events", .columns = {instant, "name condition"}, .accuracy = {run, 1e-8}},
+      {.name = "resets", .columns = {"t name"}, .is_compared = false},
       {.name = "extremes", .columns = {"what states/ quantities/"}, .accuracy = {run, 1e-8}},
       {"samples", {"sample parameters/ quantities/ status reason"}, "parameters/"},
       {.name = "summary", .columns = {"quantity count least mean greatest"}, .is_compared = false},

@@ -115,7 +115,9 @@ constexpr unsigned of(Commands... commands) {
 constexpr unsigned of_all = ~0U;
 
 std::string written(double value) { return text("{}", value); }
-std::string written(const Setting& setting) { return setting.name + "=" + setting.value; }
+std::string written(const Setting& setting) {
+  return setting.value.empty() ? setting.name : setting.name + "=" + setting.value;
+}
 std::string written(const Mark& mark) { return text("{}={}", mark.parameter, mark.value); }
 std::string written(const Range& range) {
   return text("{}={}:{}{}", range.parameter, range.lower, range.upper, range.logarithmic ? ":log" : "");
@@ -140,6 +142,11 @@ Setting parse_formula(std::string_view word) { return Option{word, "NAME=FORMULA
 
 Setting parse_domain(std::string_view word) { return Option{word, "NAME=LO:HI, such as S=0:inf"}.split(); }
 
+Setting parse_hold(std::string_view word) {
+  if (word.find('=') == std::string_view::npos && !trimmed(word).empty()) return {std::string(trimmed(word))};
+  return Option{word, "NAME or NAME=VALUE, such as t=0"}.split();
+}
+
 /// The comma in u[1,2] separates nothing.
 Words parse_names(std::string_view word) {
   Words names(1);
@@ -161,7 +168,7 @@ using enum Command;
 using Word = std::string_view;
 
 constexpr auto options = std::to_array<RequestOption>({
-    {"vary", "P=LO:HI[:log]", true, of(diagram), "A parameter and its range",
+    {"vary", "P=LO:HI[:log]", true, of(diagram), "A parameter, a state or a let, and its range",
      [](Request& r, Word word) { r.vary.push_back(parse_range(word)); }, [](const Request& r) { return each(r.vary); }},
     {"at", "P=VALUE", true, of(diagram), "Add an exact point on every branch",
      [](Request& r, Word word) { r.at.push_back(parse_mark(word)); }, [](const Request& r) { return each(r.at); }},
@@ -201,6 +208,14 @@ constexpr auto options = std::to_array<RequestOption>({
     {"infected", "A,B", false, of_all, "Name the infected compartments",
      [](Request& r, Word word) { r.overrides.infected = parse_names(word); },
      [](const Request& r) { return r.overrides.infected.empty() ? Words() : Words{join(r.overrides.infected, ",")}; }},
+    {"hold", "NAME[=VALUE]", true, of_all, "Make a state or a let a parameter, or stop the clock t",
+     [](Request& r, Word word) { r.overrides.held.push_back(parse_hold(word)); },
+     [](const Request& r) { return each(r.overrides.held); }},
+    {"reachable", "", false, of_all, "Narrow the domain to the bounds that the rates keep, from init",
+     [](Request& r, Word) { r.reachable = true; }, [](const Request& r) { return each(r.reachable); }},
+    {"no-counters", "", false, of_all, "Leave out the states on which no rate depends",
+     [](Request& r, Word) { r.overrides.drops_counters = true; },
+     [](const Request& r) { return each(r.overrides.drops_counters); }},
 });
 
 }  // namespace

@@ -46,6 +46,15 @@ struct Request {
   bool prove = false;
   bool cycles = false;
   SimulationOptions simulation;
+  bool reachable = false;
+
+  /// The overrides, with what the command needs of the reading.
+  [[nodiscard]] Overrides reading() const {
+    Overrides all = overrides;
+    all.varied = members(vary, &Range::parameter);
+    all.between_events = command != Command::simulate;
+    return all;
+  }
 };
 
 }  // namespace bifold

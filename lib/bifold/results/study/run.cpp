@@ -9,7 +9,9 @@
 #include "bifold/model/periodic.hpp"
 #include "bifold/results/schema/schema.hpp"
 #include "bifold/results/study/commands.hpp"
+#include "bifold/results/study/long_run.hpp"
 #include "bifold/results/study/options.hpp"
+#include "bifold/results/study/reachability.hpp"
 #include "bifold/results/study/tabulate.hpp"
 #include "bifold/support/error.hpp"
 
@@ -76,8 +78,7 @@ Attributes describe(const Model& model, const Request& request) {
   attributes["program_version"] = std::string(version());
   attributes["command"] = std::string(name_of(request.command));
   attributes["options"] = written_options(request);
-  attributes["model_path"] = model.path;
-  attributes["model_text"] = model.source;
+  describe_model(model, attributes);
   attributes["partial"] = std::int64_t{0};
   attributes["warnings"] = model.warnings;
   attributes["notes"] = std::vector<std::string>();
@@ -115,7 +116,7 @@ void admit_one_turn(std::vector<std::string> angles, Result& result) {
 }  // namespace
 
 Study::Study(const Model& model, Request request, std::span<const std::size_t> assigned)
-    : model_(&model), request_(std::move(request)) {
+    : given_(&model), model_(&model), request_(std::move(request)) {
   const bool is_simulation = request_.command == Command::simulate;
   Equations::Options options{.varied = check_request(model, request_),
                              .in_time = is_simulation || request_.command == Command::info};
@@ -133,6 +134,7 @@ Study::Study(const Model& model, Request request, std::span<const std::size_t> a
     if (std::isnan(known[p]) && std::ranges::count(options.varied, p) == 0) options.free.push_back(p);
   }
   for (const std::size_t p : options.varied) known[p] = not_a_number;
+  if (request_.reachable) adopt(reachable_part(model, request_.vary));
   if (!options.in_time) adapt_model(known);
   equations_ = std::make_shared<const Equations>(*model_, parameters, options);
   if (is_simulation) piecewise_ = prepare_simulation(model, request_.simulation);
@@ -153,12 +155,13 @@ Study::Study(const Model& model, Request request, std::span<const std::size_t> a
   }
 }
 
+void Study::adopt(Model changed) {
+  adapted_ = std::make_shared<const Model>(std::move(changed));
+  model_ = adapted_.get();
+}
+
 /// `fixed` holds NaN for each parameter that is varied or assigned.
 void Study::adapt_model(std::span<const double> fixed) {
-  const auto adopt = [&](Model changed) {
-    adapted_ = std::make_shared<const Model>(std::move(changed));
-    model_ = adapted_.get();
-  };
   if (std::optional<Model> unforced = without_forcing(*model_, fixed)) adopt(std::move(*unforced));
   // A proof must be about the domain that was given.
   if (request_.command == Command::r0 || request_.from_init || request_.prove) return;
@@ -169,6 +172,12 @@ void Study::adapt_model(std::span<const double> fixed) {
 }
 
 Result Study::run(std::span<const Assignment> assignments, const Omissions& omitted) const {
+  // What can be reached depends on the values.
+  if (request_.reachable && !assignments.empty()) {
+    Model assigned = *given_;
+    for (const auto [p, value] : assignments) assigned.parameters[p].definition = assigned.graph.constant(value);
+    return Study(assigned, request_).run({}, omitted);
+  }
   const std::vector<double> parameters = parameter_values(*model_, assignments);
   check_values(*model_, parameters);
   std::vector<Span> spans;
@@ -200,6 +209,10 @@ Result Study::run(std::span<const Assignment> assignments, const Omissions& omit
     case Command::r0: run_r0(field, *epidemic_, result); break;
     case Command::simulate: run_simulate(field, *piecewise_, request_.simulation, result); break;
   }
+  if (!omitted.description && (request_.command == Command::equilibria || request_.command == Command::diagram)) {
+    if (!request_.from_init) explain_long_run(field, result);
+    if (!request_.reachable) mark_unreachable(field, request_.vary, result);
+  }
   admit_one_turn(angles_, result);
   if (must_stop()) {
     add_remarks(result, {.notes = {"The run was interrupted; this is what had been found by then."}, .partial = true});
@@ -211,7 +224,7 @@ Result Study::run(std::span<const Assignment> assignments, const Omissions& omit
   return result;
 }
 
-Result run(const Request& request) { return run(read_model(request.model, request.overrides), request); }
+Result run(const Request& request) { return run(read_model(request.model, request.reading()), request); }
 
 Result run(const Model& model, const Request& request) { return Study(model, request).run(); }
 

@@ -31,9 +31,10 @@ class Study {
   [[nodiscard]] Result run(std::span<const Assignment> assignments = {}, const Omissions& omitted = {}) const;
 
  private:
+  void adopt(Model changed);
   void adapt_model(std::span<const double> fixed);
 
-  const Model* model_;
+  const Model *given_, *model_;
   std::shared_ptr<const Model> adapted_;  ///< What `model_` points to, if the request needs it changed.
   std::vector<std::string> angles_;       ///< The states that were confined to one turn.
   Request request_;

@@ -68,6 +68,14 @@ Table events_table(VectorField& field, const SimulationOptions& simulation, cons
   return table;
 }
 
+Table resets_table(const Model& model, const Trajectory& trajectory) {
+  Table table{.name = "resets", .rows = trajectory.firings.size()};
+  add_each(table, "t", trajectory.firings, &Firing::time);
+  add_each_text(table, "name", trajectory.firings,
+                [&](const Firing& firing) { return model.events[firing.event].name; });
+  return table;
+}
+
 Table extremes_table(const Model& model, const Trajectory& trajectory) {
   Table table{.name = "extremes", .rows = 4};
   table.add_texts("what", {"min", "t_min", "max", "t_max"});
@@ -127,9 +135,7 @@ std::shared_ptr<const Piecewise> prepare_simulation(const Model& model, const Si
     if (std::ranges::count(simulation.when, when.name, &Setting::name) > 1) {
       throw InputError(text("--when {}: two conditions have this name; rename one", when.name));
     }
-    const Expr condition = compile_formula(extended, when.value, "--when " + when.name);
-    // As a comparison with 0, any formula has a switch to announce it.
-    conditions.push_back(extended.graph.subtract(Graph::one, extended.graph.apply(Op::equal, condition, Graph::zero)));
+    conditions.push_back(compile_formula(extended, when.value, "--when " + when.name));
   }
   return std::make_shared<const Piecewise>(std::move(extended), conditions, parameter_values(model));
 }
@@ -141,6 +147,7 @@ void run_simulate(VectorField& field, const Piecewise& piecewise, const Simulati
   add_points(table, field, trajectory.samples);
   result.tables.push_back(std::move(table));
   if (!simulation.when.empty()) result.tables.push_back(events_table(field, simulation, trajectory));
+  if (!piecewise.events().empty()) result.tables.push_back(resets_table(field.equations().model(), trajectory));
   result.tables.push_back(extremes_table(field.equations().model(), trajectory));
   add_remarks(result, remarks_on(field, simulation, trajectory));
 }

@@ -2,19 +2,12 @@
 
 #include "bifold/core/support/text.hpp"
 #include "bifold/results/study/columns.hpp"
+#include "bifold/results/study/long_run.hpp"
 
 namespace bifold {
 namespace {
 
 constexpr std::size_t most_named = 12;
-
-std::string abridged(std::vector<std::string> parts, std::string_view separator) {
-  if (parts.size() > most_named) {
-    parts.erase(parts.begin() + 4, parts.end() - 1);
-    parts[3] = "...";
-  }
-  return join(parts, separator);
-}
 
 /// "S + 2*C - D"
 std::string written(const Total& total, const Model& model, std::span<const double> node_values) {
@@ -30,6 +23,28 @@ std::string written(const Total& total, const Model& model, std::span<const doub
 }
 
 }  // namespace
+
+std::string abridged(std::vector<std::string> parts, std::string_view separator) {
+  if (parts.size() > most_named) {
+    parts.erase(parts.begin() + 4, parts.end() - 1);
+    parts[3] = "...";
+  }
+  return join(parts, separator);
+}
+
+void describe_model(const Model& model, Attributes& attributes) {
+  attributes["model_path"] = model.path;
+  attributes["model_text"] = model.source;
+  if (!model.growth.empty()) attributes["growth"] = model.growth;
+  if (model.data.empty()) return;
+  std::vector<std::string> names, texts;
+  for (const auto& [name, contents] : model.data) {
+    names.push_back(name);
+    texts.push_back(contents);
+  }
+  attributes["data_names"] = std::move(names);
+  attributes["data_texts"] = std::move(texts);
+}
 
 Table values_table(VectorField& field) {
   const Model& model = field.equations().model();
@@ -60,12 +75,14 @@ void add_totals(Result& result, VectorField& field) {
   result.tables.push_back(std::move(table));
 }
 
-void add_families(Result& result, const VectorField& field, std::span<const Continuum> families) {
+void add_families(Result& result, VectorField& field, std::vector<Continuum> families) {
   if (families.empty()) return;
+  const std::optional<std::size_t> reached = place_init(field, families, result.find("equilibria"));
   Table table{.name = "families", .rows = families.size()};
   add_group(table, "states", members(field.equations().model().states, &State::name),
             [&](std::size_t row, std::size_t k) { return families[row].member[static_cast<Index>(k)]; });
   add_each(table, "dimension", families, &Continuum::dimension);
+  add_each(table, "from_init", families, [&](const Continuum& family) { return reached == &family - families.data(); });
   add_each_text(table, "description", families, [&](const Continuum& family) {
     std::vector<std::string> moving, held;
     for (Index i = 0; i < field.states(); ++i) {

@@ -9,11 +9,17 @@
 
 namespace bifold {
 
+/// Joined, with "..." for the middle of a long list.
+[[nodiscard]] std::string abridged(std::vector<std::string> parts, std::string_view separator);
+
+/// Its path, its text and those of its tables' files.
+void describe_model(const Model& model, Attributes& attributes);
+
 /// The parameters, sizes and initial values.
 [[nodiscard]] Table values_table(VectorField& field);
 
 void add_totals(Result& result, VectorField& field);
-void add_families(Result& result, const VectorField& field, std::span<const Continuum> families);
+void add_families(Result& result, VectorField& field, std::vector<Continuum> families);
 
 /// Appends the notes, and sets `partial` and `search` if the remarks do.
 void add_remarks(Result& result, const Remarks& remarks);

@@ -68,11 +68,17 @@ FigureCurve read_curve(const Entry& figure, const Entry& curve, Runs& runs) {
 }  // namespace
 
 void add_figure(const Entry& figure, Runs& runs, AnalysisOutcome& outcome) {
-  const std::vector<std::string> keys{"caption", "run", "cases", "curves", "x", "y", "log_x", "log_y", "title"};
+  const std::vector<std::string> keys{"caption", "run",   "cases", "curves", "x",
+                                      "y",       "log_x", "log_y", "title",  "overlay"};
   figure.allow_only(keys, text("the figure '{}'", figure.key));
   check_file_name(figure);
   FigureOutcome drawn{.id = figure.key, .caption = figure.text_of("caption"), .options = read_options(figure)};
 
+  if (const Entry* overlay = figure.find("overlay")) {
+    Run& run = *runs.choose(*overlay).run;
+    if (run.request.command != Command::simulate || run.sweep) overlay->fail("'overlay' names a run of simulate");
+    drawn.options.trajectory = std::make_shared<const Result>(Runs::result(run, *overlay));
+  }
   const auto draw = [&](const Entry& changes) {
     const NamedRun& base = runs.choose(changes.find("run") != nullptr ? changes : figure);
     Run& run = runs.varied(*base.run, changes);

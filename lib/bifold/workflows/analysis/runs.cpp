@@ -120,7 +120,10 @@ void Runs::read(const Entry& entry, const Entry* default_model) {
     const std::string& word = command->as_text();
     const Command chosen = blaming(*command, [&] { return parse_command(word); });
     if (chosen != draft.request.command) {
-      draft.request = {.command = chosen, .model = draft.request.model, .overrides = draft.request.overrides};
+      draft.request = {.command = chosen,
+                       .model = draft.request.model,
+                       .overrides = draft.request.overrides,
+                       .reachable = draft.request.reachable};
     }
   }
   if (model == nullptr && like == nullptr) model = default_model;
@@ -159,7 +162,7 @@ Run& Runs::with(const Run& run, const Request& request, const Entry& blamed) {
            run.sweep ? "sweep " + join(written_options(*run.sweep), "\n") : "");
   const std::lock_guard lock(adding_);
   if (const auto known = runs_.find(key); known != runs_.end()) return known->second;
-  Model model = blaming(blamed, [&] { return read_model(request.model, request.overrides); });
+  Model model = blaming(blamed, [&] { return read_model(request.model, request.reading()); });
   return runs_.emplace(key, Run{run.file, request, run.sweep, std::move(model)}).first->second;
 }
 

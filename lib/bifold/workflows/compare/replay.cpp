@@ -40,8 +40,12 @@ Equations::Options equation_options(const Model& model, const Request& request) 
 }
 
 Model stored_model(const Result& result, const Request& request) {
+  Overrides overrides = request.reading();
+  const auto& names = result.attributes.get<std::vector<std::string>>("data_names");
+  const auto& texts = result.attributes.get<std::vector<std::string>>("data_texts");
+  for (std::size_t k = 0; k < std::min(names.size(), texts.size()); ++k) overrides.data[names[k]] = texts[k];
   Model model = parse_model(result.attributes.get<std::string>("model_text"),
-                            result.attributes.get<std::string>("model_path"), request.overrides);
+                            result.attributes.get<std::string>("model_path"), overrides);
   if (equation_options(model, request).in_time) return model;
   std::vector<double> fixed = parameter_values(model);
   for (const Range& range : request.vary) fixed[parameter_index(model, range.parameter)] = not_a_number;

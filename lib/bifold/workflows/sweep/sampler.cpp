@@ -69,7 +69,7 @@ void Sampler::find_parameters() {
     if (std::ranges::count(names_, names_.back()) > 1) throw InputError(text("'{}' is swept twice", name));
   }
   if (!starts.empty()) {
-    Overrides overrides = request_.overrides;
+    Overrides overrides = request_.reading();
     // An element overrides its array.
     std::ranges::stable_partition(starts, [](const Setting& start) { return !start.name.ends_with(']'); });
     std::ranges::copy(starts, std::back_inserter(overrides.set));

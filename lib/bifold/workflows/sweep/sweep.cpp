@@ -9,6 +9,7 @@
 #include "bifold/core/support/version.hpp"
 #include "bifold/results/store/store.hpp"
 #include "bifold/results/study/options.hpp"
+#include "bifold/results/study/tabulate.hpp"
 #include "bifold/support/error.hpp"
 #include "bifold/workflows/sweep/sampler.hpp"
 
@@ -24,11 +25,13 @@ constexpr std::size_t window = 2048;
 /// Of all that decides the samples. Paths do not.
 std::string fingerprint(const Model& model, const Request& request, SweepPlan plan, const ParameterSets& sets) {
   plan.rows.clear();
+  std::string texts = model.source;
+  for (const auto& [name, contents] : model.data) texts += contents;
   const std::string_view numbers(reinterpret_cast<const char*>(sets.numbers.data()),
                                  sets.numbers.size() * sizeof(double));
   return text("{:016x}", digest(text("{}\n{}\n{}\n{}\n{}\n{}\n{}", version(), name_of(request.command),
                                      join(written_options(request), "\n"), join(written_options(plan), "\n"),
-                                     join(sets.names, "\n"), digest(numbers), model.source)));
+                                     join(sets.names, "\n"), digest(numbers), texts)));
 }
 
 Attributes describe(const Model& model, const Request& request, const SweepPlan& plan, const Sampler& sampler) {
@@ -49,8 +52,7 @@ Attributes describe(const Model& model, const Request& request, const SweepPlan&
   attributes["command"] = std::string("sweep");
   attributes["swept_command"] = std::string(name_of(request.command));
   attributes["options"] = std::move(options);
-  attributes["model_path"] = model.path;
-  attributes["model_text"] = model.source;
+  describe_model(model, attributes);
   attributes["warnings"] = std::move(warnings);
   attributes["swept"] = sampler.names();
   attributes["swept_log"] = std::move(logarithmic);

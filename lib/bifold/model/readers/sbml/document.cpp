@@ -23,7 +23,10 @@ bool receive(void* context, const BifoldSbmlElement* sent) noexcept {
                     sent->value_is_amount,
                     sent->counts_amounts,
                     sent->is_held,
-                    sent->is_fast};
+                    sent->is_fast,
+                    sent->fires_at_start,
+                    sent->is_persistent,
+                    sent->takes_values_early};
     for (const BifoldSbmlNode& node : std::span(sent->nodes, sent->node_count)) {
       element.math.push_back({node.token, node.word, node.number, node.operands});
     }
@@ -57,9 +60,6 @@ std::string objection(const Element& element, bool is_flux_balance) {
     case Kind::package:
       return text("the required package '{}' ({}) is not supported; flatten or export the model to core SBML",
                   element.id, element.subject);
-    case Kind::event:
-      return text("the event{} cannot be represented, as states cannot jump; remove it, or switch a rate by piecewise",
-                  element.id.empty() ? "" : text(" '{}'", element.id));
     case Kind::algebraic_rule:
       return "an algebraic rule cannot be represented; solve it for one symbol, and give that an assignment rule";
     case Kind::reaction:

@@ -27,6 +27,7 @@ struct Element {
   std::string id, subject, conversion;
   std::optional<double> value;
   bool value_is_amount = false, counts_amounts = false, is_held = false, is_fast = false;
+  bool fires_at_start = false, is_persistent = false, takes_values_early = false;
   std::vector<Piece> math;  ///< Empty if there is none.
 };
 

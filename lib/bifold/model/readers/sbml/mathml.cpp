@@ -4,9 +4,8 @@
 #include <array>
 #include <limits>
 
-#include "bifold/core/support/text.hpp"
 #include "bifold/model/readers/builtins.hpp"
-#include "bifold/model/readers/expression_parser.hpp"
+#include "bifold/model/readers/data_file.hpp"
 
 namespace bifold::sbml {
 namespace {
@@ -181,12 +180,6 @@ std::optional<Expr> apply_mathml(Graph& graph, std::string_view name, Operands o
   const Expr inner = relative->reciprocal == Relative::before ? reciprocal(graph, operands[0]) : operands[0];
   const Expr value = native(graph, relative->builtin, {&inner, 1});
   return relative->reciprocal == Relative::after ? reciprocal(graph, value) : value;
-}
-
-Expr decimal(Graph& graph, double value) {
-  if (std::isnan(value)) return undefined(graph);
-  const bool is_exact = std::isinf(value) || parse_number(text("{}", std::abs(value)), {}, 0).exact;
-  return is_exact ? graph.constant(value) : graph.rounded(value);
 }
 
 }  // namespace bifold::sbml

@@ -11,7 +11,4 @@ namespace bifold::sbml {
 /// The value of a MathML operator or constant; nothing if there is none of this name for so many operands.
 [[nodiscard]] std::optional<Expr> apply_mathml(Graph& graph, std::string_view name, std::span<const Expr> operands);
 
-/// A number that was written as a decimal.
-[[nodiscard]] Expr decimal(Graph& graph, double value);
-
 }  // namespace bifold::sbml

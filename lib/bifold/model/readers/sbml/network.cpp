@@ -4,6 +4,7 @@
 #include <map>
 
 #include "bifold/core/support/text.hpp"
+#include "bifold/model/readers/data_file.hpp"
 #include "bifold/model/readers/sbml/mathml.hpp"
 
 namespace bifold::sbml {
@@ -26,6 +27,7 @@ class Compiler {
     for (const Element& element : document_.elements) take_rule(element);
     for (const Reaction& reaction : reactions_) take_reaction(reaction);
     for (Symbol& symbol : network_.symbols) convert_flux(symbol);
+    for (const Element& element : document_.elements) take_event(element);
     return std::move(network_);
   }
 
@@ -127,6 +129,30 @@ class Compiler {
       symbol.rule = &rule;
       (rule.kind == Kind::rate_rule ? symbol.rate : symbol.assigned) = value;
     }
+  }
+
+  /// An event, or a part of the latest. A part with no formula has no effect.
+  void take_event(const Element& part) {
+    if (part.kind < Kind::event || part.math.empty()) return;
+    const Expr value = evaluate(part.math, {}, part);
+    if (part.kind == Kind::event) {
+      return network_.events.push_back(
+          {.name = part.id.empty() ? text("the event on line {}", part.line) : text("the event '{}'", part.id),
+           .condition = value,
+           .fires_at_start = part.fires_at_start,
+           .is_persistent = part.is_persistent,
+           .takes_values_early = part.takes_values_early});
+    }
+    ResetEvent& event = network_.events.back();
+    if (part.kind == Kind::event_delay) event.delay = value;
+    if (part.kind == Kind::event_priority) event.priority = value;
+    if (part.kind != Kind::event_assignment) return;
+    Symbol& symbol = find(part.subject, part);
+    if (symbol.assigned)
+      document_.fail(part, text("'{}' follows a formula at all times, so no event can set it; remove one of the two",
+                                symbol.name));
+    symbol.is_reset = true;
+    event.resets.push_back({symbol.input, value});
   }
 
   Expr stoichiometry(const Element& participant) {

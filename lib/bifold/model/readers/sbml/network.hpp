@@ -20,6 +20,7 @@ struct Symbol {
   std::optional<Expr> flux;       ///< The rate at which reactions change a species' amount.
   std::optional<Expr> initial;
   bool follows = false;           ///< Its initial assignment uses other symbols.
+  bool is_reset = false;          ///< An event assigns to it.
   Symbol* compartment = nullptr;  ///< Of a species that stands for a concentration.
   std::string reaction;           ///< Of a local parameter.
 };
@@ -27,6 +28,7 @@ struct Symbol {
 /// A document with its ids looked up and its formulas compiled.
 struct Network {
   std::deque<Symbol> symbols;
+  std::vector<ResetEvent> events;              ///< In the inputs of symbols.
   std::unordered_map<Expr, Symbol*> by_input;  ///< Both by `input` and by `slope`.
 
   Symbol& add(Symbol symbol, Graph& graph);

@@ -5,6 +5,7 @@
 
 #include "bifold/core/expression/derivative.hpp"
 #include "bifold/core/support/text.hpp"
+#include "bifold/model/readers/data_file.hpp"
 #include "bifold/model/readers/formula.hpp"
 #include "bifold/model/readers/names.hpp"
 #include "bifold/model/readers/sbml/network.hpp"
@@ -33,11 +34,13 @@ class Translation {
     model_.source = source.text;
   }
 
-  Model run(std::span<const Setting> settings) {
+  Model run(std::span<const Setting> settings, std::span<const HeldLet> held) {
     for (const Setting& setting : settings) apply(setting);
+    for (const HeldLet& let : held) free_formula(let);
     for (Symbol& symbol : network_.symbols) supply_default(symbol);
     // Amounts may be appended on the way.
     for (std::size_t done = 0; done < network_.symbols.size();) add(network_.symbols[done++]);
+    for (const ResetEvent& event : network_.events) add(event);
     check_values();
     return std::move(model_);
   }
@@ -52,8 +55,8 @@ class Translation {
     for (Symbol& symbol : network_.symbols) {
       if (symbol.name == name || (!symbol.reaction.empty() && symbol.reaction + "." + symbol.element->id == name)) {
         if (!symbol.assigned) return symbol;
-        throw InputError(text("{}: '{}' is given by the formula on line {}; set what that is made of", label, name,
-                              (symbol.rule != nullptr ? symbol.rule : symbol.element)->line));
+        throw InputError(text("{}: '{}' is given by the formula on line {}; set what that is made of, or use --hold",
+                              label, name, (symbol.rule != nullptr ? symbol.rule : symbol.element)->line));
       }
       if (symbol.element->id == name) namesakes.push_back(symbol.name);
       if (!symbol.assigned) known.push_back(symbol.name);
@@ -72,6 +75,16 @@ class Translation {
     if (!std::isfinite(graph_.value(*symbol.initial).value_or(HUGE_VAL))) {
       throw InputError(text("{}: the value must be a finite number", label));
     }
+  }
+
+  void free_formula(const HeldLet& let) {
+    const auto symbol = std::ranges::find(network_.symbols, let.name, &Symbol::name);
+    if (symbol == network_.symbols.end()) return;
+    symbol->assigned.reset();
+    symbol->flux.reset();
+    symbol->follows = symbol->is_reset = false;
+    symbol->compartment = nullptr;
+    symbol->initial = decimal(graph_, let.value);
   }
 
   /// Only a parameter has no natural value to fall back on.
@@ -93,18 +106,19 @@ class Translation {
 
   /// Whether a symbol is a parameter, unless its compartment changes. No parameter can be infinite or undefined.
   [[nodiscard]] bool is_free(const Symbol& symbol) const {
-    if (symbol.assigned || symbol.rate || symbol.flux || symbol.follows) return false;
+    if (symbol.assigned || symbol.rate || symbol.flux || symbol.follows || symbol.is_reset) return false;
     return std::isfinite(graph_.value(initial(symbol)).value_or(0));
   }
 
   [[nodiscard]] bool moves(Expr input) const {
     if (input == model_.time) return true;
     const Symbol& symbol = *network_.by_input.at(input);
-    return symbol.rate || symbol.flux;
+    return symbol.rate || symbol.flux || symbol.is_reset;
   }
 
   Motion motion(const Symbol* compartment) {
     if (compartment == nullptr) return Motion::none;
+    if (compartment->is_reset) return Motion::jumping;
     if (!compartment->assigned) return compartment->rate ? Motion::continuous : Motion::none;
     if (const auto known = motions_.find(compartment); known != motions_.end()) return known->second;
     if (++depth_ > deepest_compartments) {
@@ -118,7 +132,8 @@ class Translation {
       bool is_moving = graph_[e].op == Op::input && moves(e);
       for_each_operand(graph_[e], [&](Expr operand) { is_moving = is_moving || moving.contains(operand); });
       if (is_moving) moving.insert(e);
-      jumps = jumps || (is_moving && can_jump(graph_[e].op));
+      const bool is_reset = graph_[e].op == Op::input && e != model_.time && network_.by_input.at(e)->is_reset;
+      jumps = jumps || is_reset || (is_moving && can_jump(graph_[e].op));
     }
     return motions_[compartment] = moving.empty() ? Motion::none : (jumps ? Motion::jumping : Motion::continuous);
   }
@@ -132,11 +147,15 @@ class Translation {
 
   Expr amount_of(const Symbol& species) {
     const Expr amount = graph_.multiply(species.input, species.compartment->input);
-    if (!species.flux) return start_(amount);
+    if (!species.flux && !species.is_reset) return start_(amount);
     std::string name = species.name + "_amount";
     while (std::ranges::count(network_.symbols, name, &Symbol::name) > 0) name += '_';
-    return network_.add({.name = name, .element = species.element, .flux = species.flux, .initial = amount}, graph_)
-        .input;
+    const Symbol kept{.name = name,
+                      .element = species.element,
+                      .flux = species.flux,
+                      .initial = amount,
+                      .is_reset = species.is_reset};
+    return amounts_[&species] = network_.add(kept, graph_).input;
   }
 
   /// A concentration c = n/V changes at the rate (n' - c V')/V, and an assigned value by the chain rule.
@@ -204,7 +223,7 @@ class Translation {
   }
 
   void add(const Symbol& symbol) {
-    if (!symbol.initial && !symbol.assigned && !symbol.rate) {
+    if (!symbol.initial && !symbol.assigned && !symbol.rate && !symbol.is_reset) {
       // Any use of it is refused.
       if (!symbol.element->counts_amounts) warn(symbol, "has no value and no use, and is left out");
       return;
@@ -216,11 +235,39 @@ class Translation {
       const Expr lower = symbol.flux ? Graph::zero : graph_.constant(-HUGE_VAL);
       model_.states.push_back(
           {symbol.name, value, now_(symbol.slope), start_(value), lower, graph_.constant(HUGE_VAL)});
+      model_.states.back().is_parameter = !symbol.flux && !symbol.rate;
     } else {
       // Defaults must have no circle, as that of an amount in a compartment whose size starts from its concentration.
       (void)numbers_(value);
       model_.parameters.push_back({symbol.name, value, start_(initial(symbol))});
     }
+  }
+
+  /// A concentration is assigned in the compartment as it was, and its amount stays as that changes size.
+  void add(ResetEvent event) {
+    std::vector<Reset>& resets = event.resets;
+    for (const Symbol& species : network_.symbols) {
+      if (!species.rate || species.compartment == nullptr) continue;
+      const auto resized = std::ranges::find(resets, species.compartment->input, &Reset::state);
+      if (resized == resets.end()) continue;
+      const Expr dilution = graph_.divide(Graph::one, resized->value);
+      if (const auto own = std::ranges::find(resets, species.input, &Reset::state); own != resets.end()) {
+        *own = {species.input, graph_.multiply(own->value, dilution), species.compartment->input};
+      } else {
+        resets.push_back({species.input, dilution, graph_.multiply(species.input, species.compartment->input)});
+      }
+    }
+    std::erase_if(resets, [&](const Reset& reset) { return !moves(reset.state); });
+    for (Reset& reset : resets) {
+      const Symbol* symbol = network_.by_input.at(reset.state);
+      if (const auto amount = amounts_.find(symbol); amount != amounts_.end())
+        reset = {amount->second, reset.value, symbol->compartment->input};
+      reset = {reset.state, now_(reset.value), now_(reset.factor)};
+    }
+    event.condition = now_(event.condition);
+    event.delay = now_(event.delay);
+    if (event.priority) event.priority = now_(*event.priority);
+    model_.events.push_back(std::move(event));
   }
 
   /// At the values that the parameters have now.
@@ -250,6 +297,7 @@ class Translation {
   Substitution start_ = substitution(&Translation::define_at_start);      ///< To parameters, at time 0.
   Substitution numbers_ = substitution(&Translation::define_in_numbers);  ///< To numbers, at time 0.
   std::unordered_map<const Symbol*, Motion> motions_;
+  std::unordered_map<const Symbol*, Expr> amounts_;  ///< The states that stand in for concentrations.
   int depth_ = 0;
 };
 
@@ -258,8 +306,8 @@ class Translation {
 
 namespace bifold {
 
-Model read_sbml(const Source& source, std::span<const Setting> settings) {
-  return sbml::Translation(source).run(settings);
+Model read_sbml(const Source& source, std::span<const Setting> settings, std::span<const HeldLet> held) {
+  return sbml::Translation(source).run(settings, held);
 }
 
 }  // namespace bifold

@@ -1,10 +1,12 @@
 #include "bifold/model/readers/xppaut/compiler.hpp"
 
 #include <algorithm>
+#include <array>
 #include <numbers>
 #include <utility>
 
 #include "bifold/core/support/text.hpp"
+#include "bifold/model/readers/data_file.hpp"
 #include "bifold/model/readers/xppaut/formula_parser.hpp"
 #include "bifold/model/readers/xppaut/functions.hpp"
 
@@ -14,6 +16,14 @@ namespace {
 constexpr std::size_t most_steps = 12'000'000, most_nodes = 4'000'000;
 constexpr int deepest = 1000;
 constexpr double tiny_divisor = 2.23e-15;
+
+constexpr auto refused_functions = std::to_array<std::pair<std::string_view, std::string_view>>({
+    {"delay", "a delay"},
+    {"del_shft", "a delay (del_shft)"},
+    {"ran", "a random number (ran)"},
+    {"normal", "a random number (normal)"},
+    {"poisson", "a random number (poisson)"},
+});
 
 }  // namespace
 
@@ -50,7 +60,7 @@ void Compiler::declare(const Declaration& declaration) {
     model_.parameters.push_back({name, symbol, number(declaration.value)});
   } else {
     entry(declaration).place = model_.states.size();
-    model_.states.push_back({name, symbol});
+    model_.states.push_back({.name = name, .symbol = symbol, .is_parameter = declaration.is_parameter});
   }
 }
 
@@ -61,7 +71,10 @@ const Declaration* Compiler::find(const std::string& name) const {
 
 void Compiler::guard(std::span<const Expr> quotients) {
   guarded_.insert(quotients.begin(), quotients.end());
-  for (Entry& one : entries_) one.value.reset();
+  for (Entry& one : entries_) {
+    one.value.reset();
+    one.table.reset();
+  }
   divisions_.clear();
   recorded_.clear();
   steps_ = 0;
@@ -75,6 +88,7 @@ void Compiler::spend(std::size_t steps, std::size_t position) {
 
 Expr Compiler::value(const Declaration& declaration) {
   Entry& own = entry(declaration);
+  if (own.held) return *own.held;
   if (own.value) return *own.value;
   if (own.is_open) {
     messages_.fail(declaration.position, text("'{}' is defined in terms of itself, so in XPPAUT it depends on the "
@@ -83,10 +97,12 @@ Expr Compiler::value(const Declaration& declaration) {
   }
   own.is_open = true;
   const std::optional<Expr> outer_index = std::exchange(index_, std::nullopt);
+  const Expr outer_clock = std::exchange(clock_, model_.time);
   Expr result = visit(declaration.value, {&declaration});
   index_ = outer_index;
+  clock_ = outer_clock;
   if (declaration.kind == Kind::derived) {
-    const Expr constant = at_start(result, declaration.position);
+    const Expr constant = at_start(result, declaration.position, true);
     if (constant != result) {
       messages_.warn(declaration.position, text("as in XPPAUT, '{}' keeps the value that it has at the start; remove "
                                                 "'!' to have it follow the states and t",
@@ -97,6 +113,82 @@ Expr Compiler::value(const Declaration& declaration) {
   own.is_open = false;
   own.value = result;
   return result;
+}
+
+void Compiler::recover() {
+  for (Entry& one : entries_) {
+    one.is_open = false;
+    one.reset.reset();
+  }
+  index_.reset();
+  clock_ = model_.time;
+  depth_ = 0;
+}
+
+std::optional<Expr> Compiler::value_if_possible(const Declaration& declaration) try {
+  return value(declaration);
+} catch (const Unrepresentable&) {
+  recover();
+  return std::nullopt;
+}
+
+void Compiler::hold(const Declaration& declaration, Expr value) {
+  const Expr symbol = graph_.input();
+  inputs_.emplace(symbol, &declaration);
+  entry(declaration).held = symbol;
+  entry(declaration).place = model_.parameters.size();
+  model_.parameters.push_back({declaration.name, symbol, value});
+}
+
+ResetEvent Compiler::event(const Declaration& global) {
+  const Expr level = value(global);
+  const Joint test =
+      global.direction > 0 ? Joint::greater_equal : (global.direction < 0 ? Joint::less_equal : Joint::equal);
+  ResetEvent event{.name = text("the event on line {}", messages_.source().line(global.position)),
+                   .condition = apply_joint(graph_, test, level, Graph::zero),
+                   .fires_at_start = global.direction == 0};
+  if (global.direction == 0 && level != model_.time) {
+    messages_.warn(global.position,
+                   "with the sign 0, XPPAUT fires only if a step lands exactly on 0, and bifold at every passage "
+                   "through 0; use the sign 1 or -1 for the two to agree");
+  }
+  for (const Action& action : global.actions) {
+    const Declaration* target = find(action.name);
+    if (target == nullptr || target->kind != Kind::state) {
+      messages_.fail(action.position, text("an event sets states and parameters, and '{}' is neither{}", action.name,
+                                           did_you_mean(action.name, members(model_.states, &State::name))));
+    }
+    const Reset reset{state(*target).symbol, visit(action.value, {&global})};
+    std::erase_if(event.resets, [&](const Reset& earlier) { return earlier.state == reset.state; });
+    event.resets.push_back(reset);
+    if (!target->is_parameter) entry(*target).reset = reset.value;
+  }
+  for (const Action& action : global.actions) entry(*find(action.name)).reset.reset();
+  return event;
+}
+
+Expr Compiler::look_up(const Declaration& declaration, Expr argument) {
+  Entry& own = entry(declaration);
+  const Tabulation& table = declaration.table;
+  if (!graph_[argument].known || !own.table) spend(table.points, declaration.position);
+  if (own.table) return own.table->at(graph_, argument);
+  const Expr outer_clock = clock_, first = decimal(graph_, table.first);
+  const std::optional<Expr> outer_index = std::exchange(index_, std::nullopt);
+  const Expr length = graph_.subtract(decimal(graph_, table.last), first),
+             intervals = graph_.constant(static_cast<double>(table.points - 1));
+  std::vector<Expr> knots, values;
+  for (std::size_t k = 0; k < table.points; ++k) {
+    clock_ =
+        graph_.add(first, graph_.divide(graph_.multiply(length, graph_.constant(static_cast<double>(k))), intervals));
+    knots.push_back(clock_);
+    values.push_back(table.values.empty()
+                         ? at_start(visit(declaration.value, {&declaration}), declaration.position, true)
+                         : decimal(graph_, table.values[k]));
+  }
+  clock_ = outer_clock;
+  index_ = outer_index;
+  return own.table.emplace(graph_, std::move(knots), values, table.rule, Interpolant::Ends::extended)
+      .at(graph_, argument);
 }
 
 std::vector<Expr> Compiler::inputs_of(Expr e, std::size_t position) {
@@ -114,10 +206,11 @@ std::vector<Expr> Compiler::inputs_of(Expr e, std::size_t position) {
   return inputs;
 }
 
-Expr Compiler::at_start(Expr e, std::size_t position) {
+Expr Compiler::at_start(Expr e, std::size_t position, bool keeps_parameters) {
   std::vector<Expr> from, to;
   for (const Expr input : inputs_of(e, position)) {
     if (input != model_.time && inputs_.at(input)->kind != Kind::state) continue;
+    if (input != model_.time && keeps_parameters && inputs_.at(input)->is_parameter) continue;
     from.push_back(input);
     to.push_back(input == model_.time ? start_time_ : state(*inputs_.at(input)).initial);
   }
@@ -214,7 +307,7 @@ Expr Compiler::name(const Term& term, const Scope& scope) {
     if (found != names.end()) return scope.arguments[found - names.begin()];
   }
   if (const Declaration* declared = find(term.text)) return use(*declared, term.position, scope);
-  if (term.text == "t") return model_.time;
+  if (term.text == "t") return clock_;
   if (term.text == "pi") return graph_.rounded(std::numbers::pi);
   if (term.text != sum_index) refuse_unknown(term, "name");
   if (!index_) messages_.fail(term.position, "i' is the index of a sum, and stands only in sum(first,last)of(...)");
@@ -223,8 +316,9 @@ Expr Compiler::name(const Term& term, const Scope& scope) {
 
 Expr Compiler::use(const Declaration& used, std::size_t position, const Scope& scope) {
   if (used.kind == Kind::parameter) return model_.parameters[entry(used).place].symbol;
-  if (used.kind == Kind::state) return state(used).symbol;
-  if (used.kind == Kind::function)
+  if (used.kind == Kind::state)
+    return scope.owner->kind == Kind::event ? entry(used).reset.value_or(state(used).symbol) : state(used).symbol;
+  if (used.kind == Kind::function || used.kind == Kind::table)
     messages_.fail(position, text("'{0}' is a function; call it as {0}(...)", used.name));
   const Kind user = scope.owner->kind;
   if (used.kind == Kind::fixed && (user == Kind::derived || user == Kind::initial_formula)) {
@@ -260,7 +354,14 @@ Expr Compiler::call(const Term& term, const Scope& scope) {
     return graph_.apply(Op::select, condition, then, visit(arguments[2], scope));
   }
   const Declaration* own = find(name);
+  if (own != nullptr && own->kind == Kind::table) {
+    require(1);
+    return look_up(*own, visit(arguments[0], scope));
+  }
   const bool is_own = own != nullptr && own->kind == Kind::function;
+  for (const auto& [refused, feature] : refused_functions) {
+    if (name == refused && !is_own) messages_.refuse(term.position, feature);
+  }
   const Builtin* builtin = is_own ? nullptr : find_function(name);
   if (!is_own && builtin == nullptr) {
     if (own == nullptr) refuse_unknown(term.operands.front(), "function");

@@ -28,8 +28,16 @@ class Compiler {
   [[nodiscard]] State& state(const Declaration& declaration) { return model_.states[entry(declaration).place]; }
   /// The value of a declaration's formula.
   [[nodiscard]] Expr value(const Declaration& declaration);
+  /// The same, or nothing if it needs what cannot be represented.
+  [[nodiscard]] std::optional<Expr> value_if_possible(const Declaration& declaration);
+  /// The event of a `global`. As in XPPAUT, each reset sees the states as the earlier ones have left them.
+  [[nodiscard]] ResetEvent event(const Declaration& global);
+  /// Makes a fixed quantity or a derived parameter a free parameter.
+  void hold(const Declaration& declaration, Expr value);
   /// An expression with the initial values and the start time in place of the states and t.
-  [[nodiscard]] Expr at_start(Expr e, std::size_t position);
+  [[nodiscard]] Expr at_start(Expr e, std::size_t position, bool keeps_parameters = false);
+  /// After an exception, makes ready for the next formula.
+  void recover();
   [[nodiscard]] Expr start_time() const { return start_time_; }
 
   [[nodiscard]] const std::vector<Division>& divisions() const { return divisions_; }
@@ -42,7 +50,9 @@ class Compiler {
   struct Entry {
     std::size_t place = 0;  ///< Among the model's parameters or states.
     std::size_t rank = 0;   ///< In its row.
-    std::optional<Expr> value;
+    std::optional<Expr> value, held;
+    std::optional<Expr> reset;  ///< Of a state, within the event that is being worked out.
+    std::optional<Interpolant> table;
     bool is_open = false;  ///< Its formula is being worked out.
   };
 
@@ -56,7 +66,7 @@ class Compiler {
   [[nodiscard]] Entry& entry(const Declaration& one) { return entries_[&one - declarations_.all.data()]; }
   /// The names that `shift` counts along.
   [[nodiscard]] std::vector<const Declaration*>& row_of(const Declaration& one) {
-    return rows_[one.kind == Kind::derived ? Kind::parameter : one.kind];
+    return rows_[one.kind == Kind::derived || one.is_parameter ? Kind::parameter : one.kind];
   }
   void declare(const Declaration& declaration);
   [[nodiscard]] Expr visit(const Term& term, const Scope& scope);
@@ -66,6 +76,7 @@ class Compiler {
   [[nodiscard]] Expr name(const Term& term, const Scope& scope);
   [[nodiscard]] Expr use(const Declaration& used, std::size_t position, const Scope& scope);
   [[nodiscard]] Expr call(const Term& term, const Scope& scope);
+  [[nodiscard]] Expr look_up(const Declaration& declaration, Expr argument);
   [[nodiscard]] Expr sum(const Term& term, const Scope& scope);
   [[nodiscard]] Expr shift(const Term& term, const Scope& scope);
   [[nodiscard]] std::vector<Expr> inputs_of(Expr e, std::size_t position);
@@ -78,6 +89,7 @@ class Compiler {
   Model& model_;
   Graph& graph_;
   Expr start_time_ = Graph::zero;
+  Expr clock_ = model_.time;  ///< What t means: in the formula of a table, one of its points.
   std::vector<Entry> entries_;
   std::unordered_map<std::string, const Declaration*> names_;
   std::map<Kind, std::vector<const Declaration*>> rows_;

@@ -5,8 +5,10 @@
 
 #include "bifold/core/support/text.hpp"
 #include "bifold/model/readers/expression_parser.hpp"
+#include "bifold/model/readers/xppaut/directives.hpp"
 #include "bifold/model/readers/xppaut/formula_parser.hpp"
 #include "bifold/model/readers/xppaut/lines.hpp"
+#include "bifold/model/readers/xppaut/old_layout.hpp"
 
 namespace bifold::xppaut {
 namespace {
@@ -16,14 +18,11 @@ constexpr std::size_t npos = std::string::npos;
 /// By the start of the keyword, which is all that XPPAUT looks at.
 constexpr auto refused_keywords = std::to_array<std::pair<std::string_view, std::string_view>>({
     {"ex", "a call of compiled code (export)"},
-    {"g", "an event (global)"},
     {"mksol", "an equation of the pHtools extension (mksol)"},
     {"ma", "a Markov process (markov)"},
     {"so", "an algebraic equation of a DAE (solv)"},
     {"sp", "a network function (special)"},
-    {"ta", "a lookup table (table)"},
     {"v", "a Volterra equation (volt)"},
-    {"w", "noise (wiener)"},
 });
 
 /// NAME=VALUE, or a bare name, in a list.
@@ -50,11 +49,15 @@ std::vector<Item> split_items(const Excerpt& list, bool is_lenient) {
 
 class Reader {
  public:
-  explicit Reader(Messages& messages) : messages_(messages) {}
+  Reader(Messages& messages, DataFiles data) : messages_(messages), found_{.data = std::move(data)} {}
 
   Declarations run() {
     Lines lines(messages_);
-    for (auto line = lines.next(); line && statement(*line);) line = lines.next();
+    if (has_old_layout(messages_.source())) {
+      for (const Line& line : modernised(lines, messages_)) statement(line);
+    } else {
+      for (auto line = lines.next(); line && statement(*line);) line = lines.next();
+    }
     if (discrete_) messages_.refuse(*discrete_, "a discrete map (to XPPAUT, any method that starts with 'd')");
     std::set<std::string> names;
     for (const Declaration& declaration : found_.all) {
@@ -71,10 +74,26 @@ class Reader {
       if (!names.contains(option.text) || is_common_option(option.text)) continue;
       messages_.warn(option.origin(), text("as in XPPAUT, an '@' line does not set the model's '{}'", option.text));
     }
+    free_reset_parameters();
     return std::move(found_);
   }
 
  private:
+  /// A parameter that an event sets is a state with the rate 0.
+  void free_reset_parameters() {
+    std::set<std::string> targets;
+    for (const Declaration& one : found_.all) {
+      for (const Action& action : one.actions) targets.insert(action.name);
+    }
+    std::vector<Declaration> starts;
+    for (Declaration& one : found_.all) {
+      if (one.kind != Kind::parameter || !targets.contains(one.name)) continue;
+      starts.push_back({Kind::initial_number, one.name, one.position, std::exchange(one.value, Term{.exact = true})});
+      one.kind = Kind::state;
+      one.is_parameter = true;
+    }
+    std::ranges::move(starts, std::back_inserter(found_.all));
+  }
   /// Options that models are apt to use as names too.
   static bool is_common_option(std::string_view name) {
     constexpr auto common = std::to_array<std::string_view>(
@@ -128,6 +147,13 @@ class Reader {
       for (const Item& item : split_items(rest, true)) add_number(Kind::initial_number, item);
     } else if (is("au", "aux")) {
       add_auxiliary(rest);
+    } else if (!rest.text.empty() && is("g", "global")) {
+      found_.all.push_back(read_global(rest, messages_));
+    } else if (!rest.text.empty() && is("ta", "table")) {
+      found_.all.push_back(read_lookup_table(rest, messages_, found_.data));
+    } else if (!rest.text.empty() && is("w", "wiener")) {
+      messages_.warn(word.origin(), "this noise (wiener) counts as 0: the results are those of the model without it");
+      for (const Item& item : split_items(rest, false)) add_number(Kind::parameter, {item.name});
     } else if (is("op", "options")) {
       messages_.warn(word.origin(), "this file of options is not read; if it sets meth=discrete, the model is no ODE");
     } else if (word.text != "bdry" && word.text != "bdy" && !word.text.starts_with("bou") && !is("b", "bndry") &&
@@ -190,6 +216,10 @@ class Reader {
 
   void add_parameter(const Item& item) {
     const std::string& name = item.name.text;
+    if (name.ends_with("(0)")) {
+      return messages_.warn(item.name.origin(),
+                            text("as in XPPAUT, '{}' sets no initial value in a list of parameters; use 'init'", name));
+    }
     if (item.value || is_name(name)) return add_number(Kind::parameter, item);
     messages_.warn(item.name.origin(), text("as in XPPAUT, '{}' is taken for another name, with the value 0", name));
     if (decimal_length(name) == name.size()) found_.numbers_as_names.insert(name);
@@ -243,6 +273,15 @@ class Reader {
     std::erase(inside, ' ');
     if (inside == "t+1") messages_.refuse(left.origin(), "a discrete map (x(t+1)=...)");
     if (inside == "0" && line.has_range) return define(Kind::initial_formula, 0, open);
+    if (inside == "0" && (right.text.starts_with('-') || right.text.starts_with('+')) &&
+        line.code.text[equals + 1] == ' ') {
+      const Excerpt name = left.slice(0, open).trimmed();
+      messages_.warn(
+          right.origin(),
+          text("as in XPPAUT, a signed value after a blank is ignored here, and '{0}' starts at 0; write {0}(0)={1}",
+               name.text, right.text));
+      return add_number(Kind::initial_number, {name});
+    }
     if (inside == "0") return add_initial(left.slice(0, open), right);
     std::vector<std::string> arguments;
     for (const Item& item : split_items(left.slice(open + 1, head.size() - 1), false)) {
@@ -261,6 +300,6 @@ class Reader {
 
 }  // namespace
 
-Declarations read_declarations(Messages& messages) { return Reader(messages).run(); }
+Declarations read_declarations(Messages& messages, DataFiles data) { return Reader(messages, std::move(data)).run(); }
 
 }  // namespace bifold::xppaut

@@ -2,6 +2,8 @@
 
 #include <optional>
 
+#include "bifold/model/interpolant.hpp"
+#include "bifold/model/model.hpp"
 #include "bifold/model/readers/syntax.hpp"
 #include "bifold/model/readers/xppaut/excerpt.hpp"
 
@@ -12,10 +14,27 @@ enum class Kind : std::uint8_t {
   derived,
   fixed,
   function,
+  table,
   state,
   auxiliary,
   initial_number,
   initial_formula,  ///< Worked out after all the numbers.
+  event,            ///< Its value is its condition.
+};
+
+/// Evenly spaced points, whose values are listed or else are those of the declaration's formula in t.
+struct Tabulation {
+  std::size_t points = 0;
+  double first = 0, last = 0;
+  std::vector<double> values;
+  Interpolant::Rule rule = Interpolant::Rule::linear;
+};
+
+/// One NAME=FORMULA of a `global`.
+struct Action {
+  std::string name;
+  std::size_t position = 0;
+  Term value;
 };
 
 struct Declaration {
@@ -24,6 +43,10 @@ struct Declaration {
   std::size_t position = 0;
   Term value;
   std::vector<std::string> arguments;  ///< Of a function.
+  Tabulation table;
+  int direction = 0;  ///< In which an event's condition passes 0.
+  std::vector<Action> actions;
+  bool is_parameter = false;  ///< A state that was declared as one, but which an event sets.
 };
 
 /// What an `.ode` file says.
@@ -32,9 +55,10 @@ struct Declarations {
   /// Numbers that XPPAUT takes for the names of parameters with the value 0, such as the 1 of `par a= 1`.
   std::set<std::string> numbers_as_names;
   std::optional<Term> start_time;
+  DataFiles data;
 };
 
-/// Throws InputError.
-[[nodiscard]] Declarations read_declarations(Messages& messages);
+/// `data` stands in for the files of those names. Throws InputError.
+[[nodiscard]] Declarations read_declarations(Messages& messages, DataFiles data);
 
 }  // namespace bifold::xppaut

@@ -32,7 +32,8 @@ void Excerpt::append(const Excerpt& more) {
 }
 
 void Messages::refuse(std::size_t position, std::string_view feature) const {
-  fail(position, text("{} cannot be represented: bifold takes ordinary differential equations only", feature));
+  throw Unrepresentable(source_.describe(
+      position, text("{} cannot be represented: bifold takes ordinary differential equations only", feature)));
 }
 
 void Messages::warn(std::size_t position, std::string_view cause) {

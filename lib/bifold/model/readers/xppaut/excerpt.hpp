@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "bifold/model/readers/source.hpp"
+#include "bifold/support/error.hpp"
 
 namespace bifold::xppaut {
 
@@ -23,6 +24,11 @@ struct Excerpt {
   void append(const Excerpt& more);
 };
 
+/// For a feature of XPPAUT that no system of ODEs has.
+struct Unrepresentable : InputError {
+  using InputError::InputError;
+};
+
 /// The errors and warnings about one file.
 class Messages {
  public:
@@ -30,7 +36,7 @@ class Messages {
 
   [[nodiscard]] const Source& source() const { return source_; }
   [[noreturn]] void fail(std::size_t position, std::string_view cause) const { source_.fail(position, cause); }
-  /// Fails for a feature of XPPAUT that no system of ODEs has.
+  /// Throws Unrepresentable.
   [[noreturn]] void refuse(std::size_t position, std::string_view feature) const;
   /// Once for each position, however often an array repeats it.
   void warn(std::size_t position, std::string_view cause);

@@ -39,14 +39,6 @@ constexpr auto operators = std::to_array<Operator>({
     {"|", Joint::disjunction, Level::sum},
 });
 
-constexpr auto refused_functions = std::to_array<std::pair<std::string_view, std::string_view>>({
-    {"delay", "a delay"},
-    {"del_shft", "a delay (del_shft)"},
-    {"ran", "a random number (ran)"},
-    {"normal", "a random number (normal)"},
-    {"poisson", "a random number (poisson)"},
-});
-
 bool is_comparison(Joint joint) { return joint >= Joint::less && joint <= Joint::unequal; }
 bool is_logic(Joint joint) { return joint >= Joint::conjunction; }
 
@@ -201,9 +193,6 @@ class FormulaParser {
 
   Term call(Term function) {
     const std::string name = function.text;
-    for (const auto& [refused, feature] : refused_functions) {
-      if (name == refused) messages_.refuse(function.position, feature);
-    }
     Term term{.form = Form::call, .position = function.position};
     term.operands.push_back(std::move(function));
     do {

@@ -97,7 +97,7 @@ std::optional<Lines::Range> Lines::find_range(const Excerpt& code) const {
   if (open == std::string_view::npos || close < dots) return std::nullopt;
   if (close == std::string_view::npos) messages_.fail(code.origin(open), "syntax error: this '[' is never closed");
   const std::string first = without_blanks(code.slice(open + 1, dots).text);
-  const std::string last = without_blanks(code.slice(dots + 2, close).text);
+  const std::string last = without_blanks(code.slice(code.text.find_first_not_of('.', dots), close).text);
   if (!is_integer(first) || !is_integer(last)) {
     messages_.fail(code.origin(open), "XPPAUT misreads a range unless its bounds are plain whole numbers: [1..20]");
   }

@@ -1,6 +1,7 @@
 #include "bifold/model/readers/xppaut/xppaut.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <limits>
 #include <utility>
 
@@ -8,6 +9,8 @@
 #include "bifold/core/support/numbers.hpp"
 #include "bifold/core/support/spelling.hpp"
 #include "bifold/core/support/text.hpp"
+#include "bifold/model/readers/data_file.hpp"
+#include "bifold/model/readers/holding.hpp"
 #include "bifold/model/readers/overrides.hpp"
 #include "bifold/model/readers/xppaut/compiler.hpp"
 #include "bifold/support/error.hpp"
@@ -21,7 +24,9 @@ constexpr int most_guard_rounds = 4;
 
 class Assembly {
  public:
-  explicit Assembly(const Source& source) : messages_(source), declarations_(read_declarations(messages_)) {
+  Assembly(const Source& source, const Overrides& overrides)
+      : overrides_(overrides), messages_(source), declarations_(read_declarations(messages_, overrides.data)) {
+    model_.data = declarations_.data;
     model_.path = source.path;
     model_.source = source.text;
     for (const Declaration& one : declarations_.all) {
@@ -29,16 +34,23 @@ class Assembly {
     }
   }
 
-  Model run(std::span<const Setting> settings) {
+  Model run(std::span<const HeldLet> held) {
     if (model_.states.empty()) {
       throw InputError(text("{}: the model has no equations; write one for each state, such as x'=-x", model_.path));
     }
-    set_initial_values(settings);
+    for (const auto& [name, value] : held) {
+      const Declaration* formula = compiler_.find(name);
+      if (formula == nullptr || (formula->kind != Kind::fixed && formula->kind != Kind::derived)) continue;
+      compiler_.hold(*formula, decimal(model_.graph, value));
+      held_.insert(name);
+    }
+    set_initial_values(overrides_.set);
     add_formulas();
     for (int round = 0; round < most_guard_rounds && guard_divisions(); ++round) add_formulas();
     check_initial_values();
     freeze_structural_parameters();
-    move_start();
+    if (!holds_time(overrides_)) move_start();
+    std::ranges::stable_partition(model_.states, std::not_fn(&State::is_parameter));
     model_.warnings = messages_.warnings();
     return std::move(model_);
   }
@@ -79,21 +91,44 @@ class Assembly {
 
   void add_formulas() {
     model_.quantities.clear();
+    model_.events.clear();
     std::unordered_map<std::string, std::size_t> places;
     for (const Declaration& one : declarations_.all) {
-      if (one.kind != Kind::derived && one.kind != Kind::fixed) continue;
+      if ((one.kind != Kind::derived && one.kind != Kind::fixed) || held_.contains(one.name)) continue;
+      const std::optional<Expr> value = for_output(one);
+      if (!value) continue;
       places.emplace(one.name, model_.quantities.size());
-      model_.quantities.push_back({one.name, compiler_.value(one)});
+      model_.quantities.push_back({one.name, *value});
     }
     for (const Declaration& one : declarations_.all) {
       if (one.kind == Kind::state) compiler_.state(one).rate = compiler_.value(one);
       if (one.kind == Kind::auxiliary) add_output(one, places);
+      if (one.kind == Kind::event) add_event(one);
+    }
+  }
+
+  /// What only the output needs must not stop the rest. A rate that uses it is refused in its turn.
+  std::optional<Expr> for_output(const Declaration& one) {
+    const std::optional<Expr> value = compiler_.value_if_possible(one);
+    if (!value) messages_.warn(one.position, text("'{}' needs a delay or a random number, and is left out", one.name));
+    return value;
+  }
+
+  void add_event(const Declaration& global) {
+    try {
+      model_.events.push_back(compiler_.event(global));
+    } catch (const Unrepresentable&) {
+      if (!overrides_.between_events) throw;
+      compiler_.recover();
+      model_.events.push_back({text("the event on line {}", messages_.source().line(global.position))});
     }
   }
 
   /// An `aux` may repeat a name. Among the quantities it then stands for that name, as in XPPAUT's output.
   void add_output(const Declaration& output, std::unordered_map<std::string, std::size_t>& places) {
-    const Expr value = compiler_.value(output);
+    const std::optional<Expr> possible = for_output(output);
+    if (!possible) return;
+    const Expr value = *possible;
     const auto [found, is_new] = places.emplace(output.name, model_.quantities.size());
     if (is_new) return model_.quantities.push_back({output.name, value});
     if (std::exchange(model_.quantities[found->second].value, value) == value) return;
@@ -102,16 +137,7 @@ class Assembly {
   }
 
   [[nodiscard]] std::vector<double> values_at_start() const {
-    std::vector<Expr> inputs = members(model_.parameters, &Parameter::symbol);
-    std::vector<double> point = parameter_values(model_);
-    const std::vector<double> constants = evaluate_all(model_.graph, inputs, point);
-    for (const State& state : model_.states) {
-      inputs.push_back(state.symbol);
-      point.push_back(constants[state.initial]);
-    }
-    inputs.push_back(model_.time);
-    point.push_back(constants[compiler_.start_time()]);
-    return evaluate_all(model_.graph, inputs, point);
+    return bifold::values_at_start(model_, model_.graph.value(compiler_.start_time()).value_or(0));
   }
 
   /// The nodes whose being undefined makes a rate or a quantity undefined.
@@ -164,16 +190,6 @@ class Assembly {
     }
   }
 
-  void substitute(std::span<const Expr> from, std::span<const Expr> to) {
-    std::vector<Expr*> places;
-    for (State& state : model_.states) places.insert(places.end(), {&state.rate, &state.initial});
-    for (Quantity& quantity : model_.quantities) places.push_back(&quantity.value);
-    std::vector<Expr> roots(places.size());
-    std::ranges::transform(places, roots.begin(), [](const Expr* place) { return *place; });
-    roots = model_.graph.substitute(roots, from, to);
-    for (std::size_t k = 0; k < roots.size(); ++k) *places[k] = roots[k];
-  }
-
   /// Varying one would not reshape the equations, so each becomes a constant.
   void freeze_structural_parameters() {
     const auto is_structural = [&](const Parameter& one) { return compiler_.structural().contains(one.symbol); };
@@ -181,7 +197,7 @@ class Assembly {
     std::ranges::copy_if(model_.parameters, std::back_inserter(frozen), is_structural);
     if (frozen.empty()) return;
     std::erase_if(model_.parameters, is_structural);
-    substitute(members(frozen, &Parameter::symbol), members(frozen, &Parameter::definition));
+    substitute(model_, members(frozen, &Parameter::symbol), members(frozen, &Parameter::definition));
     for (const Parameter& one : frozen) {
       if (std::ranges::count(model_.quantities, one.name, &Quantity::name) > 0) continue;
       model_.quantities.push_back({one.name, one.definition});
@@ -203,14 +219,15 @@ class Assembly {
       return;
     }
     const Expr clock = graph.add(model_.time, start);
-    substitute({&model_.time, 1}, {&clock, 1});
+    substitute(model_, {&model_.time, 1}, {&clock, 1});
     messages_.warn(position,
                    text("--until and the times of a simulation count from this start: their 0 is t = {}", t0));
   }
 
+  const Overrides& overrides_;
   Messages messages_;
   Declarations declarations_;
-  std::set<std::string> outputs_;
+  std::set<std::string> outputs_, held_;
   Model model_;
   Compiler compiler_{declarations_, messages_, model_};
 };
@@ -218,8 +235,8 @@ class Assembly {
 }  // namespace
 }  // namespace xppaut
 
-Model read_xppaut(const Source& source, std::span<const Setting> settings) {
-  return xppaut::Assembly(source).run(settings);
+Model read_xppaut(const Source& source, const Overrides& overrides, std::span<const HeldLet> held) {
+  return xppaut::Assembly(source, overrides).run(held);
 }
 
 }  // namespace bifold

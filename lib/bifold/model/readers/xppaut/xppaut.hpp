@@ -8,6 +8,6 @@
 namespace bifold {
 
 /// The model that an XPPAUT `.ode` file describes, with the settings applied. Throws InputError.
-[[nodiscard]] Model read_xppaut(const Source& source, std::span<const Setting> settings);
+[[nodiscard]] Model read_xppaut(const Source& source, const Overrides& overrides, std::span<const HeldLet> held);
 
 }  // namespace bifold

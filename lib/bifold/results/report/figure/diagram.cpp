@@ -3,6 +3,7 @@
 #include <cmath>
 #include <functional>
 
+#include "bifold/core/support/text.hpp"
 #include "bifold/results/report/figure/builders.hpp"
 #include "bifold/results/report/figure/envelope.hpp"
 #include "bifold/results/report/figure/lettering.hpp"
@@ -21,6 +22,7 @@ constexpr Stroke unstable_stroke{Dash::dashed, colour::vermilion, 1.3};
 constexpr Stroke stable_orbit_stroke{Dash::solid, colour::green, 2.2};
 constexpr Stroke unstable_orbit_stroke{Dash::dashed, colour::purple, 1.9};
 constexpr Stroke undecided_stroke{Dash::dotted, colour::grey, 1.3};
+constexpr Stroke trajectory_stroke{Dash::solid, colour::black, 0.5};
 constexpr Symbol marked_symbol{Shape::circle, false, colour::grey};
 
 const Table& table_or_empty(const Result& result, std::string_view name) {
@@ -57,10 +59,24 @@ Curve branch_curve(const Table& branch, const Variable& x, const Variable& y) {
   return curve;
 }
 
+/// The values along a trajectory of the full model, in which a parameter of the diagram is a state or a quantity.
+std::vector<double> along(const Table& trajectory, Variable variable) {
+  if (variable.column == "parameters/t") return Variable{.column = "t"}.values(trajectory);
+  const std::string name = variable.column.substr(variable.column.find('/') + 1);
+  if (!variable.column.starts_with("parameters/") && trajectory.find(variable.column) != nullptr)
+    return variable.values(trajectory);
+  if (!trajectory.series("states", name) && !trajectory.series("quantities", name)) {
+    throw InputError(text(
+        "cannot lay the trajectory over the diagram: it has no '{}'; simulate the model without holding that", name));
+  }
+  return find_variable(trajectory, name).values(trajectory);
+}
+
 /// What the panels of a diagram draw from.
 class Scene {
  public:
-  explicit Scene(const Result& result) : result_(result), upper_(result, "max"), lower_(result, "min") {}
+  Scene(const Result& result, const Table* trajectory)
+      : result_(result), trajectory_(trajectory), upper_(result, "max"), lower_(result, "min") {}
 
   [[nodiscard]] bool has_orbits() const { return !upper_.families.empty(); }
   [[nodiscard]] const Table& points() const { return upper_.points; }
@@ -76,7 +92,18 @@ class Scene {
   [[nodiscard]] Panel panel(const DiagramView& equilibria, const Variable& y, std::optional<bool> log_y) const {
     const DiagramView view = with_orbits(equilibria, y);
     if (y.column == "period") log_y = has_log_period(result_, log_y);
-    Panel panel{.x = {view.x.label, view.x_scale}, .y = {y.label, view.vertical_scale(y, log_y).padded(0.06)}};
+    Curve course;
+    std::vector<double> heights;
+    if (trajectory_ != nullptr && y.column != "period" && !view.branches.empty()) {
+      const std::vector<double> xs = along(*trajectory_, view.x), ys = along(*trajectory_, y);
+      for (std::size_t row = 0; row < xs.size(); ++row) {
+        course.push_back({{xs[row], ys[row]}, trajectory_stroke, true});
+        if (!view.is_detail && xs[row] >= view.x_scale.lower && xs[row] <= view.x_scale.upper)
+          heights.push_back(ys[row]);
+      }
+    }
+    Panel panel{.x = {view.x.label, view.x_scale}, .y = {y.label, view.vertical_scale(y, log_y, heights).padded(0.06)}};
+    if (!course.empty()) panel.curves.push_back(std::move(course));
     for (const Table* branch : view.branches) panel.curves.push_back(branch_curve(*branch, view.x, y));
     const auto add_markers = [&](const Table& table, const auto& is_wanted, bool is_labelled) {
       const std::vector<double> xs = view.x.values(table), ys = y.values(table);
@@ -117,6 +144,7 @@ class Scene {
   }
 
   const Result& result_;
+  const Table* trajectory_;
   Envelope upper_, lower_;
 };
 
@@ -139,7 +167,7 @@ std::vector<LegendEntry> legend_of(const Chart& chart, const Table& points, cons
   for (const auto& [name, stroke] :
        {std::pair{"stable", stable_stroke}, std::pair{"unstable", unstable_stroke},
         std::pair{"stable orbits", stable_orbit_stroke}, std::pair{"unstable orbits", unstable_orbit_stroke},
-        std::pair{"undecided", undecided_stroke}}) {
+        std::pair{"undecided", undecided_stroke}, std::pair{"trajectory", trajectory_stroke}}) {
     const auto has_stroke = [&](const Curve& curve) {
       return curve.size() > 1 && std::any_of(curve.begin(), curve.end() - 1, [&](const Vertex& vertex) {
                return vertex.stroke == stroke && !std::isnan(vertex.at.x + vertex.at.y);
@@ -151,6 +179,20 @@ std::vector<LegendEntry> legend_of(const Chart& chart, const Table& points, cons
   for (std::size_t row = 0; row < points.rows; ++row) explain_point(points.text("kind", row), legend);
   if (marked.rows > 0) legend.push_back({.text = "marked value", .sample = Sample::symbol, .symbol = marked_symbol});
   return legend;
+}
+
+/// The voltages, if there are any: states called v, vs, v1 or the like, that are negative somewhere. A gate may part
+/// the branches better, but a neuron's diagram is read in its voltage.
+std::vector<Variable> telling(const std::vector<Variable>& states, std::span<const Table* const> branches) {
+  std::vector<Variable> voltages;
+  std::ranges::copy_if(states, std::back_inserter(voltages), [&](const Variable& state) {
+    const auto goes_negative = [&](const Table* branch) {
+      return std::ranges::any_of(state.values(*branch), [](double value) { return value < 0; });
+    };
+    return (state.column.starts_with("states/v") || state.column.starts_with("states/V")) &&
+           std::ranges::any_of(branches, goes_negative);
+  });
+  return voltages.empty() ? states : voltages;
 }
 
 Variable period() { return {.column = "period", .label = "period"}; }
@@ -172,7 +214,10 @@ Chart diagram_chart(const Result& result, const FigureOptions& options) {
   const auto& varied = result.attributes.get<std::vector<std::string>>("varied");
   if (varied.empty()) throw InputError("cannot plot this diagram: it does not say which parameter was varied");
   const Table& marked = table_or_empty(result, "at");
-  const Scene scene(result);
+  const Table* trajectory = options.trajectory ? options.trajectory->find("trajectory") : nullptr;
+  if (options.trajectory && trajectory == nullptr)
+    throw InputError("what is laid over a diagram must be a result of 'simulate'");
+  const Scene scene(result, trajectory);
   DiagramView view{.branches = result.group("branches"), .points = &scene.points()};
   view.x = variable_named(result, view, varied.front());
   view.x_scale = range_scale(result, view, options.log_x);
@@ -188,7 +233,7 @@ Chart diagram_chart(const Result& result, const FigureOptions& options) {
   for (const std::string& name : options.y) ys.push_back(variable_named(result, view, name));
   const Table& columns = view.branches.empty() ? table_or_empty(result, "values") : *view.branches.front();
   const DiagramView whole_view = scene.with_orbits(view, {});
-  if (ys.empty()) ys.push_back(whole_view.clearest(state_variables(columns)));
+  if (ys.empty()) ys.push_back(whole_view.clearest(telling(state_variables(columns), view.branches)));
   if (options.y.empty() && scene.has_orbits() && view.x.column != "period") ys.push_back(period());
 
   const std::optional<Scale> detail = whole_view.detail(ys, options.log_y);

@@ -147,9 +147,10 @@ double clarity(const DiagramView& view, const Variable& y) {
 
 }  // namespace
 
-Scale DiagramView::vertical_scale(const Variable& y, std::optional<bool> log) const {
+Scale DiagramView::vertical_scale(const Variable& y, std::optional<bool> log, std::span<const double> further) const {
   Spread spread{.features = at_special_points(*this, y)};
   spread.values = spread.features;
+  spread.values.insert(spread.values.end(), further.begin(), further.end());
   std::vector<double> far;
   for (const Table* branch : branches) {
     const bool is_trimmed = runs_off(*branch);

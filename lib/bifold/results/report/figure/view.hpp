@@ -16,8 +16,10 @@ struct DiagramView {
   Scale x_scale;
   bool is_detail = false;  ///< Only the stretches that end at a special point in view are of interest.
 
-  /// Holds all that lies over the horizontal axis, except the far reaches of branches that run off to infinity.
-  [[nodiscard]] Scale vertical_scale(const Variable& y, std::optional<bool> log) const;
+  /// Holds the `further` values and all that lies over the horizontal axis, except the far reaches of branches that run
+  /// off to infinity.
+  [[nodiscard]] Scale vertical_scale(const Variable& y, std::optional<bool> log,
+                                     std::span<const double> further = {}) const;
   /// The candidate that best separates the branches and special points; of nearly equal ones, the first.
   [[nodiscard]] Variable clearest(const std::vector<Variable>& candidates) const;
   /// A linear axis around the largest group of special points that one of the panels squashes together, if any.
