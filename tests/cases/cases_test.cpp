@@ -128,7 +128,8 @@ std::string misses(const std::string& command, const json& run) {
 }
 
 /// Each has a test case below.
-const std::set<std::string> stages{"core", "epidemic", "codim2", "sparse", "cycles", "proof", "wild", "files", "events"};
+const std::set<std::string> stages{"core",  "epidemic", "codim2", "sparse", "cycles",
+                                   "proof", "wild",     "files",  "events"};
 
 void check_stage(const std::string& stage) {
   int runs = 0;

@@ -108,6 +108,8 @@ class LongRun(Case):
     def test_a_switch_is_no_gate_and_an_amplitude_no_concentration(self):
         self.assertEqual(self.rests("x' = -x*(x - 2)*(x - 3)\ninit x = 0.5", "--reachable"), [0, 2, 3])
         self.assertNotIn("out of reach", self.text("x' = x - x^3\ninit x = 0.5", "equilibria"))
+        self.assertNotIn("out of reach", self.text("x' = tanh(2*y) - x\ny' = tanh(2*x) - y", "equilibria"))
+        self.assertEqual(len(self.rests("x' = y\ny' = x - x^3 - x*y", "--reachable")), 3)
 
     def test_no_model_is_called_bistable_for_what_is_out_of_reach(self):
         source = "param a = 1\nx' = x*(x + 2)*(a - x)\ninit x = 1"
@@ -143,6 +145,12 @@ class Events(Case):
         got = self.answer(ball, "simulate --until 4", status=3)
         self.assertAlmostEqual(got["t"][-1], 3, 6)
         self.assertIn("ever more often", got["notes"][0])
+        self.assertIn("ever more often", self.text("x' = 1\nwhen x > 1: x = 1", "simulate --until 2", status=3))
+
+    def test_a_dwindling_margin_ends_by_itself(self):
+        """The gap closes in the times 1/2, 1/4, ..., so the last reset is at t = 1."""
+        source = "x' = 1\ny' = -1\ninit x = 1, y = 2\nwhen x > y: x = 1"
+        self.assertAlmostEqual(self.end(source, 1.7)["x"], 1.7)
 
     def test_global_resets_in_turn_and_sets_parameters(self):
         source = "par a=1\n!b=2*a\nx'=b-1\ny'=0\nglobal 1 x-1 {a=3;x=5;y=x+a}\nglobal 0 t {x=.5}"
@@ -188,6 +196,7 @@ class Tables(Case):
             (self.folder / "Sq.tab").write_text(f"{rule}4\n0\n3\n0\n1\n4\n9\n")
             self.assertEqual(self.rests("table f Sq.tab\nx'=f(1.5)-x", name="m.ode"), [value])
         self.assertEqual(self.rests("par a=1\ntable f % 3 0 2 a*t^2\nx'=14-f(x)", "--set a=2", "m.ode"), [3])
+        self.assertEqual(self.rests("table f % 200001 0 200000 t^2\nx'=6.5-f(x)", name="m.ode"), [2.5])
 
 
 class Layouts(Case):

@@ -145,7 +145,7 @@ TEST_CASE("what an .ode file cannot mean here is refused by name and line") {
       {"volt y=1", "Volterra"},
       {"markov z 2", "Markov"},
       {"y'=ran(1)", "random"},
-{"global 2 x-1 {x=0}", "global"},
+      {"global 2 x-1 {x=0}", "global"},
       {"y(t+1)=y", "discrete"},
       {"@ total=3,METH=Dormand", "discrete"},
       {"0=x-1", "algebraic"},

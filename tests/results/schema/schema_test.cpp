@@ -48,8 +48,8 @@ void drop(Table& table, const std::string& prefix) {
 
 std::vector<Result> results_of_every_kind() {
   const ScratchFolder folder;
-folder.write("m.model", epidemic_model);
-const Model epidemic = parse_model(epidemic_model);
+  folder.write("m.model", epidemic_model);
+  const Model epidemic = parse_model(epidemic_model);
   const Range beta{"beta", 0.5, 3}, gamma{"gamma", 0.5, 2};
   SweepPlan plan;
   for (const SweepOption& option : sweep_options()) {
@@ -65,9 +65,11 @@ const Model epidemic = parse_model(epidemic_model);
       run(epidemic, {.command = Command::diagram, .vary = {beta}, .prove = true}),
       run(epidemic, {.command = Command::diagram, .vary = {beta, gamma}, .at = {{"beta", 1.5}}}),
       run(epidemic, {.command = Command::simulate, .simulation = {.until = 1, .when = {{"late", "t > 0.5"}}}}),
-      sweep(epidemic, {.command = Command::r0, .model = folder.path("m.model")}, plan, {.output = folder.path("r0.h5")}).whole(),
+      sweep(epidemic, {.command = Command::r0, .model = folder.path("m.model")}, plan, {.output = folder.path("r0.h5")})
+          .whole(),
       equilibria_of("x' = y - x\ny' = x - y\ninit x = 1"),
       equilibria_of("x' = -x*y\ny' = x*y - y*y*y - y\nz' = -z*x*x"),
+      run(parse_model("x' = 1\nwhen x > 1: x = 0"), {.command = Command::simulate, .simulation = {.until = 2}}),
       circles(),
   };
 }

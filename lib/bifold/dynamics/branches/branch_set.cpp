@@ -234,6 +234,26 @@ void BranchSet::search(Multistart& search) {
   }
 }
 
+/// On a line of equilibria at one value of the parameter an eigenvalue is 0 throughout, and hides the crossing of
+/// another.
+void doubt_if_upright(const VectorField& field, const Branch& branch, Remarks& remarks) {
+  const Index p = field.states();
+  const PathRow& first = branch.rows.front();
+  const auto has_moved = [&](const PathRow& row) {
+    return std::abs(row.y[p] - first.y[p]) > tolerance::rough * std::abs(first.y[p]);
+  };
+  const auto hides_crossing = [](const PathRow& from, const PathRow& to) {
+    return from.special < 0 && to.special < 0 && !from.corner && !to.corner &&
+           from.spectrum.unstable() != to.spectrum.unstable();
+  };
+  if (std::ranges::any_of(branch.rows, has_moved) ||
+      std::ranges::adjacent_find(branch.rows, hides_crossing) == branch.rows.end())
+    return;
+  remarks.fail(
+      text("At {} = {:.9g} there is a continuum of equilibria, along which the changes of stability are not located.",
+           field.name(p), first.y[p]));
+}
+
 Diagram BranchSet::finish() {
   sort_points(diagram_, field_.states());
   for (Branch& branch : diagram_.branches) {
@@ -242,6 +262,7 @@ Diagram BranchSet::finish() {
       row.y = diagram_.points[row.special].y;
       row.spectrum = diagram_.points[row.special].spectrum;
     }
+    if (!branch.rows.empty()) doubt_if_upright(field_, branch, remarks());
   }
   doubt_on_kinks(stability_, diagram_);
   if (diagram_.branches.empty() && continua_.found().empty()) doubt_emptiness(field_, remarks());

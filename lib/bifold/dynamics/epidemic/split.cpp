@@ -46,7 +46,8 @@ class Catalogue {
 class FlowFinder {
  public:
   /// If `without_absent`, a carrier need vanish only once the compartments that start empty are 0 too.
-FlowFinder(Graph& graph, const Model& model, std::span<const double> parameters, bool without_absent) : graph_(graph) {
+  FlowFinder(Graph& graph, const Model& model, std::span<const double> parameters, bool without_absent)
+      : graph_(graph) {
     std::vector<Expr> inputs = members(model.states, &State::symbol), infected;
     by_state_ = graph.dependence(inputs);
     for (const State& state : model.states) {
@@ -69,8 +70,8 @@ FlowFinder(Graph& graph, const Model& model, std::span<const double> parameters,
       values = evaluate_all(graph, inputs, point);
     }
     for (std::size_t i = 0; i < model.states.size(); ++i) {
-if (model.states[i].infected || (without_absent && values_[0][model.states[i].initial] == 0)) point[i] = 0;
-}
+      if (model.states[i].infected || (without_absent && values_[0][model.states[i].initial] == 0)) point[i] = 0;
+    }
     const std::vector<double> healthy = evaluate_all(graph, inputs, point);
     for (std::size_t e = 0; e < healthy.size(); ++e) carries_[e] = carries_[e] && healthy[e] == 0;
     find_signs();

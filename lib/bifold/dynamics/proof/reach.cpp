@@ -114,8 +114,9 @@ class InvariantBox {
     for (const double rung : side.rungs) {
       if (rung > side.below.front() && rung <= start.lower) side.below.push_back(rung);
     }
+    // A state that starts from 0 is not pinned there: a box of no width would make a concentration of anything at rest.
     for (auto rung = side.rungs.rbegin(); rung != side.rungs.rend(); ++rung) {
-      if (*rung < side.above.front() && *rung >= start.upper) side.above.push_back(*rung);
+      if (*rung < side.above.front() && *rung >= start.upper && *rung > side.below.back()) side.above.push_back(*rung);
     }
     range(i) = {side.below.back(), side.above.back()};
   }

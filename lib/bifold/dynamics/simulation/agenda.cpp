@@ -13,6 +13,9 @@ namespace {
 constexpr double one_moment = 16 * epsilon;
 /// An event that fires twice running within < piling_up of the time so far is on its way to firing infinitely often.
 constexpr double piling_up = 1e-9;
+/// But where a reset leaves the threshold by a dwindling margin, the series ends by itself, with the condition true,
+/// within so many firings.
+constexpr int longest_dwindling = 1000;
 /// Firings at one time, beyond ten for each event, that are taken for an endless cascade.
 constexpr std::size_t longest_cascade = 10'000;
 /// The places in formulas_of().
@@ -66,7 +69,7 @@ void Agenda::trigger(std::size_t event, const Vector& y, bool after_reset) {
   if (!after_reset && !watch.is_rearmed && gap <= one_moment * now) return;
   watch.triggered = now;
   if (gap > 0) watch.rapid = gap < std::max(piling_up * now, instant_) ? watch.rapid + 1 : 0;
-  if (watch.rapid == 2) {
+  if (watch.rapid >= (watch.is_rearmed ? longest_dwindling : 2)) {
     failure_ = text(
         "{} fires ever more often, so that time cannot pass; end the run before, or let the reset leave the threshold "
         "by a margin",

@@ -13,6 +13,7 @@ constexpr double at_rest = 1e-9;
 /// Each run is so many times longer than the one before, from the shortest time scale on.
 constexpr double lengthening = 1000;
 constexpr int most_runs = 7;
+constexpr std::size_t fewest_checkpoints = 24;
 /// Of one run. They take a decay through all its decades several times over, so only an oscillation uses them up.
 constexpr long most_fate_steps = 20'000;
 
@@ -39,14 +40,16 @@ std::optional<Vector> point_of_rest(const std::vector<Vector>& points, Vector si
   return std::nullopt;
 }
 
-/// Those that end well beyond all that they reached in the first half of the run.
+/// Those that move only outwards in the second half of the run, and end well beyond all that they reached before it.
 std::vector<Index> growing_states(const std::vector<Vector>& points, const Vector& earlier) {
   constexpr double growth = 1.01;
   std::vector<Index> growing;
   for (Index i = 0; i < earlier.size(); ++i) {
     double reached = earlier[i];
     for (std::size_t k = 0; 2 * k < points.size(); ++k) reached = std::max(reached, std::abs(points[k][i]));
-    if (std::abs(points.back()[i]) > growth * reached) growing.push_back(i);
+    const auto size = [i](const Vector& y) { return std::abs(y[i]); };
+    const bool is_steady = std::ranges::is_sorted(std::span(points).subspan(points.size() / 2), {}, size);
+    if (is_steady && size(points.back()) > growth * reached) growing.push_back(i);
   }
   return growing;
 }
@@ -76,8 +79,8 @@ Fate fate_of(Model model, const std::vector<double>& parameters) {
     if (std::optional<Vector> rest = point_of_rest(points, earlier, run == 0 ? points.size() / 2 + 2 : 2)) {
       return {Fate::Kind::rest, std::move(*rest), fate.least, fate.greatest};
     }
-    // A run that ends before its second checkpoint says less than the one before.
-    if (points.size() > 2 || run == 0) {
+    // A run that ends early says less than the one before.
+    if (points.size() > fewest_checkpoints || run == 0) {
       fate.state = points.back().head(n);
       fate.drifting = growing_states(points, earlier);
     }

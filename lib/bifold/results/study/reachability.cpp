@@ -19,17 +19,17 @@ Intervals bounds_over(const Model& model, std::span<const double> parameters, st
   return reachable_bounds(model, parameters, varied);
 }
 
-/// Whether changing the sign of the state maps trajectories to trajectories, as for the amplitude in a pitchfork. No
-/// concentration has such a mirror image.
-bool is_amplitude(VectorField& field, Index i) {
+/// Whether changing the signs of these states maps trajectories to trajectories, as for the amplitude in a pitchfork.
+/// No concentration has such a mirror image.
+bool are_amplitudes(VectorField& field, const std::vector<Index>& states) {
   Random random;
   Vector y = field.start(), rates, mirrored;
   for (Index j = 0; j < field.states(); ++j) y[j] = field.sizes().typical[j] * random.uniform(0.5, 1);
   for (Index k = 0; k < std::ssize(field.spans()); ++k) y[field.states() + k] = field.spans()[k].at(random.uniform());
   field.residuals(y, rates);
-  y[i] = -y[i];
+  y(states) *= -1;
   field.residuals(y, mirrored);
-  mirrored[i] = -mirrored[i];
+  mirrored(states) *= -1;
   return rates == mirrored;
 }
 
@@ -89,8 +89,13 @@ void mark_unreachable(VectorField& field, std::span<const Range> ranges, Result&
   });
   if (!may_matter) return;
   Intervals bounds = bounds_over(field.equations().model(), field.parameters(), ranges);
+  std::vector<Index> positive;
   for (Index i = 0; i < n; ++i) {
-    if (bounds[i].lower == 0 && is_amplitude(field, i)) bounds[i] = Interval::entire();
+    if (bounds[i].lower == 0) positive.push_back(i);
+  }
+  if (are_amplitudes(field, positive)) return;
+  for (Index i = 0; i < n; ++i) {
+    if (bounds[i].lower == 0 && are_amplitudes(field, {i})) bounds[i] = Interval::entire();
     if (std::isfinite(domain.lower[i])) bounds[i].lower = -infinity;
     if (std::isfinite(domain.upper[i])) bounds[i].upper = infinity;
   }

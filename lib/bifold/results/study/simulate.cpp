@@ -13,6 +13,8 @@ constexpr double most_samples = 1e7, most_numbers = 1e8, most_fixed_steps = 1e8;
 constexpr double shortest_run = 1e-100, longest_run = 1e100;
 /// An error above this is worth a note.
 constexpr double notable_error = 1e-6;
+/// Three firings within this fraction of their time have piled up.
+constexpr double same_instant = 1e-12;
 
 void check_course(const Model& model, const SimulationOptions& simulation) {
   if (!simulation.until) throw InputError("a simulation needs the time at which to stop: --until T");
@@ -120,6 +122,14 @@ Remarks remarks_on(VectorField& field, const SimulationOptions& simulation, cons
   for (const std::size_t k : trajectory.doubtful_events) {
     remarks.fail(text("Whether and when '{}' is met depends on rounding; give its condition a margin.",
                       simulation.when[k].name));
+  }
+  const std::vector<Firing>& firings = trajectory.firings;
+  for (std::size_t k = 2; k < firings.size() && trajectory.failure.empty(); ++k) {
+    const double span = firings[k].time - firings[k - 2].time;
+    if (firings[k].event != firings[k - 2].event || span == 0 || span > same_instant * firings[k].time) continue;
+    remarks.note(
+        text("Towards t = {:.7g}, {} fires ever more often, until its reset no longer makes its condition false.",
+             firings[k].time, field.equations().model().events[firings[k].event].name));
   }
   remark_on_domain(field, trajectory, remarks);
   return remarks;

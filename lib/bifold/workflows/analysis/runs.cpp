@@ -47,6 +47,10 @@ void apply_options(Request& request, const Entry& table) {
         entry.fail(text("'{}' is not an option of {}", entry.key, name_of(request.command)));
       }
       if (entry.key == "vary") request.vary.clear();
+      if (entry.key == "hold" &&
+          (entry.written.find_first_of("<>~") != std::string::npos || entry.written.find("==") != std::string::npos)) {
+        entry.fail("'hold' takes a name and perhaps its value; did you mean 'holds'?");
+      }
       if (option.is_switch() && !entry.as_truth() && !option.words(request).empty()) {
         entry.fail(text("'{}' cannot be switched off again; start from a run without it", entry.key));
       }

@@ -16,6 +16,8 @@ namespace {
 constexpr std::size_t most_steps = 12'000'000, most_nodes = 4'000'000;
 constexpr int deepest = 1000;
 constexpr double tiny_divisor = 2.23e-15;
+/// Of a longer table, the formula is worked out at the two points that are needed, and not at all of them.
+constexpr std::size_t most_listed_points = 1000;
 
 constexpr auto refused_functions = std::to_array<std::pair<std::string_view, std::string_view>>({
     {"delay", "a delay"},
@@ -170,25 +172,42 @@ ResetEvent Compiler::event(const Declaration& global) {
 Expr Compiler::look_up(const Declaration& declaration, Expr argument) {
   Entry& own = entry(declaration);
   const Tabulation& table = declaration.table;
-  if (!graph_[argument].known || !own.table) spend(table.points, declaration.position);
+  const bool is_listed = !table.values.empty() || table.points <= most_listed_points;
+  if (is_listed && (!graph_[argument].known || !own.table)) spend(table.points, declaration.position);
   if (own.table) return own.table->at(graph_, argument);
   const Expr outer_clock = clock_, first = decimal(graph_, table.first);
   const std::optional<Expr> outer_index = std::exchange(index_, std::nullopt);
   const Expr length = graph_.subtract(decimal(graph_, table.last), first),
              intervals = graph_.constant(static_cast<double>(table.points - 1));
-  std::vector<Expr> knots, values;
-  for (std::size_t k = 0; k < table.points; ++k) {
-    clock_ =
-        graph_.add(first, graph_.divide(graph_.multiply(length, graph_.constant(static_cast<double>(k))), intervals));
-    knots.push_back(clock_);
-    values.push_back(table.values.empty()
-                         ? at_start(visit(declaration.value, {&declaration}), declaration.position, true)
-                         : decimal(graph_, table.values[k]));
+  const auto knot = [&](Expr k) { return graph_.add(first, graph_.divide(graph_.multiply(length, k), intervals)); };
+  const auto formula_at = [&](Expr x) {
+    clock_ = x;
+    return visit(declaration.value, {&declaration});
+  };
+  const Expr plain = table.values.empty() ? formula_at(first) : Graph::zero;
+  if (at_start(plain, declaration.position, true) != plain) {
+    messages_.fail(declaration.position, "the formula of a table can use t and parameters, but no state");
+  }
+  Expr result = Graph::zero;
+  if (is_listed) {
+    std::vector<Expr> knots, values;
+    for (std::size_t k = 0; k < table.points; ++k) {
+      knots.push_back(knot(graph_.constant(static_cast<double>(k))));
+      values.push_back(table.values.empty() ? formula_at(knots.back()) : decimal(graph_, table.values[k]));
+    }
+    result = own.table.emplace(graph_, std::move(knots), values, table.rule, Interpolant::Ends::extended)
+                 .at(graph_, argument);
+  } else {
+    const Expr place = graph_.divide(graph_.multiply(graph_.subtract(argument, first), intervals), length);
+    const Expr inside =
+        graph_.apply(Op::min, graph_.apply(Op::max, place, Graph::zero), graph_.subtract(intervals, Graph::one));
+    const Expr k = graph_.apply(Op::floor, inside), left = formula_at(knot(k));
+    const Expr rise = graph_.subtract(formula_at(knot(graph_.add(k, Graph::one))), left);
+    result = graph_.add(left, graph_.multiply(rise, graph_.subtract(place, k)));
   }
   clock_ = outer_clock;
   index_ = outer_index;
-  return own.table.emplace(graph_, std::move(knots), values, table.rule, Interpolant::Ends::extended)
-      .at(graph_, argument);
+  return result;
 }
 
 std::vector<Expr> Compiler::inputs_of(Expr e, std::size_t position) {

@@ -267,6 +267,7 @@ class Reader {
       return define(Kind::state, 1, slash);
     }
     const std::size_t open = head.find('(');
+    if (open == npos && head.ends_with(')')) return skip(line.code);
     if (open == npos || !head.ends_with(')')) return define(Kind::fixed, 0, npos);
 
     std::string inside = head.substr(open + 1, head.size() - open - 2);

@@ -11,6 +11,8 @@
 namespace bifold::xppaut {
 namespace {
 
+constexpr double most_formula_points = 1e9;
+
 /// As C's atof, but NaN if no number leads.
 double number_leading(std::string_view word) {
   word.remove_prefix(std::min(word.find_first_not_of(" \t+"), word.size()));
@@ -19,8 +21,8 @@ double number_leading(std::string_view word) {
   return value;
 }
 
-void check_extent(Tabulation& table, double points, const auto& refuse) {
-  if (!(points >= 2 && points <= most_table_points)) refuse(text("a table has from 2 to {} points", most_table_points));
+void check_extent(Tabulation& table, double points, double most, const auto& refuse) {
+  if (!(points >= 2 && points <= most)) refuse(text("this table can have from 2 to {:.0f} points", most));
   table.points = static_cast<std::size_t>(points);
   if (!(table.first < table.last) || !std::isfinite(table.last - table.first))
     refuse("a table needs two numbers as its ends, the lower one first");
@@ -47,7 +49,7 @@ Tabulation parse_table_file(const std::string& contents, const std::string& name
   const double points = next();
   table.first = next();
   table.last = next();
-  check_extent(table, points, refuse);
+  check_extent(table, points, most_table_points, refuse);
   while (table.values.size() < table.points) table.values.push_back(next());
   return table;
 }
@@ -103,7 +105,7 @@ Declaration read_lookup_table(const Excerpt& rest, Messages& messages, DataFiles
     const double points = number_leading(take_word().text);
     declared.table.first = number_leading(take_word().text);
     declared.table.last = number_leading(take_word().text);
-    check_extent(declared.table, points, refuse);
+    check_extent(declared.table, points, most_formula_points, refuse);
     declared.value = parse_formula(remainder, messages);
     return declared;
   }
