@@ -1,4 +1,4 @@
-"""Held states, events, tables, counters and the reachable region, through the program. All values are worked by hand."""
+"""Held states, events, tables, counters and the reachable region, through the program. Values are worked by hand."""
 import json
 import math
 import os
@@ -93,6 +93,7 @@ class LongRun(Case):
 
     def test_an_empty_answer_says_where_the_trajectory_goes(self):
         self.assertIn("comes to rest at -1", self.text("x' = -1 - x\ndomain x in [0, 5]", "equilibria"))
+        self.assertIn("blows up near t = 1.571", self.text("x' = 1 + x^2", "equilibria"))
 
     def test_a_closed_epidemic_ends_at_its_final_size(self):
         got = self.answer("S' = -2*S*I\nI' = 2*S*I - I\ninit S = 0.99, I = 0.01", "equilibria")

@@ -57,7 +57,7 @@ std::optional<Limit> find_limit(Collocation& system, const CurvePoint& point, st
   if (!(point.tangent[Orbit::period] > 0.03 * system.period() && growth > 1.2)) return std::nullopt;
   VectorField& field = system.reduced.field;
   const Index n = field.states();
-  const Limit unknown{LimitKind::unknown, p, text("the period grows without bound near {} = {:.3g}", field.name(n), p)};
+  Limit unknown{LimitKind::unknown, p, text("the period grows without bound near {} = {:.3g}", field.name(n), p)};
   // As a power of the parameter, the period needs a step for each part of the way, and the way has no end. It is left
   // when the rest is too short to show on a linear axis, unless an orbit there was asked for.
   const Span& span = field.spans()[0];

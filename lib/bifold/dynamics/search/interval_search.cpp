@@ -43,6 +43,7 @@ IntervalSearch::IntervalSearch(VectorField& field) : field_(field) {
       equations.graph().reachable(equations.residuals()).size() > most_interval_nodes)
     return;
   std::vector<Assignment> assignments;
+  assignments.reserve(field.parameters().size());
   for (std::size_t p = 0; p < field.parameters().size(); ++p) assignments.push_back({p, field.parameters()[p]});
   model_ = std::make_shared<const RigorousModel>(rigorous_model(equations, assignments));
 }

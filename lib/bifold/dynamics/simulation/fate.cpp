@@ -1,6 +1,7 @@
 #include "bifold/dynamics/simulation/fate.hpp"
 
 #include "bifold/core/support/progress.hpp"
+#include "bifold/core/support/text.hpp"
 #include "bifold/dynamics/simulation/trajectory.hpp"
 
 namespace bifold {
@@ -87,6 +88,18 @@ Fate fate_of(Model model, const std::vector<double>& parameters) {
     if (trajectory.failure.empty()) continue;
     fate.kind = trajectory.is_out_of_steps ? Fate::Kind::oscillation : Fate::Kind::failure;
     fate.failure = trajectory.failure;
+    for (Index i = 0; i < n; ++i) {
+      const Extreme& farthest =
+          trajectory.greatest[i].value > -trajectory.least[i].value ? trajectory.greatest[i] : trajectory.least[i];
+      const double before = std::max({earlier[i], std::abs(points.back()[i]), field.sizes().typical[i]});
+      if (!(std::abs(farthest.value) * negligible > before) || farthest.time < points.back()[n]) continue;
+      return {Fate::Kind::failure,
+              fate.state,
+              fate.least,
+              fate.greatest,
+              {},
+              text("From 'init', {} blows up near t = {:.4g}.", field.name(i), farthest.time)};
+    }
     break;
   }
   return fate;

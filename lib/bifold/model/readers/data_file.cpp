@@ -65,7 +65,9 @@ class PointReader {
 
   void find_header(std::span<const std::string> headings) {
     const auto place = [&](const std::string& heading) -> std::size_t {
-      return std::ranges::find(rows_.cells, canonical_name(heading), canonical_name) - rows_.cells.begin();
+      const auto exact = std::ranges::find(rows_.cells, canonical_name(heading), canonical_name);
+      return (exact != rows_.cells.end() ? exact : std::ranges::find(rows_.cells, lowercase(heading), lowercase)) -
+             rows_.cells.begin();
     };
     std::string remedy;
     while (rows_.next()) {

@@ -17,16 +17,17 @@ constexpr auto long_signs = std::to_array<Spelling>(
      {"‐", "-"},  {"‑", "-"},   {"·", "*"},   {"×", "*"},   {"⋅", "*"},   {"∗", "*"},   {"∙", "*"},  {"÷", "/"},
      {"∕", "/"},  {"′", "'"},   {"’", "'"},   {"‘", "'"},   {"´", "'"},   {"≤", "<="},  {"≥", ">="}, {"≠", "!="}});
 
-constexpr auto remedies = std::to_array<Spelling>({{";", "; put each statement on a line of its own"},
-                                                   {"%", "; a comment starts with '#'"},
-                                                   {"&", "; write 'and'"},
-                                                   {"|", "; write 'or', or abs(x) for an absolute value"},
-                                                   {"!", "; write 'not'"},
-                                                   {"{", "; group with round brackets"},
+constexpr auto remedies =
+    std::to_array<Spelling>({{";", "; put each statement on a line of its own, and commas between resets"},
+                             {"%", "; a comment starts with '#'"},
+                             {"&", "; write 'and'"},
+                             {"|", "; write 'or', or abs(x) for an absolute value"},
+                             {"!", "; write 'not'"},
+                             {"{", "; group with round brackets"},
 
-                                                   {"?", "; a choice is written if(c, a, b)"},
-                                                   {"\\", "; to go on in the next line, end this one in an operator"},
-                                                   {"√", "; write sqrt(x)"}});
+                             {"?", "; a choice is written if(c, a, b)"},
+                             {"\\", "; to go on in the next line, end this one in an operator"},
+                             {"√", "; write sqrt(x)"}});
 
 constexpr std::u32string_view superscripts = U"⁰¹²³⁴⁵⁶⁷⁸⁹";
 

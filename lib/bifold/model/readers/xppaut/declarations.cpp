@@ -144,7 +144,10 @@ class Reader {
       for (const Item& item : split_items(rest, false)) add_parameter(item);
       std::ranges::move(split_items(comment, false), std::back_inserter(commented_));
     } else if (is("i", "init")) {
-      for (const Item& item : split_items(rest, true)) add_number(Kind::initial_number, item);
+      for (Item& item : split_items(rest, true)) {
+        if (item.name.text.ends_with("(0)")) item.name = item.name.slice(0, item.name.text.size() - 3);
+        add_number(Kind::initial_number, item);
+      }
     } else if (is("au", "aux")) {
       add_auxiliary(rest);
     } else if (!rest.text.empty() && is("g", "global")) {

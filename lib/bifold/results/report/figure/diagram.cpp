@@ -60,7 +60,7 @@ Curve branch_curve(const Table& branch, const Variable& x, const Variable& y) {
 }
 
 /// The values along a trajectory of the full model, in which a parameter of the diagram is a state or a quantity.
-std::vector<double> along(const Table& trajectory, Variable variable) {
+std::vector<double> along(const Table& trajectory, const Variable& variable) {
   if (variable.column == "parameters/t") return Variable{.column = "t"}.values(trajectory);
   const std::string name = variable.column.substr(variable.column.find('/') + 1);
   if (!variable.column.starts_with("parameters/") && trajectory.find(variable.column) != nullptr)
