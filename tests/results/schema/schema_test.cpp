@@ -80,8 +80,8 @@ TEST_CASE("the schema describes every table that is written, and has no other") 
   std::set<std::string_view> written{"cycle_family"}, described;
   for (const Result& result : results_of_every_kind()) {
     INFO(result.command());
-    CHECK(undescribed(result) == "");
-    CHECK(layout_fault(result) == "");
+    CHECK_THAT(undescribed(result), Catch::Matchers::Equals(""));
+    CHECK_THAT(layout_fault(result), Catch::Matchers::Equals(""));
     for (const Table& table : result.tables) written.insert(table_schema(table.name).name);
   }
   for (const TableSchema& table : table_schemas()) described.insert(table.name);
@@ -161,7 +161,7 @@ TEST_CASE("claims take the error that a row records, and assume one where it has
   }
   CHECK(greatest(rough).error == near(2e-4, 1e-3));
   CHECK(greatest(of_release_1).error == near(2e-9, 1e-3));
-  CHECK(layout_fault(of_release_1) == "");
+  CHECK_THAT(layout_fault(of_release_1), Catch::Matchers::Equals(""));
   const Comparison comparison = compare(of_release_1, fresh, 1e-9);
   CHECK(comparison.differences.empty());
   CHECK(comparison.notes.empty());

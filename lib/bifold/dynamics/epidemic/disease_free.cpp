@@ -30,7 +30,8 @@ std::optional<Vector> DiseaseFree::at(const Vector& y, Remarks& remarks) {
 }
 
 /// Newton's method from the last state, if the new one is near it and as stable.
-std::optional<Equilibrium> DiseaseFree::follow_last(const Vector& y) {
+// NOLINTNEXTLINE(performance-unnecessary-value-param): y is changed, through views and a template
+std::optional<Equilibrium> DiseaseFree::follow_last(Vector y) {
   VectorField& field = *healthy_;
   const Index n = field.states();
   y.head(n) = last_->y.head(n);

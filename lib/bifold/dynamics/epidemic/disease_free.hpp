@@ -21,7 +21,7 @@ class DiseaseFree {
   [[nodiscard]] double error() const { return last_ ? last_->error : 0; }
 
  private:
-  [[nodiscard]] std::optional<Equilibrium> follow_last(const Vector& y);
+  [[nodiscard]] std::optional<Equilibrium> follow_last(Vector y);
   [[nodiscard]] std::optional<Equilibrium> from_init(Vector y, Remarks& remarks);
 
   const Epidemic& epidemic_;
