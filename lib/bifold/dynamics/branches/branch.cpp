@@ -196,15 +196,18 @@ bool is_held(Corrector& corrector, std::span<const PathRow> arc, std::span<const
   return strays < 2;
 }
 
-/// Only one branch leaves the range through a regular point. This needs no interpolation, which a state that falls
-/// through many decades in one step can defeat.
-bool ends_a_branch(const PathRow& row, std::span<const Branch> branches) {
-  const auto is_at = [&](const PathRow& last, const Ending& end) {
-    return end.reason == End::range && last.special < 0 && row.special < 0 &&
+/// Whether a branch runs from this special point to this end of the range already. That needs no interpolation, which a
+/// state that falls through many decades in one step can defeat.
+bool ends_a_branch(const PathRow& joint, const PathRow& row, std::span<const Branch> branches) {
+  const auto is_at = [&](const auto& inwards, const Ending& end) {
+    const PathRow& last = inwards.front();
+    const auto next = std::ranges::find_if(inwards, [](const PathRow& one) { return one.special >= 0; });
+    return end.reason == End::range && next != inwards.end() && next->special == joint.special && row.special < 0 &&
            same_point(row.y, last.y, last.scale, tolerance::resolution);
   };
   return std::ranges::any_of(branches, [&](const Branch& branch) {
-    return is_at(branch.rows.front(), branch.ends[0]) || is_at(branch.rows.back(), branch.ends[1]);
+    return is_at(branch.rows, branch.ends[0]) ||
+           is_at(std::ranges::subrange(branch.rows.rbegin(), branch.rows.rend()), branch.ends[1]);
   });
 }
 
@@ -220,7 +223,8 @@ void add_new_arcs(Corrector& corrector, const Path& path, std::vector<Branch>& b
     // A stub lies within the error of its joint, so it shares the fate of the arc before it.
     const bool is_stub =
         Arc(arc.front(), arc.back()).length() < tolerance::negligible && arc.size() < rows.size() && arc.size() <= 3;
-    const bool shares_end = ends_a_branch(arc.front(), branches) || ends_a_branch(arc.back(), branches);
+    const bool shares_end =
+        ends_a_branch(arc.back(), arc.front(), branches) || ends_a_branch(arc.front(), arc.back(), branches);
     const bool is_new = is_stub && first > 0 ? is_open : !shares_end && !is_held(corrector, arc, branches);
     if (is_new && !is_open) branches.push_back({{arc.front()}, {first == 0 ? path.ends[0] : joined, joined}});
     if (is_new) branches.back().rows.insert(branches.back().rows.end(), arc.begin() + 1, arc.end());

@@ -250,7 +250,7 @@ void doubt_if_upright(const VectorField& field, const Branch& branch, Remarks& r
       std::ranges::adjacent_find(branch.rows, hides_crossing) == branch.rows.end())
     return;
   remarks.fail(
-      text("At {} = {:.9g} there is a continuum of equilibria, along which the changes of stability are not located.",
+      text("At {} = {:.9g} there is a line of equilibria, along which the changes of stability are not located.",
            field.name(p), first.y[p]));
 }
 
