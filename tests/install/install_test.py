@@ -129,7 +129,7 @@ class Fetched(User):
         commands = {entry["file"]: entry["command"] for entry in json.loads((build / "compile_commands.json").read_text())}
         own = commands[str(self.folder / "project/example.cpp")]
         self.assertNotRegex(own, r" -W| -O| -ffp| -fno| -isystem|NDEBUG")
-        inner = next(command for file, command in commands.items() if file.endswith("/graph.cpp"))
+        inner = next(command for file, command in commands.items() if file.endswith("/unity_expression_cxx.cxx"))
         self.assertRegex(inner, r" -O2 .* -fno-fast-math .* -Werror ")
         self.assertFalse([file for file in commands if "/tests/" in file])
         self.assertIn("Total Tests: 0", self.succeed("ctest", "--test-dir", build, "-N"))
