@@ -120,6 +120,15 @@ void define_run(CLI::App& app, Invocation& call) {
 
 void define_info(CLI::App& app, Invocation& call) { add_model(app, call, Command::info); }
 
+void add_latex(CLI::App& app, Invocation& call) {
+  app.add_flag_callback("--latex", [&call] { call.latex = true; }, "Print the formulas as LaTeX")->excludes("--json");
+}
+
+void define_derive(CLI::App& app, Invocation& call) {
+  add_model(app, call, Command::derive);
+  add_latex(app, call);
+}
+
 void add_sweep_outputs(CLI::App& app, Invocation& call) {
   add_word(app, "-o,--output", "FILE.h5", call.result_path, "Store the result, or as FILE.csv its samples");
   add_json(app, call);
@@ -169,6 +178,7 @@ void define_merge(CLI::App& app, Invocation& call) {
 void define_show(CLI::App& app, Invocation& call) {
   add_stored(app, call);
   add_json(app, call);
+  add_latex(app, call);
 }
 
 void define_plot(CLI::App& app, Invocation& call) {
@@ -227,6 +237,8 @@ constexpr auto subcommands = std::to_array<Subcommand>({
      "sir.model --vary beta=0.05:1 -o sir.h5 --plot sir.svg", define_run<Command::diagram>},
     {"r0", "Compute the basic reproduction number and its elasticities", "sir.model --plot elasticities.svg",
      define_run<Command::r0>},
+    {"derive", "Give formulas for R0, the equilibria and the thresholds", "sir.model --for beta --latex",
+     define_derive},
     {"simulate", "Compute a trajectory from init", "sir.model --until 200 --plot course.svg",
      define_run<Command::simulate>},
     {"sweep", "Run one of those over a grid, a Latin hypercube or a table of parameter values",

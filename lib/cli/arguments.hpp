@@ -28,6 +28,7 @@ struct Invocation {
 
   bool print = true;
   bool json = false;
+  bool latex = false;
   std::string result_path;
   std::string table_path;
   std::string table;

@@ -14,6 +14,7 @@
 #include "bifold/core/support/text.hpp"
 #include "bifold/results/report/export.hpp"
 #include "bifold/results/report/json.hpp"
+#include "bifold/results/report/latex.hpp"
 #include "bifold/results/report/model_file.hpp"
 #include "bifold/results/report/summary.hpp"
 #include "bifold/results/store/store.hpp"
@@ -77,7 +78,10 @@ auto attempts(Status& status) {
 Status deliver(const Result& result, const Invocation& call) {
   Status status = result.partial() ? unfinished : done;
   const auto attempt = attempts(status);
-  attempt(call.print, [&] { print(call.json ? json_report(result) : text_report(result)); });
+  attempt(call.print, [&] {
+    if (call.latex && result.command() != "derive") throw InputError("--latex is for the formulas of 'derive'");
+    print(call.json ? json_report(result) : call.latex ? latex_report(result) : text_report(result));
+  });
   tell_doubts(result);
   attempt(!call.result_path.empty(), [&] { write_result(result, call.result_path); });
   attempt(!call.table_path.empty(), [&] { export_table(result, call); });

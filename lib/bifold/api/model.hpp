@@ -75,6 +75,7 @@ class Model {
   [[nodiscard]] Result equilibria(const Options& options = {}) const { return run("equilibria", options); }
   [[nodiscard]] Result diagram(const Options& options) const { return run("diagram", options); }
   [[nodiscard]] Result r0(const Options& options = {}) const { return run("r0", options); }
+  [[nodiscard]] Result derive(const Options& options = {}) const { return run("derive", options); }
   [[nodiscard]] Result simulate(const Options& options) const { return run("simulate", options); }
   /// Any command that makes one result of one model, by its name.
   [[nodiscard]] Result run(std::string_view command, const Options& options = {}) const;

@@ -193,6 +193,12 @@ std::vector<Expr> set_values(Graph& graph, const Model& model, std::span<const A
   return values;
 }
 
+std::vector<double> long_numerals_in(const Model& model, const Overrides& overrides, const std::string& more) {
+  RigorousModel read;
+  read_numerals(read, all_written(model, &overrides) + " " + more);
+  return read.long_numerals;
+}
+
 bool is_read_as_written(const Model& model, const Overrides& overrides) {
   RigorousModel read{.graph = model.graph};
   check_reading(read, model, &overrides);

@@ -108,6 +108,7 @@ std::vector<std::string> csv_header(const Table& table) {
 Table table_to_export(const Result& result, std::string name) {
   const bool is_diagram = result.command() == "diagram";
   if (name.empty() && result.command() == "sweep") name = "samples";
+  if (name.empty() && result.command() == "derive") name = "formulas";
   if (name.empty() && result.command() == "simulate") name = "trajectory";
   if (name.empty()) name = is_diagram ? "branches" : result.command() == "info" ? "values" : result.command();
   if (const Table* table = result.find(name)) return *table;

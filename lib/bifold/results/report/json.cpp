@@ -169,6 +169,29 @@ void add_trajectory(Json& object, const Table& table, const Table* values) {
   object["events"] = Json::array();
 }
 
+/// Each formula in the place that its row names.
+void add_formulas(Json& object, const Table& table) {
+  for (const char* key : {"equilibria", "points"}) object[key] = Json::array();
+  std::string last;
+  for (std::size_t row = 0; row < table.rows; ++row) {
+    const std::string &what = table.text("what", row), &of = table.text("of", row), &name = table.text("name", row);
+    const std::string& formula = table.text("formula", row);
+    if (what == "r0" || what == "backward_if") {
+      object[what] = formula;
+    } else if (what == "F" || what == "V") {
+      object[what][of][name] = formula;
+    } else if (what == "value" || what == "condition") {
+      object["points"].push_back({{"kind", of.substr(0, of.find('['))}, {what, formula}});
+    } else if (of.empty()) {
+      object[what == "elasticity" ? "elasticities" : what == "disease_free" ? what : what + "s"][name] = formula;
+    } else {
+      if (std::exchange(last, of) != of) object["equilibria"].push_back(Json::object());
+      Json& own = object["equilibria"].back()[what];
+      (name.empty() ? own : own[name]) = formula;
+    }
+  }
+}
+
 void add_table(Json& object, const Table& table, bool is_info) {
   const TableSchema& schema = table_schema(table.name);
   if (!schema.is_printed) return;
@@ -194,6 +217,7 @@ std::string json_report(const Result& result) {
     if (table.name == "trajectory") {
       add_trajectory(object, table, result.find("values"));
     } else {
+      if (table.name == "formulas") add_formulas(object, table);
       add_table(object, table, result.command() == "info");
     }
   }

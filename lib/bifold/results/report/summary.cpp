@@ -5,6 +5,7 @@
 
 #include "bifold/core/support/text.hpp"
 #include "bifold/results/report/cycles_text.hpp"
+#include "bifold/results/report/formulas.hpp"
 #include "bifold/results/report/sections.hpp"
 #include "bifold/results/report/trajectory_text.hpp"
 #include "bifold/results/study/spectra.hpp"
@@ -363,6 +364,7 @@ std::string text_report(const Result& result) {
   if (result.command() == "diagram") report += diagram_sections(result);
   if (result.command() == "sweep") report += sweep_sections(result);
   if (result.command() == "r0") report += r0_sections(result);
+  if (result.command() == "derive") report += formulas_text(result);
   if (result.command() == "simulate") report += trajectory_sections(result);
   report += families_section(table_or_empty(result, "families")) + totals_section(table_or_empty(result, "totals"));
   Cells closing = result.attributes.get<Cells>("notes");

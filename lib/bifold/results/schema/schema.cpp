@@ -92,6 +92,9 @@ constexpr auto column_table = [] {
       {"compartment", text, identity},
       {"formula", text, incidental},
       {"origin", text, incidental},
+      // Formulas
+      {"of", text, identity},
+      {"brief", text, incidental},
       // Simulations
       {"name", text, identity},
       {"condition", text, incidental},
@@ -169,6 +172,7 @@ constexpr auto table_table = [] {
        .has_one_row = true},
       {"next_generation", {"matrix row column value"}},
       {"infections", {"compartment formula origin"}},
+      {"formulas", {"what of name formula brief value"}},
       // The record compares two runs at their samples; events and extremes are located between those.
       {.name = "trajectory", .columns = {instant}, .accuracy = {run, 1e-10, 1e-8}},
       {.name = "events", .columns = {instant, "name condition"}, .accuracy = {run, 1e-8}},

@@ -17,6 +17,8 @@ void run_equilibria(VectorField& field, Result& result);
 void run_proved_equilibria(VectorField& field, const Request& request, std::span<const Assignment> assignments,
                            Result& result);
 void run_r0(VectorField& field, const Epidemic& epidemic, Result& result);
+void run_derive(const Model& model, const Request& request, Result& result);
+
 /// Adds R0 to the tables of a diagram, and the direction of each crossing at R0 = 1.
 void add_r0_columns(VectorField& field, const Epidemic& epidemic, Result& result);
 /// Adds the enclosures of the special points to a diagram, and says which are proved.

@@ -98,7 +98,8 @@ namespace {
 
 using Words = std::vector<std::string>;
 
-constexpr auto command_names = std::to_array<const char*>({"info", "equilibria", "diagram", "r0", "simulate"});
+constexpr auto command_names =
+    std::to_array<const char*>({"info", "equilibria", "diagram", "r0", "simulate", "derive"});
 constexpr auto method_names = std::to_array<const char*>({"cvode", "rk4", "euler"});
 
 template <typename Choice>
@@ -178,6 +179,9 @@ constexpr auto options = std::to_array<RequestOption>({
      [](Request& r, Word) { r.prove = true; }, [](const Request& r) { return each(r.prove); }},
     {"cycles", "", false, of(diagram), "Follow the periodic orbits of the Hopf points",
      [](Request& r, Word) { r.cycles = true; }, [](const Request& r) { return each(r.cycles); }},
+    {"for", "P", false, of(derive), "The parameter to solve the conditions of special points for",
+     [](Request& r, Word word) { r.solve_for = trimmed(word); },
+     [](const Request& r) { return Words(r.solve_for.empty() ? 0 : 1, r.solve_for); }},
     {"until", "T", false, of(simulate), "The time at which to stop",
      [](Request& r, Word word) { r.simulation.until = parse_number(word); },
      [](const Request& r) { return each(r.simulation.until); }},

@@ -8,7 +8,7 @@
 
 namespace bifold {
 
-enum class Command { info, equilibria, diagram, r0, simulate };
+enum class Command { info, equilibria, diagram, r0, simulate, derive };
 
 enum class Method { cvode, rk4, euler };
 
@@ -47,11 +47,13 @@ struct Request {
   bool cycles = false;
   SimulationOptions simulation;
   bool reachable = false;
+  std::string solve_for;  ///< The parameter for which `derive` solves the conditions of special points.
 
   /// The overrides, with what the command needs of the reading.
   [[nodiscard]] Overrides reading() const {
     Overrides all = overrides;
     all.varied = members(vary, &Range::parameter);
+    if (!solve_for.empty()) all.varied.push_back(solve_for);
     all.between_events = command != Command::simulate;
     return all;
   }

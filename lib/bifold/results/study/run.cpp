@@ -164,7 +164,8 @@ void Study::adopt(Model changed) {
 void Study::adapt_model(std::span<const double> fixed) {
   if (std::optional<Model> unforced = without_forcing(*model_, fixed)) adopt(std::move(*unforced));
   // A proof must be about the domain that was given.
-  if (request_.command == Command::r0 || request_.from_init || request_.prove) return;
+  if (request_.command == Command::r0 || request_.command == Command::derive || request_.from_init || request_.prove)
+    return;
   if (std::ssize(model_->states) > most_dense_states) return;
   const std::vector<Angle> angles = unbounded_angles(*model_, fixed);
   for (const Angle& angle : angles) angles_.push_back(model_->states[angle.state].name);
@@ -207,6 +208,7 @@ Result Study::run(std::span<const Assignment> assignments, const Omissions& omit
       if (request_.prove) add_point_proofs(field, request_, assignments, result);
       break;
     case Command::r0: run_r0(field, *epidemic_, result); break;
+    case Command::derive: run_derive(*model_, request_, result); break;
     case Command::simulate: run_simulate(field, *piecewise_, request_.simulation, result); break;
   }
   if (!omitted.description && (request_.command == Command::equilibria || request_.command == Command::diagram)) {

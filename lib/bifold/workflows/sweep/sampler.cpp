@@ -20,7 +20,8 @@ bool is_undecided(const Query& query, const Answer& answer) {
 
 Sampler::Sampler(Model model, Request request, const SweepPlan& plan)
     : model_(std::move(model)), request_(std::move(request)), design_(plan, model_), values_(plan.values) {
-  if (request_.command == Command::info) throw InputError("a sweep runs equilibria, diagram, r0 or simulate");
+  if (request_.command == Command::info || request_.command == Command::derive)
+    throw InputError("a sweep runs equilibria, diagram, r0 or simulate");
   if (values_.empty()) throw InputError("a sweep keeps nothing unless told; give --value, such as 'count(stable)'");
   find_parameters();
   for (const Range& range : request_.vary) {

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "bifold/dynamics/algebra/decision.hpp"
+
+namespace bifold::algebra {
+
+/// Interval branch-and-prune, within the bounds that the condition's literals put on single unknowns. It knows the
+/// values of functions such as exp. A solution is "possible" if a box that is too small to split may hold one.
+[[nodiscard]] Decision bisect(const Condition& condition);
+
+}  // namespace bifold::algebra
