@@ -31,6 +31,19 @@ std::size_t variables_for(std::span<const Model* const> models) {
   return std::min(count, most);
 }
 
+std::vector<bool> exponents_of_states(const Model& model) {
+  const std::vector<bool> by_state = model.graph.dependence(members(model.states, &State::symbol));
+  std::vector<Expr> exponents;
+  for (const Expr e : model.graph.reachable(members(model.states, &State::rate))) {
+    if (model.graph[e].op == Op::power && by_state[model.graph[e].a]) exponents.push_back(model.graph[e].b);
+  }
+  const std::vector<Expr> used = model.graph.reachable(exponents);
+  std::vector<bool> is_exponent;
+  for (const Parameter& parameter : model.parameters)
+    is_exponent.push_back(std::ranges::binary_search(used, parameter.symbol));
+  return is_exponent;
+}
+
 Rationals exact_parameters(const Model& model, const std::map<std::size_t, Rational>& given,
                            const std::vector<double>& long_numerals) {
   Translation translate(model.graph, long_numerals);

@@ -12,6 +12,9 @@ constexpr std::size_t most_exact_states = 24;
 /// How many variables a ring needs for these models, with room for roots, functions and witnesses.
 [[nodiscard]] std::size_t variables_for(std::span<const Model* const> models);
 
+/// For each parameter, whether it is in the exponent of a state. Such a power is a polynomial only if that is a number.
+[[nodiscard]] std::vector<bool> exponents_of_states(const Model& model);
+
 /// The value of each parameter: that which is `given`, or else its definition.
 [[nodiscard]] Rationals exact_parameters(const Model& model, const std::map<std::size_t, Rational>& given,
                                          const std::vector<double>& long_numerals);

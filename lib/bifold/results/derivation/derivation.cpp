@@ -13,20 +13,6 @@ constexpr std::size_t derivation_work = 4'000'000;
 /// The engine's values count as good to this share.
 constexpr double engine_accuracy = 1e-6;
 
-/// A power of a state is a polynomial only if its exponent is a number.
-std::vector<bool> exponents_of_states(const Model& model) {
-  const std::vector<bool> by_state = model.graph.dependence(members(model.states, &State::symbol));
-  std::vector<Expr> exponents;
-  for (const Expr e : model.graph.reachable(members(model.states, &State::rate))) {
-    if (model.graph[e].op == Op::power && by_state[model.graph[e].a]) exponents.push_back(model.graph[e].b);
-  }
-  const std::vector<Expr> used = model.graph.reachable(exponents);
-  std::vector<bool> is_exponent;
-  for (const Parameter& parameter : model.parameters)
-    is_exponent.push_back(std::ranges::binary_search(used, parameter.symbol));
-  return is_exponent;
-}
-
 Rationals parameter_symbols(const Model& model, std::optional<std::size_t> solved_for, Remarks& remarks) {
   const std::vector<double> values = parameter_values(model);
   const std::vector<bool> is_exponent = exponents_of_states(model);

@@ -52,7 +52,7 @@ struct Request {
   /// The overrides, with what the command needs of the reading.
   [[nodiscard]] Overrides reading() const {
     Overrides all = overrides;
-    all.varied = members(vary, &Range::parameter);
+    for (const Range& range : vary) all.varied.push_back(range.parameter);
     if (!solve_for.empty()) all.varied.push_back(solve_for);
     all.between_events = command != Command::simulate;
     return all;

@@ -75,8 +75,9 @@ std::string describe_case(const Entry& changes) {
 
 std::vector<Entry> single_claims(const Entry& claim, std::size_t number) {
   std::vector<std::string> keys =
-      with_option_keys({"id", "says", "where", "run", "at", "value", "equals", "printed", "holds", "rtol", "atol",
-                        "for_all", "trials", "expect", "explanation", "ours", "not_checkable", "cases"});
+      with_option_keys({"id",       "says",   "where",  "run",         "at",    "value",         "equals",   "printed",
+                        "holds",    "rtol",   "atol",   "for_all",     "given", "invariant",     "attracts", "within",
+                        "lyapunov", "trials", "expect", "explanation", "ours",  "not_checkable", "cases"});
   claim.allow_only(keys, "a claim");
   Entry common = without(claim, {"cases"});
   if (claim.text_of("id").empty()) put(common, text_at(claim, text("claim-{}", number)), "id");

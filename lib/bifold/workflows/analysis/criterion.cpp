@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "bifold/core/support/text.hpp"
+#include "bifold/dynamics/algebra/decision.hpp"
 #include "bifold/dynamics/proof/functions.hpp"
 #include "bifold/model/readers/expression_parser.hpp"
 
@@ -24,7 +25,9 @@ const Entry& main_expression(const Entry& claim) {
     forbid({"value", "equals", "printed", "rtol", "atol"}, "holds");
     return *holds;
   }
-  if (value == nullptr) claim.fail("this claim checks nothing; give it 'holds', or 'value' with 'equals' or 'printed'");
+  if (value == nullptr)
+    claim.fail(
+        "this claim checks nothing; give it 'holds', 'invariant', 'attracts', or 'value' with 'equals' or 'printed'");
   if (printed != nullptr) forbid({"equals", "rtol", "atol"}, "printed");
   if (printed == nullptr && claim.find("equals") == nullptr)
     value->fail("'value' needs 'equals' or 'printed' beside it");
@@ -103,6 +106,7 @@ ClaimOutcome Criterion::judge(std::span<const Result* const> results) const {
   } else {
     outcome.verdict = verdict_of(answer);
     outcome.computed = answer.compared;
+    outcome.margin = answer.margin;
     if (outcome.verdict == Verdict::inconclusive) outcome.reason = "the margin is within the error of the computation";
     if (outcome.verdict == Verdict::refuted) {
       outcome.reason = "the condition is false";
@@ -140,6 +144,34 @@ void Criterion::prove(std::span<const Result* const> results, ClaimOutcome& outc
   if (!has_target) outcome.computed = value.compared;
 }
 
+std::vector<const Query*> Criterion::queries() const {
+  return equals_ ? std::vector{&query_, &*equals_} : std::vector{&query_};
+}
+
+algebra::PiecewiseValue Criterion::exactly(algebra::ExactInterpreter& interpreter) const {
+  using namespace algebra;
+  PiecewiseValue value = interpreter.value(query_.program());
+  if (!equals_ && !printed_) return value;
+  const auto number = [](double written) { return PiecewiseValue::of(Rational(decimal_of(written))); };
+  const PiecewiseValue target = equals_ ? interpreter.value(equals_->program()) : number(*printed_);
+  PiecewiseValue agrees = compared(value, target, zero);
+  if (is_impossible(interpreter.context & agrees.no(), glance)) return agrees;
+  const auto is_within = [&](const PiecewiseValue& distance) {
+    const PiecewiseValue above = applied(Op::add, target, distance, {}),
+                         below = applied(Op::subtract, target, distance, {});
+    const auto between = [&](const PiecewiseValue& a, const PiecewiseValue& b) {
+      return related(Joint::conjunction, compared(value, a, non_negative), compared(value, b, non_positive));
+    };
+    return related(Joint::disjunction, between(below, above), between(above, below));
+  };
+  agrees = related(Joint::disjunction, agrees, is_within(applied(Op::multiply, target, number(rtol_), {})));
+  const PiecewiseValue is_absolute = atol_ ? number(1) : compared(target, number(0), zero);
+  return related(Joint::disjunction, agrees,
+                 is_absolute.yes().is_false()
+                     ? is_absolute
+                     : related(Joint::conjunction, is_absolute, is_within(number(atol_.value_or(rtol_)))));
+}
+
 Interval Criterion::agreement(Interval value, std::span<const Result* const> results) const {
   const auto as_written = [](double number) { return number == 0 ? Interval() : Interval::around(number); };
   const Interval target = equals_ ? equals_->certify(results).bounds : Interval::around(printed_.value_or(0));
@@ -163,6 +195,9 @@ void Criterion::judge_value(const Answer& value, const Answer& target, ClaimOutc
   const double allowed = is_zero ? rtol_ : std::max(rtol_ * std::abs(target.value), atol_.value_or(0));
   const Estimate distance = apply(Op::abs, apply(Op::subtract, value, target));
   outcome.verdict = verdict_of(compare(Joint::less_equal, distance, {allowed}));
+  // A formula that agrees far better than it must has no margin to speak of.
+  constexpr double telling = 0.1;
+  if (distance.value > telling * allowed) outcome.margin = 1 - distance.value / allowed;
   if (outcome.verdict == Verdict::inconclusive) {
     outcome.reason = text("the margin is within the error: they differ by {:.2g} ± {:.2g}, and {:.2g} is allowed",
                           distance.value, distance.error, allowed);

@@ -3,6 +3,7 @@
 #include "bifold/workflows/analysis/document.hpp"
 #include "bifold/workflows/analysis/outcome.hpp"
 #include "bifold/workflows/claims/query.hpp"
+#include "bifold/workflows/exact/interpreter.hpp"
 
 namespace bifold::analysis {
 
@@ -20,6 +21,10 @@ class Criterion {
   [[nodiscard]] ClaimOutcome judge(std::span<const Result* const> results) const;
   /// Replaces that verdict by a proved one, if the enclosures decide it.
   void prove(std::span<const Result* const> results, ClaimOutcome& outcome) const;
+
+  /// Its truth as a function of the parameters. Throws an Obstacle.
+  [[nodiscard]] algebra::PiecewiseValue exactly(algebra::ExactInterpreter& interpreter) const;
+  [[nodiscard]] std::vector<const Query*> queries() const;
 
  private:
   void read_printed(const Entry& printed);

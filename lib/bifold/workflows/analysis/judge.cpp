@@ -2,177 +2,139 @@
 
 #include <algorithm>
 
-#include "bifold/core/support/spelling.hpp"
 #include "bifold/core/support/text.hpp"
-#include "bifold/workflows/analysis/box.hpp"
+#include "bifold/workflows/analysis/box_proof.hpp"
 #include "bifold/workflows/analysis/cases.hpp"
-#include "bifold/workflows/analysis/criterion.hpp"
-#include "bifold/workflows/claims/lowering.hpp"
+#include "bifold/workflows/analysis/sampling.hpp"
 
 namespace bifold::analysis {
 namespace {
 
-constexpr std::size_t default_trials = 100;
+/// A proof over a box is checked against the numerics at so many points.
+constexpr std::size_t cross_checks = 3;
+/// Where no proof is asked for, the algebra gets this share of its work to look for a counterexample.
+constexpr std::size_t hint_work = claim_work / 14;
 
-template <typename Items>
-bool has_name(const Items& items, std::string_view name) {
-  return std::ranges::any_of(items, [wanted = canonical_name(name)](const auto& item) {
-    return canonical_name(item.name) == wanted || canonical_name(array_name(item.name)) == wanted;
-  });
+void take(const ExactVerdict& exact, ClaimOutcome& outcome) {
+  outcome.verdict = exact.verdict;
+  outcome.evidence = Evidence::proved;
+  outcome.samples = 0;
+  outcome.counterexample = exact.counterexample;
+  outcome.lyapunov = exact.function;
+  if (exact.verdict == Verdict::holds) {
+    outcome.proof = exact.words;
+    outcome.reason.clear();
+  } else if (outcome.reason.empty()) {
+    outcome.reason = exact.words;
+  }
 }
 
-/// Whether a claim's `set` or `for_all` reaches another run: its model has the name, and it does not set that itself.
-bool reaches(const Run& other, std::string_view name) {
-  const Model& model = other.model;
-  name = claims::own_name(model, name);
-  std::vector<Setting> settings = other.request.overrides.set;
-  for (Setting& setting : settings) setting.name = std::string(claims::own_name(model, setting.name));
-  return !has_name(settings, name) &&
-         (has_name(model.parameters, name) || has_name(model.states, name) || has_name(model.sizes, name));
+/// The numbers that are shown with a proved verdict come from the numerics, which must not contradict a proof.
+ClaimOutcome with_numbers(Trial& trial, const Criterion& criterion, const ExactVerdict& exact) {
+  ClaimOutcome outcome;
+  for (const BoxPoint& point :
+       exact.verdict == Verdict::holds ? admitted_points(trial, cross_checks) : std::vector<BoxPoint>{exact.point}) {
+    const ClaimOutcome there = judge_at(trial, criterion, point);
+    if (there.verdict == exact.verdict && outcome.verdict != exact.verdict) outcome = there;
+    if (there.verdict != Verdict::refuted || exact.verdict != Verdict::holds) continue;
+    return {.evidence = Evidence::sampled,
+            .reason = text("the algebra proves it, but the numerics refute it at {}: {}",
+                           written_point(trial.box(), point), there.reason)};
+  }
+  take(exact, outcome);
+  return outcome;
 }
 
-/// One run at any point of a box. Parameters are assigned to a compiled study; initial values need the model read
-/// again.
-class SampledRun {
- public:
-  SampledRun(const Run& run, std::span<const Range> box, std::vector<std::size_t> sides)
-      : request_(run.request), box_(box), sides_(std::move(sides)) {
-    request_.prove = false;  // Samples prove nothing of a box.
-    for (const std::size_t side : sides_) {
-      if (has_name(run.model.states, box[side].parameter)) return;
-      parameters_.push_back(parameter_index(run.model, box[side].parameter));
-    }
-    study_.emplace(run.model, request_, parameters_);
+/// A counterexample of the numerics is exact if the run's own proofs bear it out.
+void prove_counterexample(Trial& trial, const Criterion& criterion, const BoxPoint& point, ClaimOutcome& outcome) {
+  const Run* run = trial.proving_run(point);
+  for (std::size_t k = 1; k < trial.subjects().size(); ++k) {
+    if (criterion.uses(k)) return;
   }
+  if (run == nullptr || !is_surely_admitted(trial, point)) return;
+  std::vector<Subject> subjects = trial.subjects();
+  subjects[0] = {"", &run->model, &run->request};
+  std::vector<const Result*> results(subjects.size());
+  results[0] = &run->result.value();
+  ClaimOutcome proved = outcome;
+  Criterion(trial.claim(), subjects).prove(results, proved);
+  if (proved.verdict != Verdict::refuted || proved.evidence != Evidence::proved) return;
+  outcome = std::move(proved);
+  outcome.samples = 0;
+}
 
-  const Result& at(std::span<const double> point) {
-    if (study_) {
-      std::vector<Assignment> assignments;
-      assignments.reserve(sides_.size());
-      for (std::size_t k = 0; k < sides_.size(); ++k) assignments.push_back({parameters_[k], point[sides_[k]]});
-      return result_ = study_->run(assignments);
-    }
-    Request request = request_;
-    for (const std::size_t side : sides_)
-      request.overrides.set.push_back({box_[side].parameter, text("{}", point[side])});
-    return result_ = run(request);
-  }
+ClaimOutcome over_box(Trial& trial, const Criterion& criterion) {
+  (void)trial.results(criterion.queries());  // A mistake in a run is not to be blamed on the box.
+  ExactVerdict exact;
+  if (trial.wants_proof()) exact = decide_exactly(trial, criterion, claim_work);
+  if (exact.verdict != Verdict::inconclusive) return with_numbers(trial, criterion, exact);
+  if (exact.is_vacuous) return {.evidence = Evidence::sampled, .reason = exact.words};
 
- private:
-  Request request_;
-  std::span<const Range> box_;
-  std::vector<std::size_t> sides_, parameters_;
-  std::optional<Study> study_;
-  Result result_;
-};
-
-/// A claim with the runs that it speaks of: its own, then the named ones.
-class Trial {
- public:
-  Trial(const Entry& claim, Runs& runs) : claim_(claim), runs_(runs) {
-    const NamedRun& own = runs.choose(claim);
-    involved_.push_back(&runs.varied(*own.run, without(claim, {"at"})));
-    const Criterion plain(claim, runs.subjects(*involved_[0]));
-    const std::span<const Setting> settings =
-        std::span(involved_[0]->request.overrides.set).subspan(own.run->request.overrides.set.size());
-    std::vector<Subject> subjects = runs.subjects(*involved_[0]);
-    for (const NamedRun& other : runs.named()) {
-      Request request = other.run->request;
-      for (const Setting& setting : settings) {
-        if (plain.uses(involved_.size()) && reaches(*other.run, setting.name)) request.overrides.set.push_back(setting);
-      }
-      Run& run = request.overrides.set.size() > other.run->request.overrides.set.size()
-                     ? runs.with(*other.run, request, claim)
-                     : *other.run;
-      subjects[involved_.size()] = {other.name, &run.model, &run.request, run.sweep.has_value()};
-      involved_.push_back(&run);
-    }
-    criterion_.emplace(claim, subjects);
-  }
-
-  ClaimOutcome once() const {
-    const std::vector<const Result*> all = results();
-    ClaimOutcome outcome = criterion_->judge(all);
-    if (involved_[0]->request.prove) criterion_->prove(all, outcome);
-    return outcome;
-  }
-
-  ClaimOutcome over(const Entry& for_all) const {
-    const std::vector<Range> box = read_box(for_all);
-    std::map<std::size_t, SampledRun> sampled = sampled_runs(for_all, box);
-    std::vector<const Result*> at_point = results();
-    ClaimOutcome outcome = criterion_->judge(at_point);
-    const auto points = sample_box(box, trials());
-    long tried = 0;
-    bool all_hold = true;
-    for (const std::vector<double>& point : points) {
-      for (auto& [subject, run] : sampled)
-        at_point[subject] = blaming(for_all, [&, &run = run] { return &run.at(point); });
-      ClaimOutcome there = criterion_->judge(at_point);
-      // What is shown is a counterexample, or else the run's own values if the claim holds there.
-      if (++tried == 1 && outcome.verdict != Verdict::holds) outcome = there;
-      if (there.verdict == Verdict::holds || (there.verdict == Verdict::inconclusive && !all_hold)) continue;
-      all_hold = false;
+  auto [outcome, counterexample] = sample(trial, criterion);
+  if (outcome.verdict != Verdict::refuted && !trial.wants_proof() && trial.trials() > 0)
+    exact = decide_exactly(trial, criterion, hint_work);
+  if (outcome.verdict != Verdict::refuted && !exact.point.empty() && trial.admits(&exact.point)) {
+    ClaimOutcome there = judge_at(trial, criterion, exact.point);
+    if (there.verdict == Verdict::refuted) {
+      there.counterexample = written_point(trial.box(), counterexample = exact.point);
+      there.evidence = Evidence::sampled;
+      there.samples = outcome.samples + 1;
       outcome = std::move(there);
-      std::vector<std::string> parts;
-      parts.reserve(box.size() + 1);
-      for (std::size_t k = 0; k < box.size(); ++k) parts.push_back(text("{} = {}", box[k].parameter, point[k]));
-      if (!outcome.counterexample.empty()) parts.push_back(outcome.counterexample);
-      if (outcome.verdict == Verdict::refuted) {
-        outcome.counterexample = join(parts, ", ");
-        break;
-      }
-      outcome.reason = text("at {}, {}", join(parts, ", "), outcome.reason);
     }
-    outcome.evidence = Evidence::sampled;
-    outcome.samples = tried;
-    return outcome;
   }
+  if (outcome.verdict != Verdict::refuted && exact.verdict == Verdict::refuted)
+    return with_numbers(trial, criterion, exact);
+  if (outcome.verdict == Verdict::refuted && trial.wants_proof())
+    prove_counterexample(trial, criterion, counterexample, outcome);
+  if (trial.wants_proof() && outcome.evidence != Evidence::proved) outcome.unproved = exact.words;
+  return outcome;
+}
 
- private:
-  [[nodiscard]] std::vector<const Result*> results() const {
-    std::vector<const Result*> all(involved_.size());
-    for (std::size_t k = 0; k < all.size(); ++k) {
-      if (criterion_->uses(k)) all[k] = &Runs::result(*involved_[k], claim_);
-    }
-    return all;
+ClaimOutcome at_set_values(Trial& trial, const Criterion& criterion) {
+  if (!trial.admits(nullptr))
+    return {.evidence = Evidence::computed, .reason = "the set values do not meet the premise"};
+  const std::vector<const Result*> results = trial.results(criterion.queries());
+  ClaimOutcome outcome = criterion.judge(results);
+  if (trial.own().request.prove) criterion.prove(results, outcome);
+  if (!trial.wants_proof() || outcome.evidence == Evidence::proved) return outcome;
+  const ExactVerdict exact = decide_exactly(trial, criterion, claim_work / 4);
+  if (exact.verdict != Verdict::inconclusive &&
+      (exact.verdict == outcome.verdict || outcome.verdict == Verdict::inconclusive)) {
+    take(exact, outcome);
+  } else {
+    outcome.unproved = "the run's enclosures do not decide it, and " +
+                       (exact.verdict == Verdict::inconclusive ? exact.words : "the algebra contradicts the numerics");
   }
+  return outcome;
+}
 
-  [[nodiscard]] std::size_t trials() const {
-    const Entry* given = claim_.find("trials");
-    if (given == nullptr) return default_trials;
-    const double count = given->as_number();
-    if (count < 0 || count > 1e6 || count != std::floor(count)) given->fail("'trials' is a whole number up to 1000000");
-    return static_cast<std::size_t>(count);
+ClaimOutcome of_flow(Trial& trial) {
+  const FlowClaim claim(trial);
+  const std::string rise = claim.function ? find_rise(trial, claim) : "";
+  const ExactVerdict exact = decide_exactly(trial, claim, rise.empty());
+  if (exact.is_vacuous) return {.evidence = Evidence::sampled, .reason = exact.words};
+  ClaimOutcome outcome = exact.verdict == Verdict::inconclusive ? sample_flow(trial, claim) : ClaimOutcome();
+  if (exact.verdict != Verdict::inconclusive) {
+    take(exact, outcome);
+    if (exact.verdict == Verdict::holds && claim.function) outcome.lyapunov = trial.claim().text_of("lyapunov");
+  } else {
+    outcome.unproved = rise.empty() ? exact.words : "the function rises at " + rise;
   }
+  return outcome;
+}
 
-  [[nodiscard]] std::map<std::size_t, SampledRun> sampled_runs(const Entry& for_all, std::span<const Range> box) const {
-    const Run& own = *involved_[0];
-    for (const Entry& side : for_all.items) {
-      if (has_name(own.model.states, side.key)) continue;
-      const std::size_t index = blaming(side, [&] { return parameter_index(own.model, side.key); });
-      for (const Range& range : own.request.vary) {
-        if (parameter_index(own.model, range.parameter) != index) continue;
-        side.fail(text("the run already varies '{}'; use all(diagram, ...) for a condition along its range", side.key));
-      }
-    }
-    std::map<std::size_t, SampledRun> sampled;
-    for (std::size_t k = 0; k < involved_.size(); ++k) {
-      if (!criterion_->uses(k)) continue;
-      std::vector<std::size_t> sides;
-      for (std::size_t side = 0; side < box.size(); ++side) {
-        if (k == 0 || reaches(*runs_.named()[k - 1].run, box[side].parameter)) sides.push_back(side);
-      }
-      if (!sides.empty()) blaming(for_all, [&] { sampled.try_emplace(k, *involved_[k], box, sides); });
-    }
-    return sampled;
+ClaimOutcome tried(Trial& trial) {
+  const Entry& claim = trial.claim();
+  for (const char* key : {"within", "lyapunov"}) {
+    if (claim.find(key) != nullptr && claim.find("attracts") == nullptr)
+      claim.find(key)->fail(text("'{}' needs 'attracts' beside it", key));
   }
-
-  const Entry& claim_;
-  Runs& runs_;
-  std::vector<Run*> involved_;
-  std::optional<Criterion> criterion_;
-};
+  if (claim.find("invariant") != nullptr || claim.find("attracts") != nullptr) return of_flow(trial);
+  if (claim.find("trials") != nullptr && trial.box().empty())
+    claim.find("trials")->fail("'trials' needs 'for_all' beside it");
+  const Criterion criterion(claim, trial.subjects());
+  return trial.box().empty() ? at_set_values(trial, criterion) : over_box(trial, criterion);
+}
 
 Verdict expected_verdict(const Entry& claim) {
   const Entry* expect = claim.find("expect");
@@ -194,20 +156,23 @@ ClaimOutcome listed(const Entry& claim) {
 
 ClaimOutcome checked(const Entry& claim, Runs& runs) {
   const Verdict expected = expected_verdict(claim);
-  const Entry* for_all = claim.find("for_all");
-  if (const Entry* trials = claim.find("trials"); trials != nullptr && for_all == nullptr) {
-    trials->fail("'trials' needs 'for_all' beside it");
-  }
-  const Trial trial(claim, runs);
-  ClaimOutcome outcome = for_all != nullptr ? trial.over(*for_all) : trial.once();
+  Trial trial(claim, runs);
+  ClaimOutcome outcome = tried(trial);
   const auto written = [&](std::string_view key) { return claim.find(key) != nullptr ? claim.find(key)->written : ""; };
   outcome.expected = expected;
   outcome.run = runs.choose(claim).name;
   outcome.expression = written("holds") + written("value");
+  if (claim.find("invariant") != nullptr) outcome.expression = "invariant: " + written("invariant");
+  if (claim.find("attracts") != nullptr) outcome.expression = "attracts: " + written("attracts");
+  if (claim.find("within") != nullptr) outcome.expression += " within " + written("within");
   if (claim.find("at") != nullptr) outcome.expression += " at " + written("at");
   if (const Entry* set = claim.find("set"); set != nullptr && set->type == Entry::Type::table) {
     outcome.expression += " with " + describe_case(*set);
   }
+  std::vector<std::string> sides;
+  for (const BoxSide& side : trial.box()) sides.push_back(side.written());
+  outcome.box = join(sides, ", ");
+  outcome.given = written("given");
   outcome.printed = written("printed");
   outcome.equals = written("equals");
   return outcome;

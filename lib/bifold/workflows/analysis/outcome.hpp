@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <limits>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -45,11 +46,17 @@ struct ClaimOutcome {
   Verdict verdict = Verdict::inconclusive;
   Verdict expected = Verdict::holds;
   Evidence evidence = Evidence::none;
-  long samples = 0;            ///< How many were tried, if the evidence is sampled.
-  std::string reason;          ///< Why it is refuted, inconclusive or not checkable.
-  std::string counterexample;  ///< "kp = 0.05, delta = 0.0002"
-  std::string explanation;     ///< The author's words on an erratum.
-  bool ours = false;           ///< The claim or its numbers are the analysis's own, not the source's.
+  long samples = 0;                                         ///< How many were tried, if the evidence is sampled.
+  std::string reason;                                       ///< Why it is refuted, inconclusive or not checkable.
+  std::string counterexample;                               ///< "kp = 0.05, delta = 0.0002"
+  std::string box;                                          ///< That of `for_all`: "beta in (0, inf), k in [1, 2]".
+  std::string given;                                        ///< The premise.
+  std::string proof;                                        ///< How it was proved for the box.
+  std::string lyapunov;                                     ///< The function that the proof used.
+  std::string unproved;                                     ///< Why a proof was tried in vain.
+  double margin = std::numeric_limits<double>::infinity();  ///< How far a claim that holds is from failing.
+  std::string explanation;                                  ///< The author's words on an erratum.
+  bool ours = false;  ///< The claim or its numbers are the analysis's own, not the source's.
 
   [[nodiscard]] bool as_expected() const { return verdict == expected; }
 };

@@ -162,8 +162,8 @@ Run& Runs::varied(const Run& run, const Entry& table) {
 
 Run& Runs::with(const Run& run, const Request& request, const Entry& blamed) {
   const std::string key =
-      text("{}\n{}\n{}\n{}", name_of(request.command), run.file, join(written_options(request), "\n"),
-           run.sweep ? "sweep " + join(written_options(*run.sweep), "\n") : "");
+      text("{}\n{}\n{}\n{}\n{}", name_of(request.command), run.file, join(request.overrides.varied, " "),
+           join(written_options(request), "\n"), run.sweep ? "sweep " + join(written_options(*run.sweep), "\n") : "");
   const std::lock_guard lock(adding_);
   if (const auto known = runs_.find(key); known != runs_.end()) return known->second;
   Model model = blaming(blamed, [&] { return read_model(request.model, request.reading()); });

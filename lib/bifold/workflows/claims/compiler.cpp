@@ -50,6 +50,16 @@ Program compile(const Source& source, std::span<const Subject> subjects, const s
   return Compiler(subjects).program(source, at);
 }
 
+Program compile_in_states(const Source& source, std::span<const Subject> subjects, bool has_rest) {
+  return Compiler(subjects).in_states(source, has_rest);
+}
+
+Program Compiler::in_states(const Source& source, bool has_rest) {
+  has_rest_ = has_rest;
+  const Scope scope{.source = &source, .point = named(collections(), "start")};
+  return {value(parse_expression(source), scope), {subjects_.begin(), subjects_.end()}, used_};
+}
+
 Program Compiler::program(const Source& source, const std::optional<Source>& point_source) {
   used_.front() = true;
   Scope scope{.source = &source};
@@ -120,6 +130,11 @@ Instruction Compiler::call(const Term& name, std::span<const Term> arguments, co
   if (lists("count all any least greatest at", name.text)) return reduction(name, arguments, scope);
   if (lists("rate jacobian elasticity", name.text)) return derivative(name, arguments, scope);
   if (name.text == "sum") return sum(name, arguments, scope);
+  if (name.text == "rest") {
+    if (!has_rest_) scope.source->fail(name.position, "'rest' belongs in the 'lyapunov' of a claim with 'attracts'");
+    expect_arguments(name, arguments, 1, "rest(x)", *scope.source);
+    return instruction(Action::at_rest, value(arguments[0], scope));
+  }
   if (name.text == "if") {
     expect_arguments(name, arguments, 3, "if(x > 0, a, b)", *scope.source);
     Instruction choice =

@@ -13,6 +13,7 @@ class Compiler {
   explicit Compiler(std::span<const Subject> subjects) : subjects_(subjects), used_(subjects.size()) {}
 
   [[nodiscard]] Program program(const Source& source, const std::optional<Source>& at);
+  [[nodiscard]] Program in_states(const Source& source, bool has_rest);
 
  private:
   /// Where a term stands.
@@ -82,6 +83,7 @@ class Compiler {
   std::map<std::size_t, Graph> graphs_;
   std::map<std::size_t, NameIndex> names_;
   long terms_ = 0;
+  bool has_rest_ = false;
 };
 
 }  // namespace bifold::claims

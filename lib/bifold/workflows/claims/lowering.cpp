@@ -22,11 +22,14 @@ std::optional<Instruction> model_input(const Model& model, Expr input) {
 }  // namespace
 
 Instruction operation(Op op, Instruction a, Instruction b) {
-  if (a.action == Action::constant && b.action == Action::constant) {
-    return {.number = apply(op, a.number, b.number), .bounds = surely(op, a.bounds, b.bounds)};
-  }
   Instruction made = instruction(Action::operation, std::move(a), std::move(b));
   made.op = op;
+  const Instruction &first = made.operands[0], &second = made.operands[1];
+  if (first.action == Action::constant && second.action == Action::constant) {
+    made.action = Action::constant;
+    made.number = apply(op, first.number, second.number);
+    made.bounds = surely(op, first.bounds, second.bounds);
+  }
   return made;
 }
 

@@ -183,9 +183,15 @@ Instruction Compiler::named_value(Path path, const Scope& scope, const Term* wor
   if (path.size() == 1 && path[0].brackets.empty()) {
     const auto local = scope.locals.find(name.text);
     if (local != scope.locals.end() && word == nullptr) return local->second;
-    if (name.text == "R0" && request(scope).command == Command::r0 && word == nullptr) {
+    const bool is_free = names(scope).find("R0") == nullptr && property_of(scope.point, "R0") == nullptr;
+    const std::optional<std::size_t> other = is_free ? subjects_[scope.subject].r0 : std::nullopt;
+    if (name.text == "R0" && (other || request(scope).command == Command::r0) && word == nullptr) {
       const Instruction row{.action = Action::rows, .collection = named(collections(), "disease_free")};
-      return instruction(Action::at, row, Instruction{.action = Action::column, .name = "r0"});
+      Instruction made = instruction(Action::in_run,
+                                     instruction(Action::at, row, Instruction{.action = Action::column, .name = "r0"}));
+      made.subject = other.value_or(scope.subject);
+      used_[made.subject] = true;
+      return made;
     }
   }
   const std::string spelled = spelling(path, scope);
@@ -330,7 +336,11 @@ void Compiler::unknown(const Term& name, const std::string& spelled, const Scope
   const auto refuse = [&](const std::string& cause) { scope.source->fail(name.position, cause); };
   if (const Property* other = named(properties(), spelled)) {
     if (scope.point != nullptr) refuse(text("'{}' has no '{}'", scope.point->name, spelled));
-    if (other->column == "r0") refuse("'R0' belongs to a run of the command r0, or to a point, as in fold[1].R0");
+    if (other->column == "r0") {
+      refuse(std::ranges::any_of(model(scope).states, &State::infected)
+                 ? "'R0' belongs to a run of the command r0, or to a point, as in fold[1].R0"
+                 : "'R0' needs a line 'infected' in the model");
+    }
     if (spelled != "stable") refuse(text("'{}' belongs to a point; say which before it, with a dot", spelled));
   }
   if (named(collections(), name.text) != nullptr) {

@@ -11,7 +11,7 @@ namespace bifold::claims {
 
 enum class Action {
   // Numbers and conditions, at the current point of the current run.
-  constant,    ///< `number`
+  constant,    ///< `number`; if it was worked out, from `op` and the operands
   operation,   ///< `op` on the operands
   relation,    ///< `joint`, a comparison or logic, on two operands
   negation,    ///< not operands[0]
@@ -29,6 +29,7 @@ enum class Action {
   multiplier,  ///< The part `name` ("re", "im", "abs") of that with the index operands[0]
   at,          ///< operands[1] at the point operands[0]
   in_run,      ///< operands[0] in the run `subject`
+  at_rest,     ///< operands[0] at the equilibrium that a claim is about
   count,       ///< Of the points operands[0]
   all,         ///< operands[1] holds at all of them.
   least,       ///< operands[1] over them
@@ -68,6 +69,9 @@ struct Program {
 
 /// Throws InputError.
 [[nodiscard]] Program compile(const Source& source, std::span<const Subject> subjects, const std::optional<Source>& at);
+
+/// An expression in the states themselves, for `invariant`, `within` and `lyapunov`. Throws InputError.
+[[nodiscard]] Program compile_in_states(const Source& source, std::span<const Subject> subjects, bool has_rest);
 
 [[nodiscard]] Answer evaluate(const Program& program, std::span<const Result* const> results, bool explain);
 

@@ -23,7 +23,8 @@ struct Subject {
   std::string name;
   const Model* model = nullptr;
   const Request* request = nullptr;
-  bool is_swept = false;  ///< Its result is a table of samples, of which a query cannot speak.
+  bool is_swept = false;          ///< Its result is a table of samples, of which a query cannot speak.
+  std::optional<std::size_t> r0;  ///< The subject that gives its R0, if it has one and is not a run of r0 itself.
 };
 
 struct Answer : Estimate {
@@ -49,6 +50,7 @@ class Query {
   Query(const Source& source, std::span<const Subject> subjects, const std::optional<Source>& at = {});
   Query(const Source& source, const Model& model, const Request& request);
 
+  [[nodiscard]] const claims::Program& program() const { return *program_; }
   [[nodiscard]] bool is_condition() const;
   [[nodiscard]] bool uses(std::size_t subject) const;
   /// Whether it looks at the rows of this table, or group of tables.

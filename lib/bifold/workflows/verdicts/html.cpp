@@ -1,6 +1,7 @@
 #include <ranges>
 
 #include "bifold/core/support/text.hpp"
+#include "bifold/results/report/formulas.hpp"
 #include "bifold/workflows/verdicts/mathml.hpp"
 #include "bifold/workflows/verdicts/wording.hpp"
 
@@ -55,6 +56,8 @@ math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", "DejaV
 .equations > :nth-child(odd) { text-align: right }
 .values { display: flex; flex-wrap: wrap; align-items: baseline; gap: .3rem 1.75rem; padding: 0; list-style: none }
 .values math { font-size: 1rem }
+.formula { margin: .4rem 0; padding: .2rem 0; overflow: auto hidden; line-height: 2.2 }
+.claim .formula math { font-size: .95rem }
 .figures { display: flex; flex-wrap: wrap; gap: 1.5rem }
 figure { margin: 0; max-width: 100%; break-inside: avoid }
 figcaption { width: 0; min-width: 100% }
@@ -122,6 +125,37 @@ std::string figures_block(const AnalysisOutcome& analysis, const Drawings& drawi
   return figures.empty() ? "" : "<h3>Figures</h3>\n<div class=\"figures\">\n" + figures + "</div>\n";
 }
 
+std::string formula_line(std::string_view lead, const std::string& statement) {
+  return text("<div class=\"formula\">{} {}</div>\n", tagged("span", lead, "quiet"),
+              statement.empty() ? "" : typeset_statement(statement));
+}
+
+std::string formulas_block(const RunOutcome& run) {
+  std::string block;
+  for (const FormulaSection& section : formula_sections(run.result)) {
+    const bool is_long = section.title.starts_with("The equilibrium") || section.title.starts_with("Elasticities");
+    block += text("<details{}>{}\n", is_long ? "" : " open", tagged("summary", section.title));
+    for (const FormulaSection::Line& line : section.lines) block += formula_line(line.lead, line.statement);
+    block += "</details>\n";
+  }
+  return block.empty() ? block : tagged("h3", "Derived formulas: " + run.name) + "\n" + block;
+}
+
+/// What a theorem is about, and what its proof used. The cases of a table may differ in these.
+std::string theorem_block(const Group& group) {
+  const auto shared = [&](std::string ClaimOutcome::* part) {
+    const bool is_shared =
+        std::ranges::all_of(group, [&](const ClaimOutcome* claim) { return claim->*part == group.front()->*part; });
+    return is_shared ? group.front()->*part : "";
+  };
+  std::string block =
+      tagged("p", shared(&ClaimOutcome::box).empty() ? "" : "For all " + shared(&ClaimOutcome::box), "quiet");
+  if (const std::string given = shared(&ClaimOutcome::given); !given.empty()) block += formula_line("given", given);
+  if (const std::string function = shared(&ClaimOutcome::lyapunov); !function.empty())
+    block += formula_line("with", "V = " + function);
+  return block;
+}
+
 std::string claim_block(const Group& group) {
   const ClaimOutcome& first = *group.front();
   std::string block = text("<div class=\"claim s{}\">\n<p>{} {}</p>\n", static_cast<int>(standing_of(first)),
@@ -133,6 +167,7 @@ std::string claim_block(const Group& group) {
                                   "quiet"));
   if (first.verdict != Verdict::holds) block += tagged("p", first.explanation, "why");
   if (first.verdict == Verdict::not_checkable) return block + tagged("p", first.reason, "quiet") + "</div>\n";
+  block += theorem_block(group);
   const auto any = [&](std::string ClaimOutcome::* part) {
     return std::ranges::any_of(group, [&](const ClaimOutcome* claim) { return !(claim->*part).empty(); });
   };
@@ -147,7 +182,7 @@ std::string claim_block(const Group& group) {
     block += text("<tr><td>{}{}</td>{}<td{}>{}{}</td><td>{}{}</td></tr>\n", escaped(claim->id),
                   tagged("code", claim->expression), is_stated ? "<td>" + statement + "</td>" : "", span,
                   escaped(computed_words(*claim)) + tagged("small", enclosure_words(*claim)),
-                  tagged("small", remark(*claim)), tagged("b", verdict_words(*claim)),
+                  tagged("small", remark(*claim)) + tagged("small", claim->proof), tagged("b", verdict_words(*claim)),
                   tagged("small", evidence_words(*claim)));
   }
   return block + "</table>\n</div>\n";
@@ -164,6 +199,7 @@ std::string chapter(const AnalysisOutcome& analysis, const Drawings& drawings) {
   }
   if (!analysis.models.empty()) page += "<h3>Equations</h3>\n";
   for (const ModelText& model : analysis.models) page += model_block(model, &model == analysis.models.data());
+  for (const RunOutcome& run : analysis.runs) page += formulas_block(run);
   return page + figures_block(analysis, drawings) + claims + "</section>\n";
 }
 

@@ -23,6 +23,11 @@ Json claim_json(const AnalysisOutcome& analysis, const ClaimOutcome& claim) {
   add_text("computed", claim.computed);
   add_text("reason", claim.reason);
   add_text("counterexample", claim.counterexample);
+  add_text("for_all", claim.box);
+  add_text("given", claim.given);
+  add_text("proof", claim.proof);
+  add_text("lyapunov", claim.lyapunov);
+  add_text("not_proved", claim.unproved);
   add_text("explanation", claim.explanation);
   if (claim.value) object["value"] = *claim.value;
   if (claim.error) object["error"] = *claim.error;

@@ -17,8 +17,10 @@ std::string counts(Outcomes analyses) {
 
 std::string details(const ClaimOutcome& claim) {
   std::vector<std::string> lines;
-  for (const std::string& line : {claim.says, claim.expression, stated(claim).empty() ? "" : "stated " + stated(claim),
-                                  claim.computed.empty() ? "" : "computed " + claim.computed, remark(claim)}) {
+  for (const std::string& line :
+       {claim.says, claim.expression, stated(claim).empty() ? "" : "stated " + stated(claim),
+        claim.computed.empty() ? "" : "computed " + claim.computed,
+        claim.evidence == Evidence::none ? "" : "evidence: " + evidence_words(claim), remark(claim)}) {
     if (!line.empty()) lines.push_back(escaped(line));
   }
   return join(lines, "\n");

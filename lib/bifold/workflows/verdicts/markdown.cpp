@@ -43,9 +43,9 @@ std::string statement(const ClaimOutcome& claim) {
 }
 
 std::string markdown_finding(const ClaimOutcome& claim) {
-  std::vector<std::string> parts{computed_words(claim), remark(claim),
-                                 claim.evidence == Evidence::proved ? "proved" : ""};
+  std::vector<std::string> parts{computed_words(claim), remark(claim), evidence_words(claim)};
   if (claim.enclosure) parts.back() += ": " + enclosure_words(claim);
+  if (!claim.lyapunov.empty()) parts.back() += " with V = " + claim.lyapunov;
   std::erase(parts, "");
   return literal(join(parts, "; "));
 }

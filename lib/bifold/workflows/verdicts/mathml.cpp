@@ -1,6 +1,7 @@
 #include "bifold/workflows/verdicts/mathml.hpp"
 
 #include "bifold/core/support/text.hpp"
+#include "bifold/model/readers/expression_parser.hpp"
 #include "bifold/model/readers/statement_parser.hpp"
 #include "bifold/results/report/figure/lettering.hpp"
 #include "bifold/support/error.hpp"
@@ -129,6 +130,7 @@ std::vector<std::string> pieces(const Term& term) {
 std::string call(const Term& term) {
   const std::span<const Term> arguments = term.arguments();
   if (is_call_of(term, "sqrt", 1)) return element("msqrt", typeset(arguments[0]));
+  if (is_call_of(term, "rest", 1)) return pair("msup", operand(arguments[0], atom), mo("∗"));
   if (is_call_of(term, "abs", 1)) return row(mo("|") + typeset(arguments[0]) + mo("|"));
   if (is_call_of(term, "sum", 2))
     return pair("munder", mo("∑"), typeset(arguments[0])) + operand(arguments[1], product);
@@ -181,6 +183,23 @@ std::string equation(const Statement& statement) {
 }
 
 }  // namespace
+
+std::string typeset_statement(std::string statement) try {
+  if (const std::size_t equals = statement.find(" = "); equals != std::string::npos) statement.insert(equals + 1, "=");
+  const Term term = parse_expression({"", statement, false});
+  std::vector<std::string> parts = pieces(term);
+  // A line may also break within the sides of a comparison.
+  if (level_of(term) == comparison) {
+    parts = pieces(term.operands[0]);
+    std::vector<std::string> right = pieces(term.operands[1]);
+    right.front() = text(R"(<mo form="infix">{}</mo>{})", sign_of(term.operands[1]).symbol, row(right.front()));
+    parts.insert(parts.end(), right.begin(), right.end());
+  }
+  for (std::string& part : parts) part = math(part);
+  return join(parts, "<wbr>");
+} catch (const InputError&) {
+  return element("code", escaped(statement));
+}
 
 std::string typeset_model(const std::string& source) try {
   std::string equations, definitions, values;

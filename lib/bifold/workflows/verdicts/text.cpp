@@ -17,19 +17,28 @@ std::string first_comparison(const std::string& computed) {
 }
 
 std::string finding(const ClaimOutcome& claim) {
-  std::string computed = claim.enclosure ? enclosure_words(claim) : first_comparison(computed_words(claim));
-  if (claim.evidence != Evidence::proved) return computed;
-  return computed.empty() ? "proved" : "proved: " + computed;
+  return claim.enclosure ? enclosure_words(claim) : first_comparison(computed_words(claim));
+}
+
+/// What does not fit into the table: why there is no proof, and the function that was found for one.
+std::string footnotes(const AnalysisOutcome& analysis) {
+  std::string lines;
+  for (const ClaimOutcome& claim : analysis.claims) {
+    if (!claim.unproved.empty()) lines += printable(text("  {} is not proved: {}", claim.id, claim.unproved)) + "\n";
+    if (!claim.lyapunov.empty())
+      lines += printable(text("  {} is proved with V = {}", claim.id, claim.lyapunov)) + "\n";
+  }
+  return lines;
 }
 
 std::string claims_table(const AnalysisOutcome& analysis) {
-  std::vector<Cells> rows{{"verdict", "claim", "stated", "computed"}};
+  std::vector<Cells> rows{{"verdict", "evidence", "claim", "stated", "computed"}};
   for (const ClaimOutcome& claim : analysis.claims) {
     std::string verdict = claim.as_expected() ? verdict_words(claim) : text("{} (!)", name_of(claim.verdict));
     if (standing_of(claim) == Standing::erratum) verdict += " (known)";
-    rows.push_back({verdict, claim.id, target_words(claim), finding(claim)});
+    rows.push_back({verdict, evidence_words(claim), claim.id, target_words(claim), finding(claim)});
   }
-  return analysis.claims.empty() ? "" : aligned(std::move(rows));
+  return analysis.claims.empty() ? "" : aligned(std::move(rows)) + footnotes(analysis);
 }
 
 /// Begins with the file and the line, as editors expect.
@@ -41,6 +50,8 @@ std::string surprise(const AnalysisOutcome& analysis, const ClaimOutcome& claim)
   };
   add("says", claim.says);
   add("tests", claim.expression);
+  add("given", claim.given);
+  add("evidence", evidence_words(claim));
   add("stated", stated(claim));
   add("computed", computed_words(claim));
   add("because", claim.reason);

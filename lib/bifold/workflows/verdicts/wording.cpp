@@ -116,15 +116,16 @@ std::string enclosure_words(const ClaimOutcome& claim) {
 }
 
 std::string evidence_words(const ClaimOutcome& claim) {
-  if (claim.samples > 0) return text("{} sample{}", claim.samples, claim.samples == 1 ? "" : "s");
+  if (claim.samples > 0) return text("sampled ({})", claim.samples);
   return claim.evidence == Evidence::none ? "" : std::string(name_of(claim.evidence));
 }
 
 std::string remark(const ClaimOutcome& claim) {
   std::vector<std::string> parts;
-  const bool is_plain = claim.verdict == Verdict::refuted && !(claim.computed + claim.counterexample).empty();
+  const bool is_plain = claim.verdict == Verdict::refuted && !claim.computed.empty();
   if (!claim.reason.empty() && !is_plain) parts.push_back(claim.reason);
   if (!claim.counterexample.empty()) parts.push_back("counterexample: " + claim.counterexample);
+  if (!claim.unproved.empty()) parts.push_back("not proved: " + claim.unproved);
   return join(parts, "; ");
 }
 

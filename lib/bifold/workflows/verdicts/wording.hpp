@@ -45,7 +45,7 @@ struct Section {
 [[nodiscard]] std::string stated(const ClaimOutcome& claim);
 /// "holds", or "refuted, but expected: holds".
 [[nodiscard]] std::string verdict_words(const ClaimOutcome& claim);
-/// "computed", "116 samples"
+/// "computed", "sampled (116)"
 [[nodiscard]] std::string evidence_words(const ClaimOutcome& claim);
 /// "[0.333, 0.334]"; empty unless the verdict on a value is proved.
 [[nodiscard]] std::string enclosure_words(const ClaimOutcome& claim);
