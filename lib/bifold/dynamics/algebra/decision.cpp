@@ -1,6 +1,7 @@
 #include "bifold/dynamics/algebra/decision.hpp"
 
 #include <algorithm>
+#include <chrono>
 
 #include "bifold/core/support/text.hpp"
 #include "bifold/dynamics/algebra/bisection.hpp"
@@ -21,7 +22,7 @@ constexpr std::size_t first_round = 8'000, round_growth = 5;
 struct OpenCase {
   Condition condition;
   std::vector<Reparametrised> charts;
-  bool is_chart_search_done = false;
+  bool is_chart_search_done = false, is_bisection_done = false;
 };
 
 std::vector<OpenCase> split(const Condition& whole) {
@@ -73,8 +74,41 @@ class CaseSolver {
 
   /// Whether the case is settled. The decision then says if it has a solution.
   bool settle(std::size_t work, unsigned round) {
+    int tries = 0;
+    if (getenv("DBG") && round == 1) {
+      Ring::current().spend(0);
+      std::string s;
+      for (auto& c : open_.condition.conjuncts()) {
+        s += "\n     ";
+        if (!c.parts().empty()) s += "OR";
+        for (auto& p : c.factors()) {
+          s += "(";
+          if (p.size() > 30)
+            s += text("{} terms", p.size());
+          else
+            for (auto& t : p.terms()) {
+              s += " " + t.coefficient.get_str();
+              for (auto [x, e] : t.powers)
+                s += text("*{}{}{}", meaning(x).name,
+                          meaning(x).name.empty() || meaning(x).name[0] == '<' ? text("v{}", x) : "",
+                          e > 1 ? text("^{}", e) : "");
+            }
+          s += ")";
+        }
+        s += text(" in {}", c.signs());
+      }
+      fprintf(stderr, "CASE%s\n", s.c_str());
+    }  // DBG
     const auto tried = [&](std::size_t share, const auto& method) {
+      const auto t0 = std::chrono::steady_clock::now();
+      const auto w0 = Ring::current().work_left();  // DBG
       attempt(share, method);
+      if (getenv("DBG") && (round > 0 || atoi(getenv("DBG")) > 1))
+        fprintf(
+            stderr, "  r%u try%d share %zu work %zu us %ld settled %d\n", round, tries++, share,
+            w0 - Ring::current().work_left(),
+            (long)std::chrono::duration_cast<std::chrono::microseconds>(std::chrono::steady_clock::now() - t0).count(),
+            is_settled_);  // DBG
       return is_settled_;
     };
     const Reparametrised plain{open_.condition};
@@ -84,7 +118,8 @@ class CaseSolver {
     for (std::size_t k = 0; k < std::min<std::size_t>(open_.charts.size(), round + 1); ++k) {
       if (tried(work, [&] { by_nlsat(open_.charts[k], 0); })) return true;
     }
-    return (round > 0 || !is_algebraic(open_.condition)) && tried(2 * work, [&] { by_bisection(); });
+    return !open_.is_bisection_done && (round > 0 || !is_algebraic(open_.condition)) &&
+           tried(2 * work, [&] { by_bisection(); });
   }
 
  private:
@@ -129,7 +164,13 @@ class CaseSolver {
       if (!steps[0].begin()->second.as_number()) break;
       chart = stepped(chart, steps[0]);
     }
-    take(bisect(chart.condition), chart, "interval bisection");
+    Decision found = bisect(chart.condition);
+    open_.is_bisection_done = true;
+    // A box that is too small to split may just touch the solutions. That is an answer only if nothing else gives one.
+    if (WidePoint there(found.point);
+        found.is_possible() && !seems_true(chart.condition, there) && is_algebraic(chart.condition))
+      return;
+    take(std::move(found), chart, "interval bisection");
   }
 
   static ExactPoint only_unknowns(ExactPoint point) {

@@ -134,16 +134,24 @@ Poly Poly::derivative(Variable x) const {
   return degree(x) == 0 ? 0 : Body::made(flint().derivative, 2 + bulk() / 8, body_->value, long{x});
 }
 
-const Factorisation& Poly::factors() const {
-  if (body_->factors != nullptr) return *body_->factors;
-  auto& known = current_ring->factorisations_;
-  if (const auto found = known.find(*this); found != known.end()) return *(body_->factors = &found->second);
-  // Lifting goes variable by variable, and where one is linear a gcd is all that it takes.
-  const auto count = variables().size();
-  const std::size_t least = count == 0 ? 0 : std::ranges::min(body_->degrees);
-  current_ring->spend(
-      size() < 2 ? 5 : 60 + bulk() * (4 + count * std::min<std::size_t>(least, 8)) + bulk() * bulk() / 2000);
-  Factorisation made;
+Factorisation Poly::factor_anew() const {
+  Factorisation made{leading()};
+  if (size() == 1) {
+    for (const auto& [x, exponent] : terms()[0].powers) made.powers.emplace_back(of(x), exponent);
+    return made;
+  }
+  // In a x + b, all other factors divide both a and b. Most polynomials here are such, and FLINT's general way, which
+  // first reduces the lattice of exponents, takes many times as long.
+  if (const auto linear = std::ranges::find(body_->degrees, 1); linear != body_->degrees.end()) {
+    const Variable x = variables()[linear - body_->degrees.begin()];
+    const Poly common = gcd(coefficient(x, 1), coefficient(x, 0)), own = *this / common;
+    made = common.factors();
+    made.powers.emplace_back(own.leading() < 0 ? -own : own, 1);
+    made.constant *= sgn(own.leading());
+    return made;
+  }
+  const std::size_t count = variables().size();
+  current_ring->spend(200 + bulk() * (10 + count * count) + bulk() * bulk() / 500);
   std::vector<std::pair<std::shared_ptr<Body>, long>> taken;
   const auto take = [](void* taker, BifoldPolynomial* factor, long power) {
     static_cast<decltype(taken)*>(taker)->emplace_back(std::make_shared<Body>(factor), power);
@@ -152,6 +160,14 @@ const Factorisation& Poly::factors() const {
     throw Obstacle("a polynomial could not be factored");
   }
   for (auto& [body, power] : taken) made.powers.emplace_back(Poly(std::move(body)), static_cast<int>(power));
+  return made;
+}
+
+const Factorisation& Poly::factors() const {
+  if (body_->factors != nullptr) return *body_->factors;
+  auto& known = current_ring->factorisations_;
+  if (const auto found = known.find(*this); found != known.end()) return *(body_->factors = &found->second);
+  Factorisation made = factor_anew();
   std::ranges::sort(made.powers, [](const auto& a, const auto& b) {
     return a.first.size() != b.first.size() ? a.first.size() < b.first.size() : b.first < a.first;
   });

@@ -64,6 +64,7 @@ class Poly {
  private:
   struct Body;
   explicit Poly(std::shared_ptr<Body> body);
+  [[nodiscard]] Factorisation factor_anew() const;
   /// Its terms, with a long coefficient counted as several.
   [[nodiscard]] std::size_t bulk() const;
 

@@ -56,7 +56,7 @@ std::optional<Rational> plain_value(Op op, const Rational& a, const Rational& b,
   if (a.is_zero() && (op == Op::exp || op == Op::cos || op == Op::cosh)) return 1;
   if (a.is_zero() && operation(op).parity == Operation::Parity::odd) return 0;
   if (a.is_zero() && op == Op::exprel && b.as_number()) return 1 / (b + 1);
-  if (op == Op::select && within(known.of(a), nonzero)) return b;
+  if (op == Op::select && (b == c || within(known.of(a), nonzero))) return b;
   if (op == Op::select && a.is_zero()) return c;
   if (shape != Operation::Shape::kink && shape != Operation::Shape::comparison && op != Op::sign) return std::nullopt;
   const Signs gap = known.of(a - b);

@@ -123,6 +123,7 @@ ShortWriter::Phrase ShortWriter::added(std::vector<Phrase> terms) {
 ShortWriter::Phrase ShortWriter::sum(const Poly& factor) {
   if (const std::optional<Variable> x = factor.as_variable()) return variable(*x);
   const bool is_turned = looks_negative(factor);
+  if (!in_full_ && names_.contains(factor)) return {names_.at(factor), Level::atom, is_turned};
   std::vector<Phrase> terms;
   std::vector<Poly> summands = parts_of(factor).summands;
   std::ranges::stable_partition(summands, &Poly::is_constant);
@@ -161,9 +162,22 @@ ShortWriter::Phrase ShortWriter::product(const Rational& f, const Phrase* last) 
 }
 
 ShortWriter::Phrase ShortWriter::root_formula(Variable x) {
-  const Rationals own = meaning(x).operands;
-  const Phrase root{text("sqrt({})", product(own[2]).with_sign().text)};
-  if (own[0].is_zero()) return product(own[1], &root);
+  Rationals own = meaning(x).operands;
+  if (own[0].is_zero()) {
+    const Phrase root{text("sqrt({})", product(own[2]).with_sign().text)};
+    return product(own[1], &root);
+  }
+  if (const Rational below = own[2].denominator(); KnownSigns().of(below) == positive)
+    own = {own[0], own[1] / below, own[2] * below * below};
+  // As b^2 - 4 a c, unless it has factors or is shorter multiplied out.
+  const Rational square = power(own[0] / own[1], 2);
+  Phrase radicand = added({product(square), product(own[2] - square)});
+  constexpr std::size_t few_terms = 60;
+  if (own[2].numerator().factors().powers.size() > 1 || own[2].size() <= few_terms) {
+    radicand = std::min(product(own[2]).with_sign(), radicand,
+                        [](const Phrase& a, const Phrase& b) { return a.text.size() < b.text.size(); });
+  }
+  const Phrase root{text("sqrt({})", radicand.text)};
   // Over one denominator, with what the two terms share in front.
   const Poly below = own[0].denominator() * (own[1].denominator() / gcd(own[0].denominator(), own[1].denominator()));
   Rational shared(gcd(own[0].numerator(), own[1].numerator()), below);
@@ -206,6 +220,18 @@ std::string ShortWriter::operator()(const Rational& f, bool in_full) {
   for (const Poly& summand : parts_of(factors.powers[0].first).summands)
     terms.push_back(product(summand * Poly(factors.constant)));
   return added(std::move(terms)).with_sign().text;
+}
+
+std::string ShortWriter::shared_out(const Rationals& terms, bool in_full) {
+  in_full_ = in_full;
+  Poly above = terms.at(0).numerator(), below = terms[0].denominator();
+  for (const Rational& term : terms)
+    std::tie(above, below) = std::pair(gcd(above, term.numerator()), gcd(below, term.denominator()));
+  const Rational shared(product(above).is_negative ? -above : above, below);
+  std::vector<Phrase> phrases;
+  for (const Rational& term : terms) phrases.push_back(product(term / shared));
+  const Phrase rest = added(std::move(phrases)).with_sign();
+  return (terms.size() > 1 ? product(shared, &rest) : product(terms[0])).with_sign().text;
 }
 
 std::string ShortWriter::sum_of(const Rationals& terms, bool in_full) {

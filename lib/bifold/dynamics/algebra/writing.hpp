@@ -13,6 +13,9 @@ class ShortWriter {
   /// In formulas that are written in full, x is replaced by this.
   void define(Variable x, const Rational& value) { definitions_.insert_or_assign(x, value); }
 
+  /// In formulas that are not written in full, this irreducible polynomial, turned to be positive, goes by a name.
+  void name(const Poly& factor, std::string name) { names_.emplace(factor, std::move(name)); }
+
   /// Unless `in_full`, defined unknowns go by their names.
   [[nodiscard]] std::string operator()(const Rational& f, bool in_full = true);
   /// "a*b > c", with the positive terms of each side on that side.
@@ -20,6 +23,8 @@ class ShortWriter {
   [[nodiscard]] std::string operator()(const Condition& condition, bool in_full = true);
   /// By powers of x, the highest first.
   [[nodiscard]] std::string polynomial(const Poly& p, Variable x, bool in_full = true);
+  /// "k*(a - b/c)", with what all the terms have in common in front.
+  [[nodiscard]] std::string shared_out(const Rationals& terms, bool in_full = true);
   /// "a - b/c", with the terms left apart.
   [[nodiscard]] std::string sum_of(const Rationals& terms, bool in_full = true);
 
@@ -52,6 +57,7 @@ class ShortWriter {
 
   std::set<Poly> sums_;
   Substitution definitions_;
+  std::map<Poly, std::string> names_;
   std::map<Poly, Parts> parts_;
   bool in_full_ = true;
 };

@@ -89,14 +89,14 @@ ExactModel::ExactModel(const Model& source, Rationals values, std::vector<double
     lower.push_back(bound(state.lower));
     upper.push_back(bound(state.upper));
   }
+  for (const Rational& divisor : own_.divisors()) {
+    if (!depends_on(divisor, states)) defined &= has_sign(divisor, nonzero);
+  }
   free = places(size());
   for (const Total& total : equations.totals()) add_total(total);
   for (std::size_t i = 0; i < size() && !totals.empty(); ++i) rates[i] = own_(model.states[i].rate);
 
   for (const Rational& value : parameters) defined &= is_defined(value);
-  for (const Rational& divisor : own_.divisors()) {
-    if (!depends_on(divisor, states)) defined &= has_sign(divisor, nonzero);
-  }
   std::set<Variable> used;
   for (const Rational& rate : rates) gather(rate.variables(), used);
   for (const Variable x : used) {

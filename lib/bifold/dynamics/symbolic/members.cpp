@@ -136,8 +136,11 @@ void add_solutions(const Triangular& part, const Condition& context, SolutionLis
   if (is_polynomial && g.degree(x) == 2) {
     const auto [roots, discriminant] = quadratic_roots(Rational(g.coefficient(x, 1), g.coefficient(x, 2)),
                                                        Rational(g.coefficient(x, 0), g.coefficient(x, 2)));
+    // Roots of opposite signs are real, which is hard to see in a discriminant that has been multiplied out.
+    const Condition are_opposite = has_sign(g.coefficient(x, 0) * g.coefficient(x, 2), negative);
     for (const int k : {0, 1}) {
-      add_solutions(with_first_root(part, roots[k], side & has_sign(discriminant, k == 0 ? non_negative : positive)),
+      add_solutions(with_first_root(part, roots[k],
+                                    side & (are_opposite | has_sign(discriminant, k == 0 ? non_negative : positive))),
                     context, list);
     }
     return;

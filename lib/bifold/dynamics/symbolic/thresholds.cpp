@@ -12,7 +12,7 @@ namespace bifold::algebra {
 namespace {
 
 /// The work for the conditions of one kind on one set of equilibria, and the most terms of one that is worth printing.
-constexpr std::size_t threshold_work = 250'000, most_threshold_terms = 600;
+constexpr std::size_t threshold_work = 400'000, most_threshold_terms = 5000;
 /// A value is 0 but for rounding if it is below this share of what a slight change of the point makes of it.
 constexpr double slight = 1e-7, lost_in_rounding = 1e-5;
 
@@ -95,17 +95,16 @@ std::vector<Threshold> thresholds_on(const ExactModel& model, const Triangular& 
     const auto is_solved = [&](std::size_t k) { return !finder.has_roots(equilibria.values[model.free[k]]); };
     if (is_transverse || std::ranges::all_of(block, is_solved)) {
       seek("branch", [&] {
-        for (const Monic& factor : block.size() > 1 && !is_transverse ? std::vector<Monic>{{determinant(at_rest())}}
-                                                                      : characteristic_factors(at_rest())) {
-          finder.add({"branch", 0, factor.back()}, factor.back().numerator(), levels);
-        }
+        const Rational singular = determinant(at_rest());
+        finder.add({"branch", 0, singular}, singular.numerator(), levels);
       });
     }
     // The leading eigenvalue of a cooperative block is real, so its Hopf points change no stability.
     const auto is_cooperative = [&](std::size_t i) {
-      return std::ranges::all_of(places(block.size(), i), [&](std::size_t j) {
-        return within(known_from(signs).of(plain[i][j]), non_negative);
-      });
+      return model.model.states[model.free[block[i]]].infected ||
+             std::ranges::all_of(places(block.size(), i), [&](std::size_t j) {
+               return within(known_from(signs).of(plain[i][j]), non_negative);
+             });
     };
     if (block.size() < 2 || (is_transverse && std::ranges::all_of(places(block.size()), is_cooperative))) continue;
     seek("hopf", [&] {

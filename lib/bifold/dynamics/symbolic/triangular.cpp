@@ -1,6 +1,7 @@
 #include "bifold/dynamics/symbolic/triangular.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "bifold/dynamics/algebra/decision.hpp"
 
@@ -208,6 +209,29 @@ void use_linear_combinations(ExactModel& model, const KnownSigns& known, Rationa
   }
 }
 
+/// The domain, without the upper bounds that follow from the lower ones and from the linear equations at rest, such as
+/// that of the head count. They would only add conditions that are always true.
+Condition needed_bounds(const ExactModel& model, const Condition& context) {
+  Rationals equations = model.residuals();
+  equations.push_back(std::accumulate(model.rates.begin(), model.rates.end(), Rational()));
+  Condition floors, linear, ceilings;
+  for (const Rational& equation : equations) {
+    const auto has_constant_slope = [&](Variable x) {
+      return is_polynomial_in(equation.numerator(), x) && !depends_on(equation.numerator().derivative(x), model.states);
+    };
+    if (std::ranges::all_of(model.states, has_constant_slope)) linear &= has_sign(equation, zero);
+  }
+  for (std::size_t i = 0; i < model.size(); ++i) {
+    if (model.lower[i]) floors &= has_sign(Rational::of(model.states[i]) - *model.lower[i], non_negative);
+  }
+  for (std::size_t i = 0; i < model.size(); ++i) {
+    const Condition ceiling =
+        model.upper[i] ? has_sign(Rational::of(model.states[i]) - *model.upper[i], non_positive) : true;
+    if (!implies(context & floors & linear, ceiling, glance)) ceilings &= ceiling;
+  }
+  return floors & ceilings;
+}
+
 }  // namespace
 
 Decomposition triangulate(const PolynomialSystem& system) {
@@ -220,7 +244,7 @@ Decomposition triangulate(const PolynomialSystem& system) {
 }
 
 PolynomialSystem equations_at_rest(ExactModel& model, const Condition& context) {
-  PolynomialSystem system{model.residuals(), model.states, model.in_domain() & model.has_rates(), context};
+  PolynomialSystem system{model.residuals(), model.states, needed_bounds(model, context) & model.has_rates(), context};
   use_linear_combinations(model, known_from(context), system.equations);
   // Of the infected, the one that most rates depend on.
   const auto users = [&](std::size_t i) {

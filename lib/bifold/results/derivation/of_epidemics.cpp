@@ -39,9 +39,8 @@ class ReproductionNumber {
     system.is_generic = true;
     for (Triangular& state : triangulate(system).cases) {
       state.values = epidemic_->with_infected(state.values);
-      if (!state.loose.empty()) continue;
+      if (EngineCheck first = checks_[0]; !state.loose.empty() || !locate(state, first)) continue;
       name_roots(state);
-      if (!locate(state, checks_[0])) continue;
       // At other values, `init` may lead to another state.
       std::erase_if(checks_, [&](EngineCheck& check) { return !locate(state, check); });
       define_roots(state);
@@ -82,6 +81,7 @@ class ReproductionNumber {
     add_matrix("F", f, full_f);
     add_matrix("V", v, full_v);
     DerivedFormula row{"r0", "", "R0", maximum(radii_, true), maximum(brief, false), greatest(checks_[0].point)};
+    if (radii_.size() == 1) shorten(row, f, v, values);
     for (const auto& [symbol, value] : values) {
       const auto uses = [&, &symbol = symbol](const RationalMatrix& matrix) {
         return std::ranges::any_of(matrix, [&](const Rationals& line) {
@@ -97,6 +97,7 @@ class ReproductionNumber {
   void add_elasticities() {
     if (is_found_ && radii_.size() > 1)
       own_.remarks.note("R0 is the greatest of several numbers, so its elasticities have no one formula.");
+    if (is_found_ && radii_.size() == 1) attempt(reproduction_work / 4, [&] { name_long_factors(); });
     std::vector<std::string> too_long;
     for (std::size_t p = 0; is_found_ && radii_.size() == 1 && p < model_.parameters.size(); ++p) {
       if (!attempt(elasticity_work, [&] { add_elasticity(p); }).empty())
@@ -195,6 +196,43 @@ class ReproductionNumber {
     std::vector<std::string> parts;
     for (const Rational& one : all) parts.push_back(own_.write(one, in_full));
     return parts.size() == 1 ? parts[0] : text("max({})", join(parts, ", "));
+  }
+
+  /// Where infections enter one compartment, R0 is a sum over those that infect: the rate of each, times the time that
+  /// a case spends in it.
+  void shorten(DerivedFormula& row, const RationalMatrix& f, const RationalMatrix& v, const Substitution& values) {
+    const auto is_entered = [](const Rationals& line) { return !std::ranges::all_of(line, &Rational::is_zero); };
+    if (std::ranges::count_if(f, is_entered) != 1) return;
+    const Rationals& rates = *std::ranges::find_if(f, is_entered);
+    Rationals entry(f.size()), terms;
+    entry[&rates - f.data()] = 1;
+    const Rationals times = solved(v, entry);
+    for (std::size_t j = 0; j < f.size(); ++j) terms.push_back(rates[j] * times[j]);
+    std::erase(terms, 0);
+    row.brief = std::min(row.brief, own_.write.shared_out(terms, false), is_shorter);
+    row.formula = std::min(row.formula, own_.write.shared_out(substituted(terms, values)), is_shorter);
+  }
+
+  static bool is_shorter(const std::string& a, const std::string& b) { return a.size() < b.size(); }
+
+  /// A long factor of R0 would stand in most elasticities, so it gets a name.
+  void name_long_factors() {
+    constexpr std::size_t long_text = 60;
+    std::set<Variable> used;
+    gather(radii_[0].variables(), used);
+    Rationals parts = radii_;
+    for (const Variable x : used) {
+      if (is_radical(x)) parts.push_back(meaning(x).operands[2]);
+    }
+    for (const Rational& part : parts) {
+      for (const auto& [factor, exponent] : (part.numerator() * part.denominator()).factors().powers) {
+        if (own_.write(factor, false).size() < long_text) continue;
+        const Rational oriented = checks_[0].point.number(factor) < 0 ? -factor : factor;
+        const Variable symbol = new_unknown(unused("B"));
+        own_.add("definition", "", meaning(symbol).name, oriented, checks_[0].point);
+        own_.write.name(factor, meaning(symbol).name);
+      }
+    }
   }
 
   void add_matrix(const std::string& matrix, const RationalMatrix& brief, const RationalMatrix& full) {

@@ -33,8 +33,13 @@ class EquilibriumWriter {
     const auto [roots, discriminant] =
         quadratic_roots(Rational(equation.coefficient(x, 1), equation.coefficient(x, 2)),
                         Rational(equation.coefficient(x, 0), equation.coefficient(x, 2)));
-    for (const Rational& root : roots)
-      add(root, has_sign(discriminant, non_negative) & substituted(state_.guard, {{x, root}}));
+    for (const Rational& root : roots) {
+      std::optional<Condition> guard;
+      attempt(glance, [&, &x = x, &discriminant = discriminant] {
+        guard = has_sign(discriminant, non_negative) & substituted(state_.guard, {{x, root}});
+      });
+      add(root, guard.value_or(true));
+    }
   }
 
  private:
@@ -82,8 +87,10 @@ class EquilibriumWriter {
   }
 
   void add(const std::optional<Rational>& root, const Condition& guard) {
-    const Condition exists = propagated(guard);
-    if (is_impossible(exists, glance / 2)) return;
+    if (is_impossible(guard, glance / 2)) return;
+    Condition exists;
+    for (const Condition whole = propagated(guard); const Condition& part : whole.conjuncts())
+      exists &= implies(true, part, glance / 4) ? true : part;
     const bool is_transcendental =
         state_.roots.size() == 1 && !is_polynomial_in(state_.roots[0].equation, state_.roots[0].unknown);
     std::optional<bool> is_confirmed;

@@ -19,7 +19,7 @@ constexpr std::size_t states_per_point = 10;
 constexpr int rise_draws = 150, rise_moves = 150;
 /// A trajectory has come to an equilibrium if it is this near, relative to the sizes on its way; and two stretches of
 /// an oscillation have one range if they differ by no more than that.
-constexpr double same_place = 1e-4, same_range = 1e-3;
+constexpr double same_place = 1e-4, same_range = 1e-5;
 
 /// A claim at one point of its box.
 class FlowAtPoint {
@@ -115,7 +115,9 @@ class FlowAtPoint {
       if (x != rest_ && equilibria.number("stable", row) != 1) saddles.push_back(x);
     }
     for (std::size_t k = 0; k < count && outcome.verdict != Verdict::refuted && !must_stop(); ++k) {
-      if (const std::optional<Vector> start = states_->draw()) simulate(*start, saddles, outcome);
+      const std::optional<Vector> start = states_->draw();
+      // An oscillation takes long, and the next start would be no different.
+      if (start && simulate(*start, saddles, outcome) == Fate::Kind::oscillation) break;
     }
   }
 
@@ -137,27 +139,39 @@ class FlowAtPoint {
     return fate_of(std::move(model), states_->parameters);
   }
 
+  /// Where a state dips to the integrator's tolerance, its errors alone can keep an oscillation going.
+  [[nodiscard]] bool keeps_oscillating(const Fate& first) const {
+    const auto is_resolved = [](const Fate& fate) {
+      const Eigen::ArrayXd size = fate.least.cwiseAbs().cwiseMax(fate.greatest.cwiseAbs());
+      return fate.kind == Fate::Kind::oscillation && ((fate.greatest - fate.least).array() > same_place * size).any() &&
+             (fate.least.array().abs() >= same_range * size || fate.greatest.array() == fate.least.array()).all();
+    };
+    const Fate second = fate_from(first.state);
+    if (!is_resolved(second)) return false;
+    const Fate third = fate_from(second.state);
+    const Eigen::ArrayXd range = second.greatest - second.least, next = third.greatest - third.least;
+    return is_resolved(third) && (next - range).abs().maxCoeff() <= same_range * range.maxCoeff();
+  }
+
   /// A trajectory that has not settled, or that rounding has left on a saddle, counts for nothing.
-  void simulate(const Vector& start, std::span<const Vector> saddles, ClaimOutcome& outcome) const {
+  Fate::Kind simulate(const Vector& start, std::span<const Vector> saddles, ClaimOutcome& outcome) const {
     const Fate fate = fate_from(start);
     const Eigen::ArrayXd sizes = fate.least.cwiseAbs().cwiseMax(fate.greatest.cwiseAbs());
     const auto is_at = [&](const Vector& x) {
       return ((fate.state - x).array().abs() <= same_place * sizes.max(x.array().abs())).all();
     };
-    if (fate.state.size() == 0 || !fate.state.allFinite()) return;
+    if (fate.state.size() == 0 || !fate.state.allFinite()) return Fate::Kind::failure;
     if (is_at(rest_)) {
       ++outcome.samples;
     } else if (fate.kind == Fate::Kind::rest && std::ranges::none_of(saddles, is_at)) {
       refute(outcome, "the trajectory from there comes to rest at " + states_->written(fate.state), start);
     } else if (fate.kind == Fate::Kind::oscillation) {
-      const Fate second = fate_from(fate.state), third = fate_from(second.state);
-      const Eigen::ArrayXd range = second.greatest - second.least, next = third.greatest - third.least;
-      if (third.kind == Fate::Kind::oscillation && (next >= (1 - same_range) * range).all())
-        refute(outcome, "the trajectory from there keeps oscillating", start);
+      if (keeps_oscillating(fate)) refute(outcome, "the trajectory from there keeps oscillating", start);
     } else if (!fate.drifting.empty() && std::ranges::none_of(saddles, is_at)) {
       outcome.reason =
           text("from {}, {} keeps growing", with_place(start), states_->model.states[fate.drifting[0]].name);
     }
+    return fate.kind;
   }
 
   const FlowClaim& claim_;
