@@ -37,7 +37,7 @@ int check(BifoldSolver* own, const BifoldProblem* problem, unsigned long* steps)
   solver.from_string(problem->assertions);
   const z3::check_result answer = solver.check();
   const unsigned long counted = steps_of(solver);
-  if (answer != z3::unknown && counted >= own->counted) *steps = counted - own->counted;
+  if (counted >= own->counted) *steps = counted - own->counted;
   own->counted = counted;
   if (answer == z3::sat) own->solution = solver.get_model();
   return answer == z3::sat ? 1 : answer == z3::unsat ? -1 : 0;

@@ -1,7 +1,6 @@
 #include "bifold/dynamics/algebra/decision.hpp"
 
 #include <algorithm>
-#include <chrono>
 
 #include "bifold/core/support/text.hpp"
 #include "bifold/dynamics/algebra/bisection.hpp"
@@ -74,41 +73,8 @@ class CaseSolver {
 
   /// Whether the case is settled. The decision then says if it has a solution.
   bool settle(std::size_t work, unsigned round) {
-    int tries = 0;
-    if (getenv("DBG") && round == 1) {
-      Ring::current().spend(0);
-      std::string s;
-      for (auto& c : open_.condition.conjuncts()) {
-        s += "\n     ";
-        if (!c.parts().empty()) s += "OR";
-        for (auto& p : c.factors()) {
-          s += "(";
-          if (p.size() > 30)
-            s += text("{} terms", p.size());
-          else
-            for (auto& t : p.terms()) {
-              s += " " + t.coefficient.get_str();
-              for (auto [x, e] : t.powers)
-                s += text("*{}{}{}", meaning(x).name,
-                          meaning(x).name.empty() || meaning(x).name[0] == '<' ? text("v{}", x) : "",
-                          e > 1 ? text("^{}", e) : "");
-            }
-          s += ")";
-        }
-        s += text(" in {}", c.signs());
-      }
-      fprintf(stderr, "CASE%s\n", s.c_str());
-    }  // DBG
     const auto tried = [&](std::size_t share, const auto& method) {
-      const auto t0 = std::chrono::steady_clock::now();
-      const auto w0 = Ring::current().work_left();  // DBG
       attempt(share, method);
-      if (getenv("DBG") && (round > 0 || atoi(getenv("DBG")) > 1))
-        fprintf(
-            stderr, "  r%u try%d share %zu work %zu us %ld settled %d\n", round, tries++, share,
-            w0 - Ring::current().work_left(),
-            (long)std::chrono::duration_cast<std::chrono::microseconds>(std::chrono::steady_clock::now() - t0).count(),
-            is_settled_);  // DBG
       return is_settled_;
     };
     const Reparametrised plain{open_.condition};
@@ -232,6 +198,27 @@ ExactPoint tidied(ExactPoint point, const std::function<bool(const ExactPoint&)>
     }
   });
   return point;
+}
+
+ExactPoint plainest_solution(Condition condition, ExactPoint solution) {
+  ExactPoint settled;
+  attempt(lemma, [&] {
+    for (const auto& [x, first] : ExactPoint(solution)) {
+      const double value = solution.contains(x) ? solution.at(x).get_d() : first.get_d();
+      for (const mpq_class& choice : {rounded(meaning(x).typical, 6), rounded(value, 1), rounded(value, 3)}) {
+        const Condition rest =
+            within(sign_bit(sgn(choice)), meaning(x).signs) ? substituted(condition, {{x, Rational(choice)}}) : false;
+        Decision found = decide(rest, glance);
+        if (!found.is_possible()) continue;
+        condition = rest;
+        settled[x] = choice;
+        solution = std::move(found.point);
+        break;
+      }
+    }
+  });
+  settled.merge(solution);
+  return settled;
 }
 
 std::string written(const mpq_class& number) {

@@ -38,6 +38,9 @@ constexpr std::size_t glance = 40'000, lemma = 600'000;
 /// The point with as many values made typical, and the others as short, as `is_kept` allows.
 [[nodiscard]] ExactPoint tidied(ExactPoint point, const std::function<bool(const ExactPoint&)>& is_kept);
 
+/// The same for a solution of equations, whose other values must then be found again. It too must be checked.
+[[nodiscard]] ExactPoint plainest_solution(Condition condition, ExactPoint solution);
+
 /// "beta = 0.3, k = 2/7"
 [[nodiscard]] std::string written(const ExactPoint& point);
 [[nodiscard]] std::string written(const mpq_class& number);

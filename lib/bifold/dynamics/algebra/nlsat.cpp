@@ -10,9 +10,9 @@ namespace bifold::algebra {
 namespace {
 
 /// The work of one of Z3's steps, and of setting up a problem.
-constexpr std::size_t work_per_step = 1, set_up_work = 1500;
+constexpr std::size_t work_per_step = 3, set_up_work = 1500;
 /// A few of Z3's operations count no steps, so it is also stopped after this many times the expected time.
-constexpr std::size_t patience = 4;
+constexpr std::size_t patience = 3;
 
 const BifoldReals& z3() {
   static Module module("reals");
@@ -35,7 +35,7 @@ int check(const std::string& assertions, bool is_linear, unsigned order) {
                               static_cast<unsigned>(patience * work / 1000 + 200)};
   unsigned long steps = 0;
   const int answer = z3().check(solver(), &problem, &steps);
-  ring.spend(std::min(steps * work_per_step, work));
+  ring.spend(answer == 0 ? work : std::min(steps * work_per_step, work));
   return answer;
 }
 

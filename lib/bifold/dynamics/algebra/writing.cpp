@@ -122,8 +122,8 @@ ShortWriter::Phrase ShortWriter::added(std::vector<Phrase> terms) {
 
 ShortWriter::Phrase ShortWriter::sum(const Poly& factor) {
   if (const std::optional<Variable> x = factor.as_variable()) return variable(*x);
-  const bool is_turned = looks_negative(factor);
-  if (!in_full_ && names_.contains(factor)) return {names_.at(factor), Level::atom, is_turned};
+  const bool is_turned = looks_negative(factor) != (turned_ == factor);
+  if (!in_full_ && names_.contains(factor)) return {names_.at(factor), Level::atom, looks_negative(factor)};
   std::vector<Phrase> terms;
   std::vector<Poly> summands = parts_of(factor).summands;
   std::ranges::stable_partition(summands, &Poly::is_constant);
@@ -161,10 +161,22 @@ ShortWriter::Phrase ShortWriter::product(const Rational& f, const Phrase* last) 
   return whole;
 }
 
+ShortWriter::Phrase ShortWriter::signed_product(const Rational& f) {
+  const Phrase plain = product(f);
+  if (!plain.is_negative || turned_) return plain.with_sign();
+  for (const auto& [factor, exponent] : f.numerator().factors().powers) {
+    const bool is_difference = factor.size() > 1 && (KnownSigns().of_terms(factor) & nonzero) == nonzero;
+    if (exponent % 2 == 1 && is_difference && (in_full_ || !names_.contains(factor))) turned_ = factor;
+  }
+  const Phrase turned = product(f);
+  turned_.reset();
+  return turned.with_sign();
+}
+
 ShortWriter::Phrase ShortWriter::root_formula(Variable x) {
   Rationals own = meaning(x).operands;
   if (own[0].is_zero()) {
-    const Phrase root{text("sqrt({})", product(own[2]).with_sign().text)};
+    const Phrase root{text("sqrt({})", signed_product(own[2]).text)};
     return product(own[1], &root);
   }
   if (const Rational below = own[2].denominator(); KnownSigns().of(below) == positive)
@@ -174,7 +186,7 @@ ShortWriter::Phrase ShortWriter::root_formula(Variable x) {
   Phrase radicand = added({product(square), product(own[2] - square)});
   constexpr std::size_t few_terms = 60;
   if (own[2].numerator().factors().powers.size() > 1 || own[2].size() <= few_terms) {
-    radicand = std::min(product(own[2]).with_sign(), radicand,
+    radicand = std::min(signed_product(own[2]), radicand,
                         [](const Phrase& a, const Phrase& b) { return a.text.size() < b.text.size(); });
   }
   const Phrase root{text("sqrt({})", radicand.text)};
@@ -210,16 +222,7 @@ ShortWriter::Phrase ShortWriter::variable(Variable x) {
 
 std::string ShortWriter::operator()(const Rational& f, bool in_full) {
   in_full_ = in_full;
-  const Phrase phrase = product(f);
-  // Minus a difference is the other difference.
-  if (!phrase.is_negative || phrase.level != Level::sum || f.denominator() != 1 || f.numerator().size() < 2) {
-    return phrase.with_sign().text;
-  }
-  const Factorisation& factors = f.numerator().factors();
-  std::vector<Phrase> terms;
-  for (const Poly& summand : parts_of(factors.powers[0].first).summands)
-    terms.push_back(product(summand * Poly(factors.constant)));
-  return added(std::move(terms)).with_sign().text;
+  return signed_product(f).text;
 }
 
 std::string ShortWriter::shared_out(const Rationals& terms, bool in_full) {

@@ -44,6 +44,8 @@ class ShortWriter {
   };
 
   [[nodiscard]] Phrase product(const Rational& f, const Phrase* last = nullptr);
+  /// A minus sign goes into a difference, if there is one.
+  [[nodiscard]] Phrase signed_product(const Rational& f);
   [[nodiscard]] Phrase sum(const Poly& factor);
   [[nodiscard]] static Phrase added(std::vector<Phrase> terms);
   [[nodiscard]] Phrase variable(Variable x);
@@ -59,6 +61,7 @@ class ShortWriter {
   Substitution definitions_;
   std::map<Poly, std::string> names_;
   std::map<Poly, Parts> parts_;
+  std::optional<Poly> turned_;  ///< A factor that is being written the other way round.
   bool in_full_ = true;
 };
 

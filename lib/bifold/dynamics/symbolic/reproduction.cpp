@@ -57,10 +57,10 @@ CriticalMode critical_mode(const ExactModel& model, const Substitution& point, s
   const RationalMatrix j = substituted(model.jacobian(), point);
   const Rationals right = null_vector(j, row, column), left = null_vector(transposed(j), column, row);
   CriticalMode mode{model.in_all_states(right)};
-  Rational overlap;
+
   for (std::size_t k = 0; k < left.size(); ++k) {
     if (left[k].is_zero()) continue;
-    overlap += left[k] * right[k];
+    mode.overlap += left[k] * right[k];
     const RationalMatrix hessian =
         substituted(jacobian(jacobian({&model.rates[model.free[k]], 1}, model.states)[0], model.states), point);
     for (std::size_t a = 0; a < model.size(); ++a) {
@@ -69,8 +69,8 @@ CriticalMode critical_mode(const ExactModel& model, const Substitution& point, s
       mode.quadratic += left[k] * mode.direction[a] * sum;
     }
   }
-  mode.quadratic = mode.quadratic / (2 * overlap);
-  mode.regular = overlap * determinant(submatrix(j, places(j.size(), row), places(j.size(), column)));
+  mode.quadratic = mode.quadratic / 2;
+  mode.regular = mode.overlap * determinant(submatrix(j, places(j.size(), row), places(j.size(), column)));
   return mode;
 }
 

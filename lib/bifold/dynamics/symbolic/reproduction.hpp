@@ -38,9 +38,9 @@ struct RealRoots {
 /// At a disease-free state where J is singular: the v with J v = 0 and v[column] = 1, and the a in xi' = a xi^2 along
 /// it. The branch is backward if a > 0 (Castillo-Chavez and Song, 2004).
 struct CriticalMode {
-  Rationals direction;  ///< In all states.
-  Rational quadratic;
-  Rational regular;  ///< These hold where it is not 0.
+  Rationals direction;          ///< In all states.
+  Rational quadratic, overlap;  ///< a is their quotient. The second is the product of the left null vector with v.
+  Rational regular;             ///< These hold where it is not 0.
 };
 /// `row` and `column` are places among the free states, for which the minor of J is not 0.
 [[nodiscard]] CriticalMode critical_mode(const ExactModel& model, const Substitution& point, std::size_t row,

@@ -12,7 +12,7 @@ namespace bifold::algebra {
 namespace {
 
 /// The work for the conditions of one kind on one set of equilibria, and the most terms of one that is worth printing.
-constexpr std::size_t threshold_work = 400'000, most_threshold_terms = 5000;
+constexpr std::size_t threshold_work = 700'000, most_threshold_terms = 5000;
 /// A value is 0 but for rounding if it is below this share of what a slight change of the point makes of it.
 constexpr double slight = 1e-7, lost_in_rounding = 1e-5;
 

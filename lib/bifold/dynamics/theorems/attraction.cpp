@@ -135,8 +135,13 @@ class AttractionProof {
   }
 
   [[nodiscard]] LimitSet limit_set(const OrbitBounds& bounds) const {
-    return {model_.states, in_solved(model_.rates), in_solved(rest_),
-            solved_.condition & in_solved(closed_ & bounds.away), in_solved(bounds.populations)};
+    LimitSet limits(model_.states, in_solved(model_.rates), in_solved(rest_),
+                    solved_.condition & in_solved(closed_ & bounds.away), in_solved(bounds.populations));
+    for (std::size_t i = 0; i < model_.size(); ++i) {
+      if (is_positive_[i] && known_from(propagated(interior_)).of(model_.states[i]) == positive)
+        limits.positive_states.insert(i);
+    }
+    return limits;
   }
 
   void draw_samples() {

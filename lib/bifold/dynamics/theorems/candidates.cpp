@@ -136,6 +136,8 @@ RationalMatrix weight_conditions(const std::vector<Coordinate>& own, std::span<c
         Rationals& row = conditions.emplace_back(own.size());
         row[a] = curvature(a) * j[a][is_mixed ? b : a];
         row[b] = curvature(b) * (is_mixed ? j[b][a] : -j[b][b]);
+        // Between competitors it cannot cancel, and is least if its two parts are equal.
+        if (Rationals equal = row; is_mixed) conditions.emplace_back(std::move(equal))[b] = -curvature(b) * j[b][a];
       }
     }
   }

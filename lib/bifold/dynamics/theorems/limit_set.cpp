@@ -11,7 +11,11 @@ LimitSet::LimitSet(std::vector<Variable> states, Rationals rates, Rationals rest
       rates_(std::move(rates)),
       rest_(std::move(rest)),
       sums_(std::move(sums)),
-      facts_(propagated(std::move(facts))) {}
+      facts_(propagated(std::move(facts))) {
+  for (std::size_t i = 0; i < states_.size(); ++i)
+    is_own_factor_.push_back(is_polynomial_in(rates_[i].numerator(), states_[i]) &&
+                             rates_[i].numerator().coefficient(states_[i], 0).is_zero());
+}
 
 bool LimitSet::follows(const Condition& wanted, std::size_t work) const { return implies(facts_, wanted, work); }
 
@@ -111,6 +115,20 @@ bool LimitSet::by_comparison(const Places& block) {
   return false;
 }
 
+/// A state that grows whenever it is small and the trajectory is near its limit set stays away from 0.
+bool LimitSet::by_persistence() {
+  for (const std::size_t i : positive_states) {
+    const Rational x = Rational::of(states_[i]), growth = rates_[i] / x;
+    if (is_at_rest(i) || !is_own_factor_[i] ||
+        !follows(has_sign(x, positive) | (is_defined(growth) & has_sign(growth, positive))))
+      continue;
+    positive_states.erase(i);
+    learn(has_sign(x, positive));
+    return true;
+  }
+  return false;
+}
+
 /// A stable linear system has one solution that is bounded for all times.
 bool LimitSet::by_linear_decay(const Places& block) {
   const RationalMatrix whole = jacobian(rates_, states_);
@@ -180,7 +198,7 @@ bool LimitSet::narrow() {
   };
   while (at_rest_.size() < states_.size()) {
     if (!by_equations() && !helps(&LimitSet::by_linear_decay) && !by_extremes() && !helps(&LimitSet::by_comparison) &&
-        (is_inner_ || !helps(by_function))) {
+        (is_inner_ || (!by_persistence() && !helps(by_function)))) {
       return false;
     }
   }

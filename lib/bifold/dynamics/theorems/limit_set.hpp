@@ -20,6 +20,8 @@ class LimitSet {
   /// The blocks of states that are not known to be at rest, and depend on each other.
   [[nodiscard]] std::vector<Places> open_blocks() const;
 
+  /// If the set is the limit set of a trajectory: the states that are positive all along that.
+  std::set<std::size_t> positive_states;
   /// The linear functions of vanishing states that were used as Lyapunov functions: the weight of each state.
   std::vector<Rationals> linear_functions;
 
@@ -28,6 +30,7 @@ class LimitSet {
   [[nodiscard]] bool follows(const Condition& wanted, std::size_t work = 2 * glance) const;
   bool by_equations();
   bool by_extremes();
+  bool by_persistence();
   bool by_comparison(const Places& block);
   bool by_linear_decay(const Places& block);
   bool by_linear_function(const Places& block);
@@ -35,6 +38,7 @@ class LimitSet {
   std::vector<Variable> states_;
   Rationals rates_, rest_, sums_;
   Condition facts_;
+  std::vector<bool> is_own_factor_;  ///< Whether a state divides its rate.
   Substitution at_rest_;
   std::set<std::pair<Rational, Signs>> bounded_;
   bool has_equations_ = false, is_inner_ = false;

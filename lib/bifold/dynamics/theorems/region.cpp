@@ -101,10 +101,11 @@ ProofAttempt prove_invariant(const ExactModel& model, const Condition& premise, 
     for (const std::size_t other : places(region.size())) {
       const Condition leaves = given & crosses(model, region, other);
       const Decision found = decide(leaves, lemma);
-      const auto is_example = [&](const ExactPoint& point) { return holds_at(leaves, point); };
-      if (!found.is_possible()) continue;
-      const ExactPoint point = tidied(found.point, is_example);
-      if (is_example(point)) return {ProofAttempt::Outcome::refuted, "the flow leaves the region", point};
+      for (const ExactPoint& point : found.is_possible()
+                                         ? std::vector{plainest_solution(leaves, found.point), found.point}
+                                         : std::vector<ExactPoint>()) {
+        if (holds_at(leaves, point)) return {ProofAttempt::Outcome::refuted, "the flow leaves the region", point};
+      }
     }
     return {.words = "the flow may cross the face where " + ShortWriter().comparison(kept[k].g.numerator(), zero)};
   }

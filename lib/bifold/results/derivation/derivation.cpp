@@ -9,7 +9,7 @@ namespace bifold::algebra {
 namespace {
 
 /// The work of a whole derivation.
-constexpr std::size_t derivation_work = 4'000'000;
+constexpr std::size_t derivation_work = 7'000'000;
 /// The engine's values count as good to this share.
 constexpr double engine_accuracy = 1e-6;
 
@@ -115,8 +115,12 @@ Remarks derive(const Model& model, const std::vector<double>& long_numerals, Eng
   Symbols symbols(variables_for(std::array{&model}), derivation_work);
   Derivation derivation(model, long_numerals, std::move(engine), solved_for);
   if (std::ranges::any_of(model.states, &State::infected)) derive_reproduction(derivation);
-  derive_equilibria(derivation);
+  solve_equilibria(derivation);
   derive_points(derivation);
+  derive_equilibria(derivation);
+  std::ranges::stable_sort(derivation.rows, {}, [](const DerivedFormula& row) {
+    return row.what == "backward_if" ? 2 : row.what == "value" || row.what == "condition" ? 1 : 0;
+  });
   result.tables.push_back(formulas_table(derivation.rows));
   return derivation.remarks;
 } catch (const Obstacle& obstacle) {

@@ -59,10 +59,11 @@ class Derivation {
 /// Whether a formula's value is the engine's. `size` is that of the terms which make it up.
 [[nodiscard]] bool agree(double formula, double computed, double size = 0);
 
-// The parts, in their order.
+// The parts, of which those that are wanted most get the work first.
 void derive_reproduction(Derivation& derivation);
-void derive_equilibria(Derivation& derivation);
+void solve_equilibria(Derivation& derivation);
 void derive_points(Derivation& derivation);
+void derive_equilibria(Derivation& derivation);
 
 /// Adds the table `formulas`, and returns the notes on what has no closed form.
 [[nodiscard]] Remarks derive(const Model& model, const std::vector<double>& long_numerals, Engine engine,

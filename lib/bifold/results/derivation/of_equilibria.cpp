@@ -11,9 +11,9 @@
 namespace bifold::algebra {
 namespace {
 
-constexpr std::size_t triangulation_work = 500'000, equilibrium_work = 250'000;
+constexpr std::size_t triangulation_work = 700'000, equilibrium_work = 900'000;
 /// So many samples are tried for one at which an equilibrium is real; nobody reads more terms than so many.
-constexpr std::size_t equilibrium_samples = 60, most_equilibrium_terms = 400;
+constexpr std::size_t equilibrium_samples = 60, most_equilibrium_terms = 600;
 /// The residual of an equilibrium, relative to the terms of the rates.
 constexpr double at_rest_within = 1e-9;
 
@@ -132,7 +132,7 @@ class EquilibriumWriter {
 
 }  // namespace
 
-void derive_equilibria(Derivation& derivation) {
+void solve_equilibria(Derivation& derivation) {
   derivation.part("the equilibria", triangulation_work, [&] {
     PolynomialSystem system = equations_at_rest(derivation.model, true);
     system.is_generic = true;
@@ -150,6 +150,9 @@ void derive_equilibria(Derivation& derivation) {
              join(names, ", ")));
     return true;
   });
+}
+
+void derive_equilibria(Derivation& derivation) {
   std::size_t count = 0;
   for (const Triangular& state : derivation.equilibria) {
     derivation.part("some equilibria", equilibrium_work,

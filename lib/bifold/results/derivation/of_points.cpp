@@ -10,7 +10,7 @@
 namespace bifold::algebra {
 namespace {
 
-constexpr std::size_t point_work = 300'000, direction_work = 400'000;
+constexpr std::size_t point_work = 900'000, direction_work = 1'500'000;
 /// So many samples are tried for one at which a point lies in the domain, and so many of those for one at which the
 /// engine's diagram, over this share to either side, has it too.
 constexpr std::size_t point_samples = 150, most_diagrams = 3;
@@ -28,14 +28,18 @@ class PointWriter {
               [&] { thresholds = thresholds_on(model_, state, p_, own_.named, unfinished_); });
     for (const Threshold& threshold : thresholds) {
       if (std::ranges::count(done_, threshold.condition) > 0) continue;
-      own_.part(text("a {} point", threshold.kind), point_work, [&] { add(state, threshold, is_disease_free); });
+      if (!attempt(point_work, [&] { add(state, threshold, is_disease_free); }).empty())
+        unfinished_.insert(threshold.kind);
     }
+  }
+
+  void add_direction_of_invasion() {
+    if (invasion_) own_.part("the direction of the branch at R0 = 1", direction_work, [&] { add_direction(); });
   }
 
   void finish() {
     for (const std::string& kind : unfinished_)
       own_.remarks.note(text("There may be {} points whose condition has no short closed form.", kind));
-    if (invasion_) own_.part("the direction of the branch at R0 = 1", direction_work, [&] { add_direction(); });
   }
 
  private:
@@ -158,14 +162,19 @@ class PointWriter {
       }
     }
     if (!mode) throw Obstacle("the null vectors are too long");
-    const Rational quadratic = substituted(mode->quadratic, {{p, value}});
+
     Condition given = has_sign(value, meaning(p).signs);
     for (const Rational& sum : model_.sums) {
       if (!depends_on(sum, p) && sample(0).number(sum) != 0)
         given &= has_sign(sum, sample(0).number(sum) > 0 ? positive : negative);
     }
 
-    const Condition backward = simplified(has_sign(quadratic, positive), known_from(propagated(given)));
+    // Neither null vector has a negative part among the infected, so their product is positive.
+    const KnownSigns known = known_from(propagated(given));
+    Condition backward = !within(known.of(mode->quadratic), non_positive);
+    if (!backward.is_false())
+      backward = simplified(has_sign(substituted(mode->quadratic, {{p, value}}), positive), known);
+    if (is_impossible(given & backward, 2 * glance)) backward = false;
     if (!matches_engine(backward)) return own_.contradicted("the direction of the branch at R0 = 1");
     own_.rows.push_back({"backward_if", "", meaning(p).name, own_.write(backward), own_.write(backward, false),
                          seems_true_at(backward, 0) ? 1.0 : 0.0});
@@ -206,6 +215,7 @@ void derive_points(Derivation& derivation) {
   PointWriter writer(derivation);
   const std::optional<Triangular>& healthy = derivation.disease_free;
   if (healthy) writer.add_points_on(*healthy, true);
+  writer.add_direction_of_invasion();
   for (const Triangular& state : derivation.equilibria) {
     const auto has_same_zeros = [&](std::size_t i) {
       return state.values[i].is_zero() == healthy->values[i].is_zero();
@@ -215,7 +225,7 @@ void derive_points(Derivation& derivation) {
                                                  : std::ranges::all_of(places(state.values.size()), has_same_zeros));
     if (!is_healthy) writer.add_points_on(state, false);
   }
-  attempt(Ring::current().work_left(), [&] { writer.finish(); });
+  writer.finish();
 }
 
 }  // namespace bifold::algebra

@@ -101,9 +101,13 @@ class ExactBox {
   [[nodiscard]] ExactVerdict refutation(const Condition& fails, const ExactPoint& near, std::string words) const {
     const Condition wanted = (!axioms()) | (admitted & defined() & fails);
     const auto is_example = [&](const ExactPoint& point) { return holds_at(wanted, point); };
-    const ExactPoint point = tidied(in_box(near), is_example);
-    if (!is_example(point)) return {.point = doubles(near)};
-    return {Verdict::refuted, std::move(words), written(point), doubles(point)};
+    if (const ExactPoint point = tidied(in_box(near), is_example); is_example(point))
+      return {Verdict::refuted, std::move(words), written(point), doubles(point)};
+    // The point may have the equilibria that the flags stand for.
+    Condition shown;
+    for (const auto& [witness, flag] : interpreter.flags) shown &= holds_at(witness, near) ? flag : true;
+    if (shown.is_true() || !holds_at((!shown) | wanted, in_box(near))) return {.point = doubles(near)};
+    return {Verdict::refuted, std::move(words), written(in_box(near)), doubles(near)};
   }
 
   /// Why nothing can be proved of the premise; empty if some parameters are known to meet it.
@@ -165,7 +169,7 @@ std::string by_methods(const std::set<std::string>& methods) {
          (methods.empty() ? "" : ", with " + join(std::vector(methods.begin(), methods.end()), " and "));
 }
 
-ExactVerdict decide_value(ExactBox& box, const Criterion& criterion, std::size_t work) {
+ExactVerdict decide_value(ExactBox& box, const Trial& trial, const Criterion& criterion, std::size_t work) {
   const PiecewiseValue value = criterion.exactly(box.interpreter);
   const Condition fails = value.no() | value.missing;
   const Decision decision = decide(box.known() & ((!value.yes()) | value.missing | !box.defined()), work);
@@ -178,15 +182,8 @@ ExactVerdict decide_value(ExactBox& box, const Criterion& criterion, std::size_t
     ExactVerdict second = box.refutation(fails, surely.point, "it is false there");
     if (second.verdict == Verdict::refuted) return second;
   }
-  verdict.words =
-      text("it may be false, or have no value, {}",
-           verdict.point.empty() ? "at the set values"
-                                 : "near " + written(tidied(box.in_box(decision.point), [&](const ExactPoint& point) {
-                                     return std::ranges::all_of(point, [&](const auto& entry) {
-                                       return abs(entry.second - box.in_box(decision.point).at(entry.first)) <=
-                                              abs(entry.second) / 1000000;
-                                     });
-                                   })));
+  verdict.words = "it may be false, or have no value, " +
+                  (verdict.point.empty() ? "at the set values" : "near " + written_point(trial.box(), verdict.point));
   return verdict;
 }
 
@@ -365,7 +362,8 @@ ExactVerdict decide_exactly(Trial& trial, const Criterion& criterion, std::size_
       const std::size_t share = Ring::current().work_left() / (!has_two_ways || way == 2 ? 1 : way == 0 ? 5 : 3);
       box.interpreter.leaves_unsolved = way == 1;
       box.interpreter.axioms = before;
-      const std::string obstacle = attempt(share, [&] { verdict = decide_value(box, criterion, share * 4 / 5); });
+      const std::string obstacle =
+          attempt(share, [&] { verdict = decide_value(box, trial, criterion, share * 4 / 5); });
       if (!obstacle.empty()) verdict = {.words = obstacle};
     }
     return verdict;

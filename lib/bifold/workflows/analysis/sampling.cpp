@@ -72,7 +72,8 @@ class Refuter {
 
     ClaimOutcome& outcome = found_.outcome;
     if (!is_refuted() && first_doubt_ && (is_bounded_ || 2 * doubts_ > probes_.size())) outcome = *first_doubt_;
-    if (tried_ == 0) outcome.reason = "no sample meets the premise";
+    if (outcome.verdict == Verdict::inconclusive && outcome.reason.empty())
+      outcome.reason = tried_ == 0 ? "no sample meets the premise" : "the numerics decide no sample";
     outcome.evidence = Evidence::sampled;
     outcome.samples = tried_;
     return found_;
@@ -89,7 +90,9 @@ class Refuter {
   [[nodiscard]] bool is_refuted() const { return found_.outcome.verdict == Verdict::refuted; }
   [[nodiscard]] bool may_go_on() const { return budget_ > 0 && !is_refuted() && !must_stop(); }
 
-  /// Only a point of the plain sample can make the claim inconclusive, as the others seek out where it is hard to tell.
+  /// Only a point of the plain sample can make the claim inconclusive, as the set values may lie on a threshold, and
+  /// the
+  /// others seek those out.
   Probe probe(const BoxPoint& point, bool is_plain) {
     Probe made{point};
     ++tried_;
@@ -122,7 +125,7 @@ class Refuter {
   void visit(const BoxPoint& point, const BoxPoint& fractions) {
     if (is_refuted()) return;
     if (!trial_.admits(&point)) return excluded_.push_back(point);
-    probes_.push_back(probe(point, true));
+    probes_.push_back(probe(point, !fractions.empty()));
     probes_.back().fractions = fractions;
   }
 

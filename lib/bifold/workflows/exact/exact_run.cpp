@@ -174,6 +174,18 @@ PiecewiseValue ExactRun::r0(const Substitution& point) {
   return made;
 }
 
+PiecewiseValue ExactRun::r0_along(const Substitution& point) {
+  if (!disease_free().axioms.is_true()) throw Obstacle("the disease-free state has no formula");
+  const Substitution parameter{*point.find(model().parameters[varied_.value()].variables()[0])};
+  PiecewiseValue made;
+  for (const auto& [values, exists] : disease_free().singles) {
+    Substitution there = model().at(substituted(values, parameter));
+    there.insert(*parameter.begin());
+    made.add(substituted(exists, parameter), r0(there));
+  }
+  return made;
+}
+
 PiecewiseValue ExactRun::is_backward(const Substitution& point) {
   const auto is_absent = [&](std::size_t i) { return point.at(model().states[i]).is_zero(); };
   if (!std::ranges::all_of(epidemic().infected, is_absent)) return {};
@@ -184,8 +196,8 @@ PiecewiseValue ExactRun::is_backward(const Substitution& point) {
     if (!mode) continue;
     Condition is_invasion = has_sign(mode->regular, nonzero) & compared(r0(point), PiecewiseValue::of(1), zero).yes();
     for (const std::size_t i : epidemic().infected) is_invasion &= has_sign(mode->direction[i], non_negative);
-    return PiecewiseValue::truth(is_invasion & has_sign(mode->quadratic, positive),
-                                 is_invasion & has_sign(mode->quadratic, negative));
+    return PiecewiseValue::truth(is_invasion & has_sign(mode->quadratic * mode->overlap, positive),
+                                 is_invasion & has_sign(mode->quadratic * mode->overlap, negative));
   }
   return {};
 }

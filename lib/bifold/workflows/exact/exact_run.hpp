@@ -33,6 +33,8 @@ class ExactRun {
   [[nodiscard]] const SolutionList& disease_free();
   /// At a state without infection.
   [[nodiscard]] PiecewiseValue r0(const Substitution& point);
+  /// At the disease-free state, with the varied parameter as at this point.
+  [[nodiscard]] PiecewiseValue r0_along(const Substitution& point);
   /// Of the branch at such a state: that R0 is 1 there and it is backward, or that it is forward.
   [[nodiscard]] PiecewiseValue is_backward(const Substitution& point);
 

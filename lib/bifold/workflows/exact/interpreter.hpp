@@ -31,6 +31,8 @@ class ExactInterpreter {
   Condition context;
   /// On the flags that stand for "there is a point at which ...". Whatever the parameters, the truth meets them.
   Condition axioms;
+  /// Each flag, after what makes it true.
+  std::vector<std::array<Condition, 2>> flags;
 
  private:
   struct Where {
@@ -52,6 +54,7 @@ class ExactInterpreter {
   [[nodiscard]] PiecewiseValue value(const claims::Instruction& node, Where where);
   [[nodiscard]] PiecewiseValue formula(const claims::Instruction& node, Where where);
   [[nodiscard]] PiecewiseValue column(const std::string& name, Where where);
+  [[nodiscard]] PiecewiseValue eigenvalue(const claims::Instruction& node, Where where);
   [[nodiscard]] PiecewiseValue elasticity(const std::string& parameter, Where where);
   [[nodiscard]] PiecewiseValue response(const claims::Instruction& node, Where where);
   [[nodiscard]] PiecewiseValue count(const Points& points);

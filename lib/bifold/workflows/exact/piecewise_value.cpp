@@ -1,5 +1,7 @@
 #include "bifold/workflows/exact/piecewise_value.hpp"
 
+#include "bifold/dynamics/symbolic/hurwitz.hpp"
+
 #include <algorithm>
 
 namespace bifold::algebra {
@@ -94,6 +96,13 @@ PiecewiseValue compared(const PiecewiseValue& a, const PiecewiseValue& b, Signs 
   }
   PiecewiseValue made = PiecewiseValue::truth(yes, no);
   made.missing = a.missing | b.missing;
+  return made;
+}
+
+PiecewiseValue counted(std::span<const Condition> holds, std::span<const Condition> fails) {
+  PiecewiseValue made;
+  const std::vector<Condition> counts = exactly(holds, fails);
+  for (std::size_t n = 0; n < counts.size(); ++n) made.add(counts[n], PiecewiseValue::of(static_cast<long>(n)));
   return made;
 }
 

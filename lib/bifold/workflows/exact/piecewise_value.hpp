@@ -27,6 +27,8 @@ struct PiecewiseValue {
 [[nodiscard]] PiecewiseValue applied(Op op, const PiecewiseValue& a, const PiecewiseValue& b, const PiecewiseValue& c);
 /// That a - b has one of the signs.
 [[nodiscard]] PiecewiseValue compared(const PiecewiseValue& a, const PiecewiseValue& b, Signs signs);
+/// How many of some conditions hold; `fails` are those for the opposite.
+[[nodiscard]] PiecewiseValue counted(std::span<const Condition> holds, std::span<const Condition> fails);
 /// A comparison, `and` or `or`. The last two look no further than they must.
 [[nodiscard]] PiecewiseValue related(Joint joint, const PiecewiseValue& a, const PiecewiseValue& b);
 
