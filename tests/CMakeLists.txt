@@ -28,7 +28,7 @@ target_link_libraries(test_api PRIVATE bifold::bifold)
 target_link_libraries(test_store PRIVATE bifold_hdf5)
 target_link_libraries(test_linear PRIVATE bifold_suitesparse)
 # The modules lie beside the program, not beside the tests.
-foreach(test IN ITEMS test_readers test_analysis)
+foreach(test IN ITEMS test_readers test_analysis test_algebra)
   target_compile_definitions(${test} PRIVATE BIFOLD_MODULES="${PROJECT_BINARY_DIR}")
 endforeach()
 
@@ -62,6 +62,8 @@ add_test(NAME hostile COMMAND ${CMAKE_COMMAND} -E env BIFOLD_PROGRAM=$<TARGET_FI
 add_test(NAME files COMMAND ${CMAKE_COMMAND} -E env BIFOLD_PROGRAM=$<TARGET_FILE:bifold>
                             ${python} -B -m unittest discover -s ${CMAKE_CURRENT_SOURCE_DIR}/files)
 
+add_test(NAME theorems COMMAND ${CMAKE_COMMAND} -E env BIFOLD_PROGRAM=$<TARGET_FILE:bifold>
+                               ${python} -B -m unittest discover -s ${CMAKE_CURRENT_SOURCE_DIR}/theorems)
 add_subdirectory(bench)
 add_subdirectory(fuzz)
 add_subdirectory(install)

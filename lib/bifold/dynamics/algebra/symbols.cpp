@@ -1,8 +1,11 @@
 #include "bifold/dynamics/algebra/symbols.hpp"
 
 #include <algorithm>
+#include <cmath>
 
+#include "bifold/core/expression/derivative.hpp"
 #include "bifold/core/support/text.hpp"
+#include "bifold/dynamics/algebra/evaluation.hpp"
 #include "bifold/dynamics/algebra/signs.hpp"
 
 namespace bifold::algebra {
@@ -74,20 +77,23 @@ Rational chain_rule(Variable f, Variable x) {
   const Rational self = Rational::of(f), &a = own.operands[0], &b = own.operands[1], &c = own.operands[2];
   const Rational da = derivative(a, x), db = derivative(b, x);
   if (own.kind == Kind::radical) return da + (self - a) * (db / b + derivative(c, x) / (2 * c));
-  switch (own.op) {
-    case Op::exp: return self * da;
-    case Op::log: return da / a;
-    case Op::sin: return applied(Op::cos, a) * da;
-    case Op::cos: return -applied(Op::sin, a) * da;
-    case Op::tan: return (1 + self * self) * da;
-    case Op::atan: return da / (1 + a * a);
-    case Op::sinh: return applied(Op::cosh, a) * da;
-    case Op::cosh: return applied(Op::sinh, a) * da;
-    case Op::tanh: return (1 - self * self) * da;
-    case Op::exprel: return applied(Op::exprel, a, b + 1) * da;
-    case Op::power: return b * applied(Op::power, a, b - 1) * da + (db.is_zero() ? 0 : self * applied(Op::log, a) * db);
-    default: throw Obstacle(text("'{}' is beyond exact differentiation", operation(own.op).name));
+  if (own.op == Op::power)
+    return b * applied(Op::power, a, b - 1) * da + (db.is_zero() ? 0 : self * applied(Op::log, a) * db);
+  if (own.op == Op::exprel) return applied(Op::exprel, a, b + 1) * da;
+  // The rules of the model's own derivatives serve for the other functions of one operand.
+  if (arity(own.op) > 1 || operation(own.op).shape >= Operation::Shape::kink) {
+    throw Obstacle(text("'{}' is beyond exact differentiation", operation(own.op).name));
   }
+  Graph graph;
+  const Expr input = graph.input(), value = graph.apply(own.op, input);
+  const Expr slope = directional_derivative(graph, {&value, 1}, {&input, 1}, {&Graph::one, 1}).front();
+  std::map<Expr, Rational> values{{Graph::zero, 0}, {input, a}};
+  for (const Expr e : graph.reachable({&slope, 1})) {
+    const Node& node = graph[e];
+    if (node.op == Op::constant) values[e] = written_number(graph.value(e).value_or(0), node.exact, {});
+    if (arity(node.op) > 0) values[e] = applied(node.op, values.at(node.a), values.at(node.b), values.at(node.c));
+  }
+  return values.at(slope) * da;
 }
 
 /// The polynomial with the variables from the k-th on replaced, times their denominators to the given degrees.
@@ -135,18 +141,27 @@ bool is_polynomial_in(const Poly& p, Variable x) {
                               [x](Variable y) { return !is_unknown(y) && depends_on(Rational::of(y), x); });
 }
 
-Rational applied(Op op, const Rational& a, const Rational& b, const Rational& c) {
-  switch (op) {
-    case Op::negate: return -a;
-    case Op::square: return a * a;
-    case Op::add: return a + b;
-    case Op::subtract: return a - b;
-    case Op::multiply: return a * b;
-    case Op::divide: return a / b;
-    case Op::sqrt: return square_root_of(a);
-    case Op::expm1: return applied(Op::exp, a) - 1;
-    default: break;
+Rational written_number(double value, bool is_exact, std::span<const double> long_numerals) {
+  if (!std::isfinite(value)) throw Obstacle("a number is not finite");
+  if (is_exact) return Rational(mpq_class(value));
+  const mpq_class decimal = decimal_of(value);
+  if (std::isnormal(value) && decimal == rounded(value, 15) &&
+      std::ranges::count(long_numerals, std::abs(value)) == 0) {
+    return Rational(decimal);
   }
+  return Rational::of(Symbols::current().add({.signs = value == 0  ? any_sign
+                                                       : value > 0 ? positive
+                                                                   : negative,
+                                              .typical = value,
+                                              .kind = Indeterminate::Kind::constant}));
+}
+
+Rational applied(Op op, const Rational& a, const Rational& b, const Rational& c) {
+  if (op == Op::negate || op == Op::square) return op == Op::negate ? -a : a * a;
+  if (op == Op::add || op == Op::subtract) return op == Op::add ? a + b : a - b;
+  if (op == Op::multiply || op == Op::divide) return op == Op::multiply ? a * b : a / b;
+  if (op == Op::sqrt) return square_root_of(a);
+  if (op == Op::expm1) return applied(Op::exp, a) - 1;
   if (const auto exponent = b.as_number(); op == Op::power && exponent && abs(*exponent) <= greatest_expanded_power) {
     const auto whole = static_cast<int>(exponent->get_num().get_si());
     if (exponent->get_den() <= 2) return power(exponent->get_den() == 1 ? a : square_root_of(a), whole);

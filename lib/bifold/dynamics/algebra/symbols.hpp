@@ -73,6 +73,10 @@ void gather(std::span<const Variable> variables, std::set<Variable>& all);
 /// Whether x stands in no radical or function of it.
 [[nodiscard]] bool is_polynomial_in(const Poly& p, Variable x);
 
+/// The number that was written: the double itself if it is exact, else its decimal of up to 15 digits, else a constant
+/// of which only the double is known.
+[[nodiscard]] Rational written_number(double value, bool is_exact, std::span<const double> long_numerals);
+
 /// Any operation of the model language; what is not rational becomes a variable.
 [[nodiscard]] Rational applied(Op op, const Rational& a, const Rational& b = 0, const Rational& c = 0);
 

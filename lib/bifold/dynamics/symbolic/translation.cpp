@@ -1,9 +1,6 @@
 #include "bifold/dynamics/symbolic/translation.hpp"
 
 #include <algorithm>
-#include <cmath>
-
-#include "bifold/dynamics/algebra/evaluation.hpp"
 
 namespace bifold::algebra {
 
@@ -34,21 +31,6 @@ ShapeSum as_terms(const Rational& f, std::span<const Variable> states) {
     add_terms(sum, Rational(Poly(rest), f.denominator() / below), {{Rational(Poly(shape), below), 1}});
   }
   return sum;
-}
-
-Rational written_number(double value, bool is_exact, std::span<const double> long_numerals) {
-  if (!std::isfinite(value)) throw Obstacle("a number is not finite");
-  if (is_exact) return Rational(mpq_class(value));
-  const mpq_class decimal = decimal_of(value);
-  if (std::isnormal(value) && decimal == rounded(value, 15) &&
-      std::ranges::count(long_numerals, std::abs(value)) == 0) {
-    return Rational(decimal);
-  }
-  return Rational::of(Symbols::current().add({.signs = value == 0  ? any_sign
-                                                       : value > 0 ? positive
-                                                                   : negative,
-                                              .typical = value,
-                                              .kind = Indeterminate::Kind::constant}));
 }
 
 void Translation::fix_total(const Rational& total, const Rational& value, std::span<const Variable> states) {

@@ -17,10 +17,6 @@ void add_terms(ShapeSum& sum, const Rational& factor, const ShapeSum& terms);
 /// With all terms over the function's one denominator.
 [[nodiscard]] ShapeSum as_terms(const Rational& f, std::span<const Variable> states);
 
-/// The number that was written: the double itself if it is exact, else its decimal of up to 15 digits, else a constant
-/// of which only the double is known.
-[[nodiscard]] Rational written_number(double value, bool is_exact, std::span<const double> long_numerals);
-
 /// Turns the expressions of a graph into exact functions. The graph must outlive this.
 class Translation {
  public:

@@ -100,8 +100,16 @@ class AttractionProof {
     at_rest_ &= claim_.premise & substituted(model_.has_rates() & model_.on_level(), there);
     for (const Rational& rate : model_.rates) at_rest_ &= has_sign(substituted(rate, there), zero);
     at_rest_ = propagated(at_rest_);
-    // The equations at rest, solved once for all that follows.
-    solved_ = {at_rest_};
+    // The equations at rest, solved once for all that follows. Some, such as rest(W) = rest(I), have no parameter.
+    related_ = {at_rest_};
+    for (const Condition& part : at_rest_.conjuncts()) {
+      if (part.signs() != zero || !std::ranges::includes(rest_variables(), part.factors()[0].variables()) ||
+          part.factors()[0].size() != 2)
+        continue;
+      const std::vector<Substitution> steps = chart_steps(has_sign(related_(part.factors()[0]), zero));
+      if (!steps.empty()) related_ = stepped(related_, steps[0]);
+    }
+    solved_ = related_;
     for (const bool keeps_rest : {true, false}) {
       for (auto steps = equation_steps(keeps_rest); !steps.empty(); steps = equation_steps(keeps_rest))
         solved_ = stepped(solved_, steps[0]);
@@ -205,7 +213,7 @@ class AttractionProof {
         vanishes = by_means(f, model_.states, chart.condition & signs);
       return vanishes || tried.size() >= most_charts;
     };
-    attempt(lemma, [&] { search_charts({at_rest_}, rest_variables(), in_chart); });
+    attempt(lemma, [&] { search_charts(related_, rest_variables(), in_chart); });
     if (!vanishes) attempt(lemma / 2, [&] { search_charts(solved_, {}, in_chart); });
     return vanishes ? std::optional(substituted(*vanishes, unscaled)) : std::nullopt;
   }
@@ -235,8 +243,7 @@ class AttractionProof {
                    std::string& why) {
     OrbitBounds bounds = bounds_;
     why = "the function may not be continuous, or not grow, where trajectories go";
-    if (!bound_by_function(model_, at_rest_ & closed_ & bounds.away, interior_, candidate.function, bounds))
-      return false;
+    if (!bound_by_function(model_, at_rest_ & closed_, interior_, candidate.function, bounds)) return false;
     why = "trajectories were not shown to be bounded";
     if (!bounds.is_whole()) return false;
 
@@ -268,7 +275,7 @@ class AttractionProof {
   Rationals rest_;
   std::vector<bool> is_positive_;
   Condition at_rest_;  ///< On the parameters and the values at rest.
-  Reparametrised solved_;
+  Reparametrised related_, solved_;
   OrbitBounds bounds_;
   std::vector<WidePoint> samples_;
 };

@@ -238,10 +238,13 @@ bool bound_by_function(ExactModel& model, const Condition& given, const Conditio
       }
     }
   }
-  if (!implies(given & interior, is_defined(function), lemma) || !implies(given, is_defined(plain), lemma))
+  if (!implies(given & interior, is_defined(function), lemma) ||
+      !implies(given & bounds.away, is_defined(plain), lemma))
     return false;
   for (const auto& [u, weight] : logarithms) {
-    if (implies(given, has_sign(u, nonzero), glance)) continue;
+    if (implies(given & bounds.away, has_sign(u, nonzero), glance) &&
+        implies(given, has_sign(weight, negative) | has_sign(u, nonzero), glance))
+      continue;
     if (!implies(given, has_sign(weight, negative) & is_defined(u), lemma)) return false;
     bounds.away &= has_sign(u, nonzero);
   }

@@ -53,7 +53,7 @@ Condition ExactInterpreter::some(const SolutionCrowd& crowd, std::size_t count,
 
 PiecewiseValue ExactInterpreter::count(const Points& points) {
   std::vector<Condition> holds = members(points.sites, &Site::is), fails = members(points.sites, &Site::is_not);
-  Condition is_known;
+  Condition is_known, has_many = false;
   const auto may_pass = [&](const Rationals& site) { return !points.filter(site).no(); };
   const auto passes = [&](const Rationals& site) { return points.filter(site).yes(); };
   const auto is_doubtful = [&](const Rationals& site) { return may_pass(site) & !passes(site); };
@@ -64,7 +64,7 @@ PiecewiseValue ExactInterpreter::count(const Points& points) {
       if (k > 1) axioms &= (!flag) | holds.back();
       if (flag.is_false()) break;
       if (k > most_counted) {
-        is_known &= !flag;
+        has_many |= flag;
         break;
       }
       holds.push_back(flag);
@@ -72,7 +72,9 @@ PiecewiseValue ExactInterpreter::count(const Points& points) {
     }
   }
   PiecewiseValue made{.missing = points.missing};
-  made.add(is_known, counted(holds, fails));
+  made.add(is_known & !has_many, counted(holds, fails));
+  if (!has_many.is_false())
+    made.add(is_known & has_many, PiecewiseValue::of(long{most_counted} + Rational::of(new_unknown("", 1, positive))));
   return made;
 }
 
@@ -107,8 +109,8 @@ PiecewiseValue ExactInterpreter::all(const Instruction& node, Where where) {
 void ExactInterpreter::keep(Points& points, const Test& test) {
   for (Site& site : points.sites) {
     const PiecewiseValue there = test(site.values);
+    points.missing |= (!site.is_not) & there.missing;
     site = {site.values, site.is & there.yes(), site.is_not | there.no()};
-    points.missing |= there.missing;
   }
   std::erase_if(points.sites, [&](const Site& site) { return implies(context, site.is_not, glance); });
   points.filter = [before = points.filter, test](const Rationals& site) {
