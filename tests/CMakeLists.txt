@@ -28,9 +28,7 @@ target_link_libraries(test_api PRIVATE bifold::bifold)
 target_link_libraries(test_store PRIVATE bifold_hdf5)
 target_link_libraries(test_linear PRIVATE bifold_suitesparse)
 # The modules lie beside the program, not beside the tests.
-foreach(test IN ITEMS test_readers test_analysis test_algebra)
-  target_compile_definitions(${test} PRIVATE BIFOLD_MODULES="${PROJECT_BINARY_DIR}")
-endforeach()
+target_compile_definitions(test_main PUBLIC BIFOLD_MODULES="${PROJECT_BINARY_DIR}")
 
 find_package(nlohmann_json 3.9 REQUIRED)
 target_link_libraries(test_simulation PRIVATE nlohmann_json::nlohmann_json)

@@ -25,7 +25,7 @@ class Derive(Case):
     def test_a_cubic_is_given_as_its_polynomial(self):
         got = json.loads(self.derive("param a = 1, b = 0.1\nx' = b + a*x - x^3", "--for", "a", "--json"))
         self.assertEqual(got["equilibria"], [{"polynomial": {"x": "x^3 - a*x - b"}, "state": {"x": "x"}}])
-        self.assertEqual([evaluate(point["condition"], {"a": 3, "b": 2}) for point in got["points"]], [0])
+        self.assertEqual([round(evaluate(point["value"], {"b": 2}), 9) for point in got["points"]], [3])
 
     def test_what_has_no_closed_form_is_named_and_the_rest_is_given(self):
         got = json.loads(self.derive(MEDIA, "--for", "b", "--json"))

@@ -85,6 +85,10 @@ class Traps(Case):
         got = self.check(model, [{"holds": "count(equilibrium) == 1", "for_all": "{ a = [-1, 2] }"}], "refuted")
         self.assertEqual(got[0]["counterexample"], "a = 0")
 
+    def test_an_eigenvalue_on_the_axis_refutes_nothing(self):
+        got = self.verify(SIRS, [{"given": "R0 <= 1", "holds": f"{FREE}.stable"}])[0]
+        self.assertEqual((got["verdict"], got["evidence"]), ("holds", "sampled"))
+
     def test_an_unmet_premise_is_inconclusive(self):
         claims = [{"given": "R0 > 2 and R0 < 1", "holds": "count(equilibrium) == 7", "prove": prove}
                   for prove in ("true", None)]

@@ -1,5 +1,4 @@
 // Seeded properties of the exact algebra. The oracle is arithmetic on fractions at random points.
-#include "bifold/core/support/module.hpp"
 #include "bifold/dynamics/algebra/decision.hpp"
 #include "bifold/dynamics/algebra/matrices.hpp"
 #include "catch.hpp"
@@ -11,7 +10,6 @@ namespace {
 
 struct RandomAlgebra {
   RandomAlgebra() {
-    set_module_folder(BIFOLD_MODULES);
     symbols.emplace(64, 1'000'000'000);
     x = {new_unknown("a", 1, positive), new_unknown("b", 1, positive), new_unknown("c")};
   }

@@ -61,6 +61,7 @@ std::vector<Result> results_of_every_kind() {
   return {
       run(epidemic, {.command = Command::info}),
       run(epidemic, {.command = Command::r0}),
+      run(epidemic, {.command = Command::derive}),
       run(epidemic, {.prove = true}),
       run(epidemic, {.command = Command::diagram, .vary = {beta}, .prove = true}),
       run(epidemic, {.command = Command::diagram, .vary = {beta, gamma}, .at = {{"beta", 1.5}}}),

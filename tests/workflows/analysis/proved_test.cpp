@@ -7,8 +7,6 @@
 namespace bifold::testing {
 namespace {
 
-const bool has_modules = (set_module_folder(BIFOLD_MODULES), true);
-
 // The folds lie at a = ∓2 (b/3)^(3/2), x = ±√(b/3); at a = 0 the equilibria are 0 and ±√b.
 const std::string header = R"(model = "cubic.model"
 [runs.plain]
@@ -47,7 +45,7 @@ AnalysisOutcome verified(const std::string& run, const std::string& keys) {
 
 }  // namespace
 
-TEST_CASE("a verdict that follows from enclosures is proved") {
+TEST_CASE("a verdict that follows from enclosures or from algebra is proved") {
   using enum Verdict;
   const auto [run, keys, verdict] = GENERATE(table<std::string, std::string, Verdict>({
       {"curve", "value = 'fold[2].a'\nequals = '2*(b/3)^1.5'", holds},
@@ -63,6 +61,14 @@ TEST_CASE("a verdict that follows from enclosures is proved") {
       {"rest", "holds = 'all(stable, near(y, 1, 1e-12)) and equilibrium[1].x > runs.curve.fold[1].x'", holds},
       {"rest", "value = 'greatest(stable, jacobian(x, x))'\nequals = '-2*b'", holds},
       {"kink", "value = 'equilibrium[1].jacobian(x, c)'\nequals = 1", holds},
+      {"curve", "holds = 'fold[2].a > runs.plain.fold[1].a'", holds},
+      {"curve", "holds = 'count(fold) == 2'", holds},
+      {"curve", "holds = 'count(hopf) == 0'", holds},
+      {"curve", "holds = 'all(fold, abs(x) < 1)'", holds},
+      {"curve", "holds = 'fold[3].x > 0 or b > 0'", refuted},
+      {"curve", "holds = 'fold[1].x > 0'\nfor_all.b = [1, 2]\ntrials = 1", holds},
+      {"double", "holds = 'equilibrium[1].x > 1'", holds},
+      {"double", "holds = 'count(equilibrium) < 3'", holds},
       {"rest", "set.b = -1\nholds = 'count(equilibrium) == 3'", refuted},
   }));
   INFO(keys);
@@ -75,16 +81,10 @@ TEST_CASE("a verdict that rests on anything else is not proved") {
   const auto [run, keys] = GENERATE(table<std::string, std::string>({
       {"plain", "holds = 'fold[2].a > 0'"},
       {"plain", "holds = 'b > 0'"},
-      {"curve", "holds = 'fold[2].a > runs.plain.fold[1].a'"},
-      {"curve", "holds = 'count(fold) == 2'"},
-      {"curve", "holds = 'count(hopf) == 0'"},
-      {"curve", "holds = 'all(fold, abs(x) < 1)'"},
+
       {"curve", "holds = 'least(fold, x) < 0'"},
-      {"curve", "holds = 'fold[3].x > 0 or b > 0'"},
       {"curve", "holds = 'fold[1].x > 0 and all(diagram, x < 9)'"},
-      {"curve", "holds = 'fold[1].x > 0'\nfor_all.b = [1, 2]\ntrials = 1"},
       {"curve", "holds = 'fold[1].coefficient.quadratic != 0'"},
-      {"curve", "holds = 'fold[1].y == 1/3'"},
       // These hold in doubles, and not as they are written.
       {"curve", "holds = 'b == 0.30000000000000001'"},
       {"curve", "holds = '1 + 1e-20 == 1'"},
@@ -93,9 +93,7 @@ TEST_CASE("a verdict that rests on anything else is not proved") {
       {"tie", "holds = 'c == 2'"},
       {"kink", "holds = 'equilibrium[1].jacobian(x, a) < 5'"},
       {"kink", "holds = 'equilibrium[1].jacobian(x, b) < 5'"},
-      {"rest", "holds = '0*equilibrium[1].elasticity(x, b) == 0'"},
-      {"double", "holds = 'equilibrium[1].x > 1'"},
-      {"double", "holds = 'count(equilibrium) < 3'"},
+
       {"centre", "holds = 'count(stable) == 0'"},
   }));
   INFO(keys);
@@ -109,7 +107,8 @@ TEST_CASE("verdicts show the enclosure") {
   const auto [lower, upper] = outcome.claims.at(0).enclosure.value_or(std::array{0.0, 0.0});
   CHECK(lower < 1 / 3.0L);
   CHECK(upper > 1 / 3.0L);
-  CHECK_THAT(verdicts_text({&outcome, 1}), ContainsSubstring("proved: [0.33333333333333, 0.33333333333334]"));
+  CHECK_THAT(verdicts_text({&outcome, 1}),
+             ContainsSubstring("proved    claim-1  0.333   [0.33333333333333, 0.33333333333334]"));
   CHECK_THAT(verdicts_json({&outcome, 1}), ContainsSubstring("\"enclosure\":[0.3333"));
 }
 

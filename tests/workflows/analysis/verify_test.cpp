@@ -95,7 +95,7 @@ TEST_CASE("for_all tries the corners and the inside, and shows a counterexample"
       judged("curve", "value = 'fold[1].x'\nequals = 'sqrt(b/3)'\nfor_all.b = [1, 2]\ntrials = 8");
   CHECK(sound.verdict == Verdict::holds);
   CHECK(sound.evidence == Evidence::sampled);
-  CHECK(sound.samples == 10);
+  CHECK(sound.samples == 11);  // The set value, two corners and the trials.
 }
 
 TEST_CASE("a table of cases is a claim for each cell") {

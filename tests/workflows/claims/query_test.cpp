@@ -128,7 +128,7 @@ TEST_CASE("mistakes are refused before anything is evaluated") {
       {"count(cusp)", "two parameters"},
       {"count(torus)", "cycles"},
       {"count(stable)", "command equilibria"},
-      {"R0", "command r0"},
+      {"R0", "a line 'infected'"},
       {"all(fold, x)", "not a condition"},
       {"sqrt(1, 2)", "takes 1 argument"},
       {"runs.other.a", "unknown run 'other'"},

@@ -15,7 +15,7 @@ using Reply = Decision::Answer;
 /// A condition is split at its alternatives into no more cases than this.
 constexpr std::size_t most_cases = 96;
 /// The work for each method in the first round, and its growth from one round to the next.
-constexpr std::size_t first_round = 8'000, round_growth = 5;
+constexpr std::size_t first_round = 8'000, round_growth = 5, most_rounds = 6;
 
 /// One of the conjunctions that a condition is split into, with the charts that were found for it.
 struct OpenCase {
@@ -80,9 +80,15 @@ class CaseSolver {
     const Reparametrised plain{open_.condition};
     if (tried(work, [&] { sample(plain, round == 0 ? 8 : 100); })) return true;
     if (!open_.is_chart_search_done && tried(2 * work, [&] { by_charts(); })) return true;
-    if (tried(work, [&] { by_nlsat(plain, round < 2 ? 0 : round); })) return true;
-    for (std::size_t k = 0; k < std::min<std::size_t>(open_.charts.size(), round + 1); ++k) {
-      if (tried(work, [&] { by_nlsat(open_.charts[k], 0); })) return true;
+    // Z3's own order of the variables first, and then shuffles of it.
+    const unsigned orders = round < 2 ? 1 : round;
+    for (unsigned order = 0; order < orders; ++order) {
+      const unsigned seed = order == 0 && round < 4 ? 0 : round * orders + order;
+      const std::size_t share = order == 0 ? work : work / round_growth;
+      for (std::size_t k = 0; k < std::min<std::size_t>(open_.charts.size(), round + 1); ++k) {
+        if (tried(share, [&] { by_nlsat(open_.charts[k], seed); })) return true;
+      }
+      if (tried(share, [&] { by_nlsat(plain, seed); })) return true;
     }
     return !open_.is_bisection_done && (round > 0 || !is_algebraic(open_.condition)) &&
            tried(2 * work, [&] { by_bisection(); });
@@ -104,6 +110,13 @@ class CaseSolver {
     open_.charts.clear();
     search_charts({open_.condition}, {}, [&](const Reparametrised& chart, bool is_last) {
       if (chart.condition.is_false()) take({Reply::impossible}, chart, "signs of coefficients");
+      const KnownSigns known = known_from(chart.condition);
+      const auto fails = [&](const Condition& part) {
+        return part.is_literal() && part.factors()[0].size() > 2 &&
+               (known.by_squares(part.factors()[0]) & part.signs()) == 0;
+      };
+      if (!is_settled_ && is_last && std::ranges::any_of(chart.condition.conjuncts(), fails))
+        take({Reply::impossible}, chart, "signs of coefficients");
       if (is_settled_ || !is_last || chart.steps.empty()) return is_settled_;
       open_.charts.push_back(chart);
       if (open_.charts.size() < 3) sample(chart, 12);
@@ -157,14 +170,16 @@ Decision decide(const Condition& condition, std::size_t work) {
   attempt(work, [&] {
     std::vector<OpenCase> open = split(condition);
     std::size_t share = first_round;
-    for (unsigned round = 0; !open.empty(); ++round, share *= round_growth) {
+    for (unsigned round = 0; !open.empty(); ++round, share = std::min(share * round_growth, work)) {
       const std::size_t before = Ring::current().work_left();
       for (auto next = open.begin(); next != open.end();) {
         const bool is_settled = CaseSolver(*next, decision).settle(share, round);
         if (decision.is_possible()) return;
         next = is_settled ? open.erase(next) : next + 1;
       }
-      if (!open.empty() && share > before) return;
+      if (!open.empty() &&
+          (round == most_rounds || before == Ring::current().work_left() || Ring::current().work_left() < first_round))
+        return;
     }
     decision.answer = Reply::impossible;
   });

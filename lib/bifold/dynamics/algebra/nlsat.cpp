@@ -9,10 +9,13 @@
 namespace bifold::algebra {
 namespace {
 
-/// The work of one of Z3's steps, and of setting up a problem.
-constexpr std::size_t work_per_step = 3, set_up_work = 1500;
-/// A few of Z3's operations count no steps, so it is also stopped after this many times the expected time.
-constexpr std::size_t patience = 3;
+/// One of Z3's steps is a unit of work, and setting up a problem is so many. Steps grow dearer as a run goes on, and
+/// what a long run finds, another order of the variables mostly finds at once.
+constexpr std::size_t set_up_work = 1500, longest_run = 400'000;
+/// A few of Z3's operations count no steps. A run is therefore also ended after ten times as long as the longest takes,
+/// and after so many such ends Z3 is asked no more.
+constexpr unsigned stalled_milliseconds = 2500;
+constexpr int most_stalls = 2;
 
 const BifoldReals& z3() {
   static Module module("reals");
@@ -30,12 +33,14 @@ BifoldSolver* solver() {
 int check(const std::string& assertions, bool is_linear, unsigned order) {
   Ring& ring = Ring::current();
   ring.spend(set_up_work + assertions.size() / 4);
-  const std::size_t work = std::min<std::size_t>(ring.work_left(), 1U << 30U);
-  const BifoldProblem problem{assertions.c_str(), is_linear, order, static_cast<unsigned>(work / work_per_step + 1),
-                              static_cast<unsigned>(patience * work / 1000 + 200)};
+  if (Symbols::current().stalls >= most_stalls) return 0;
+  const std::size_t work = std::min(ring.work_left(), longest_run);
+  const BifoldProblem problem{assertions.c_str(), is_linear, order, static_cast<unsigned>(work + 1),
+                              stalled_milliseconds};
   unsigned long steps = 0;
   const int answer = z3().check(solver(), &problem, &steps);
-  ring.spend(answer == 0 ? work : std::min(steps * work_per_step, work));
+  if (answer == 0 && steps < work) ++Symbols::current().stalls;
+  ring.spend(answer == 0 ? work : std::min(steps, work));
   return answer;
 }
 

@@ -1,5 +1,7 @@
 #include "bifold/dynamics/algebra/signs.hpp"
 
+#include <algorithm>
+
 namespace bifold::algebra {
 namespace {
 
@@ -43,6 +45,41 @@ Signs KnownSigns::of_terms(const Poly& p) const {
     if (sum == any_sign) break;
   }
   return sum;
+}
+
+Signs KnownSigns::by_squares(const Poly& p) const {
+  using Exponents = std::vector<int>;
+  if (!std::ranges::all_of(p.variables(), [&](Variable x) { return within(of(x), non_negative); })) return any_sign;
+  const auto negatives = std::ranges::count_if(p.terms(), [](const PolyTerm& term) { return term.coefficient < 0; });
+  const int way = 2 * negatives > std::ssize(p.terms()) ? -1 : 1;
+  std::map<Exponents, mpq_class> gains, losses;
+  for (const PolyTerm& term : p.terms()) {
+    Exponents own(p.variables().size());
+    for (const auto& [x, exponent] : term.powers)
+      own[std::ranges::find(p.variables(), x) - p.variables().begin()] = exponent;
+    (sgn(term.coefficient) == way ? gains : losses)[own] = abs(term.coefficient);
+  }
+  for (auto& [mean, loss] : losses) {
+    Ring::current().spend(gains.size() / 2);
+    for (auto& [first, gain] : gains) {
+      Exponents second = mean;
+      for (std::size_t k = 0; k < mean.size(); ++k) second[k] += mean[k] - first[k];
+      const auto partner = gains.find(second);
+      if (partner == gains.end()) continue;
+      const mpq_class share = std::min({gain, partner->second, mpq_class(loss / 2)});
+      gain -= share;
+      partner->second -= share;
+      loss -= 2 * share;
+    }
+    if (loss > 0) return any_sign;
+  }
+  const auto is_left = [&](const auto& term) {
+    bool is_positive = term.second > 0;
+    for (std::size_t k = 0; k < term.first.size(); ++k)
+      is_positive = is_positive && (term.first[k] == 0 || of(p.variables()[k]) == positive);
+    return is_positive;
+  };
+  return sign_bit(way) | (std::ranges::any_of(gains, is_left) ? 0 : zero);
 }
 
 Signs KnownSigns::of_factor(const Poly& factor) const {

@@ -20,6 +20,9 @@ class KnownSigns {
   /// From its terms alone.
   [[nodiscard]] Signs of_terms(const Poly& p) const;
 
+  /// The same with each term of the rarer sign outweighed by two of the other, as 2 x y is by x^2 + y^2.
+  [[nodiscard]] Signs by_squares(const Poly& p) const;
+
  private:
   std::map<Poly, Signs> factors_;
   std::map<Variable, Signs> variables_;

@@ -54,6 +54,7 @@ class Symbols : public Ring {
   [[nodiscard]] std::size_t size() const { return meanings_.size(); }
 
   std::shared_ptr<void> solver;  ///< Z3's, once it is needed.
+  int stalls = 0;                ///< How often that had to be stopped by the clock.
 
  private:
   std::deque<Indeterminate> meanings_;

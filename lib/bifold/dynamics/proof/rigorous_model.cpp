@@ -92,8 +92,9 @@ bool are_decided_rightly(const Model& model, ExactAlgebra& algebra) {
   return true;
 }
 
-void check_reading(RigorousModel& result, const Model& model, const Overrides* overrides) {
-  const std::string written = all_written(model, overrides);
+void check_reading(RigorousModel& result, const Model& model, const Overrides* overrides,
+                   const std::string& more = {}) {
+  const std::string written = all_written(model, overrides) + " " + more;
   read_numerals(result, written);
   if (std::ranges::count(result.long_numerals, std::numbers::pi) > 0 && may_use_pi(model, written)) {
     result.obstacle = "a number differs from pi by less than double precision; write 'pi' for it";
@@ -199,9 +200,9 @@ std::vector<double> long_numerals_in(const Model& model, const Overrides& overri
   return read.long_numerals;
 }
 
-bool is_read_as_written(const Model& model, const Overrides& overrides) {
+bool is_read_as_written(const Model& model, const Overrides& overrides, const std::string& more) {
   RigorousModel read{.graph = model.graph};
-  check_reading(read, model, &overrides);
+  check_reading(read, model, &overrides, more);
   return read.obstacle.empty();
 }
 

@@ -31,12 +31,12 @@ struct Overrides;
 /// Each parameter's value, as an expression that uses no input. `graph` is the model's or an extension of it.
 [[nodiscard]] std::vector<Expr> set_values(Graph& graph, const Model& model, std::span<const Assignment> assignments);
 
-/// The doubles of the numbers in a model, its overrides and some more text, that have more than 15 digits.
+/// The doubles of the numbers in a model, its overrides and `more` text that have more than 15 digits.
 [[nodiscard]] std::vector<double> long_numerals_in(const Model& model, const Overrides& overrides,
                                                    const std::string& more = {});
 
-/// False if rounding may have changed the meaning of the model as it was read.
-[[nodiscard]] bool is_read_as_written(const Model& model, const Overrides& overrides);
+/// False if rounding may have changed the meaning of the model as it was read, or of `more` text about it.
+[[nodiscard]] bool is_read_as_written(const Model& model, const Overrides& overrides, const std::string& more = {});
 
 /// Takes from `equations` only the model, the varied parameters and the candidates for totals, which are
 /// verified exactly. `overrides` are those that the model was read with, for the numbers in them.

@@ -194,7 +194,8 @@ class AttractionProof {
   }
 
   /// Where -V' is 0, if it is shown to be >= 0 by the means, with each state in units of its value at rest.
-  [[nodiscard]] std::optional<Condition> falls_by_means(const Rational& fall, const Condition& region) const {
+  [[nodiscard]] std::optional<Condition> falls_by_means(const Rational& function, const Substitution& view,
+                                                        const Condition& region) const {
     Substitution scaled, unscaled;
     Condition signs;
     const KnownSigns known = known_from(propagated(at_rest_ & region));
@@ -205,7 +206,22 @@ class AttractionProof {
       scaled.emplace(model_.states[i], x * rest_[i]);
       unscaled.emplace(model_.states[i], x / rest_[i]);
     }
-    const Rational in_units = substituted(fall, scaled);
+    // A rate with an inflow is written as f(x) - f(X), which uses its equation at rest with no need to solve that.
+    Rationals differences = model_.rates;
+    Condition needed = claim_.premise & substituted(model_.has_rates(), model_.at(rest_));
+    for (std::size_t i = 0; i < model_.size(); ++i) {
+      const Rational there = substituted(model_.rates[i], model_.at(rest_));
+      needed &= has_sign(rest_[i], claim_.rest[i]);
+      if (model_.terms()[i].contains(1)) {
+        differences[i] = differences[i] - there;
+      } else if (depends_on(function, model_.states[i])) {
+        needed &= has_sign(there, zero);
+      }
+    }
+    const auto fall_in_units = [&](const Rationals& rates) {
+      return substituted(substituted(-derivative(function, model_.states, rates), view), scaled);
+    };
+    Rational in_units = fall_in_units(differences);
     std::optional<Condition> vanishes;
     std::set<Rational> tried;
     const auto in_chart = [&](const Reparametrised& chart, bool is_last) {
@@ -213,6 +229,12 @@ class AttractionProof {
         vanishes = by_means(f, model_.states, chart.condition & signs);
       return vanishes || tried.size() >= most_charts;
     };
+    Reparametrised few{propagated(needed)};
+    for (const Substitution& step : related_.steps) few = stepped(few, step);
+    attempt(lemma / 2, [&] { search_charts(few, rest_variables(), in_chart); });
+    if (vanishes) return substituted(*vanishes, unscaled);
+    tried.clear();
+    in_units = fall_in_units(model_.rates);
     attempt(lemma, [&] { search_charts(related_, rest_variables(), in_chart); });
     if (!vanishes) attempt(lemma / 2, [&] { search_charts(solved_, {}, in_chart); });
     return vanishes ? std::optional(substituted(*vanishes, unscaled)) : std::nullopt;
@@ -254,7 +276,7 @@ class AttractionProof {
     std::optional<Condition> vanishes;
     for (const Substitution& view : views) {
       if (!vanishes) vanishes = falls_as_squares(substituted(fall, view));
-      if (!vanishes) vanishes = falls_by_means(substituted(fall, view), region);
+      if (!vanishes) vanishes = falls_by_means(candidate.function, view, region);
     }
     if (!vanishes && !implies(solved_.condition & in_solved(region), has_sign(solved_(fall), non_negative), work))
       return false;

@@ -98,12 +98,12 @@ ClaimOutcome at_set_values(Trial& trial, const Criterion& criterion) {
   if (trial.own().request.prove) criterion.prove(results, outcome);
   if (!trial.wants_proof() || outcome.evidence == Evidence::proved) return outcome;
   const ExactVerdict exact = decide_exactly(trial, criterion, claim_work / 4);
-  if (exact.verdict != Verdict::inconclusive &&
-      (exact.verdict == outcome.verdict || outcome.verdict == Verdict::inconclusive)) {
+  if (exact.verdict != Verdict::inconclusive && exact.verdict == outcome.verdict) {
     take(exact, outcome);
   } else {
-    outcome.unproved = "the run's enclosures do not decide it, and " +
-                       (exact.verdict == Verdict::inconclusive ? exact.words : "the algebra contradicts the numerics");
+    outcome.unproved =
+        "the run's enclosures do not decide it, and " +
+        (exact.verdict == Verdict::inconclusive ? exact.words : "the numerics do not bear out the algebra");
   }
   return outcome;
 }

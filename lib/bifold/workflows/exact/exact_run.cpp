@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "bifold/dynamics/algebra/decision.hpp"
-#include "bifold/dynamics/proof/rigorous_model.hpp"
 #include "bifold/dynamics/symbolic/hurwitz.hpp"
 
 namespace bifold::algebra {
@@ -40,8 +39,6 @@ ExactModel& ExactRun::model() {
   if (request.vary.size() > 1) throw Obstacle("nothing is proved of a diagram in two parameters");
   if (request.reachable || request.from_init)
     throw Obstacle("nothing is proved of a run with 'reachable' or 'from_init'");
-  if (!is_read_as_written(*subject_.model, request.overrides))
-    throw Obstacle("rounding may have changed the model as it was read");
   Rationals values = parameters_;
   if (varied_) {
     const Range& range = request.vary[0];

@@ -125,12 +125,12 @@ PiecewiseValue ExactInterpreter::column(const std::string& name, Where where) {
       continue;
     }
     is_stable &= is_hurwitz(factor);
-    if (name == "stable") continue;
+    if (name == "stable" && !doubts_the_axis) continue;
     has_unstable |= has_unstable_root(factor);
     has_none &= factor.size() <= 3 ? !has_unstable_root(factor) : is_hurwitz(factor);
   }
   made.add(is_smooth, name == "unstable" ? counted(holds, fails)
-                      : name == "stable" ? PiecewiseValue::truth(is_stable, !is_stable)
+                      : name == "stable" ? PiecewiseValue::truth(is_stable, doubts_the_axis ? has_unstable : !is_stable)
                                          : PiecewiseValue::truth(has_unstable, has_none));
   return made;
 }

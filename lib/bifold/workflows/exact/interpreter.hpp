@@ -27,6 +27,8 @@ class ExactInterpreter {
 
   /// Whether `all` goes over the equations of equilibria, and not over their solutions.
   bool leaves_unsolved = false;
+  /// Whether an equilibrium with an eigenvalue on the axis, and none beyond, is undecided. Else it is not stable.
+  bool doubts_the_axis = false;
   /// What is known of the parameters.
   Condition context;
   /// On the flags that stand for "there is a point at which ...". Whatever the parameters, the truth meets them.
