@@ -46,7 +46,7 @@ int check(BifoldSolver* own, const BifoldProblem* problem, unsigned long* steps)
 }
 
 const char* value(BifoldSolver* own, const char* name) {
-  constexpr unsigned digits = 30;
+  constexpr unsigned digits = 60;
   z3::expr number = own->solution->eval(own->context.real_const(name), true);
   if (number.is_algebraic())
     number = z3::expr(own->context, Z3_get_algebraic_number_lower(own->context, number, digits));

@@ -19,7 +19,7 @@ struct BifoldReals {
   void (*close)(BifoldSolver*);
   /// 1 if there is a solution, -1 if there is none, and 0 if that is not known. Gives the steps that it took.
   int (*check)(BifoldSolver*, const BifoldProblem*, unsigned long* steps);
-  /// A variable of the last solution, as "3/7"; if it is irrational, to 30 digits. Lasts until the next call.
+  /// A variable of the last solution, as "3/7"; if it is irrational, to 60 places. Lasts until the next call.
   const char* (*value)(BifoldSolver*, const char* name);
 };
 

@@ -5,6 +5,7 @@
 
 #include "bifold/core/expression/derivative.hpp"
 #include "bifold/dynamics/proof/interval_tape.hpp"
+#include "bifold/dynamics/proof/square_system.hpp"
 
 namespace bifold::algebra {
 namespace {
@@ -193,6 +194,18 @@ class Bisection {
 };
 
 }  // namespace
+
+bool has_one_zero_at_most(std::span<const Poly> equations, const ExactPoint& lower, const ExactPoint& upper) {
+  GraphWriter writer;
+  std::vector<Expr> inputs, outputs;
+  Intervals box;
+  for (const auto& [x, least] : lower) {
+    inputs.push_back(writer.of(x));
+    box.push_back(hull(Interval::around(least.get_d()), Interval::around(upper.at(x).get_d())));
+  }
+  for (const Poly& p : equations) outputs.push_back(writer.of(p));
+  return SquareSystem(writer.graph, outputs, inputs).is_injective_on(box);
+}
 
 Decision bisect(const Condition& condition) { return Bisection(condition).run(); }
 

@@ -180,6 +180,11 @@ Condition has_sign(const Rational& f, Signs signs) {
   return all_have_sign(parts, signs);
 }
 
+Condition is_between(const Rational& f, double lower, double upper) {
+  return has_sign(f - Rational(decimal_of(lower)), non_negative) &
+         has_sign(f - Rational(decimal_of(upper)), non_positive);
+}
+
 Condition is_defined(const Rational& f) {
   Condition defined;
   for (const Variable x : f.variables()) {

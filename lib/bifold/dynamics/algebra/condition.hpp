@@ -54,6 +54,8 @@ inline Condition& operator|=(Condition& a, const Condition& b) { return a = a | 
 
 /// That f has one of the signs. It means nothing where f is not defined.
 [[nodiscard]] Condition has_sign(const Rational& f, Signs signs);
+/// With the ends, each as its shortest decimal.
+[[nodiscard]] Condition is_between(const Rational& f, double lower, double upper);
 /// That no denominator in it is 0, and no radical or function lacks a value.
 [[nodiscard]] Condition is_defined(const Rational& f);
 

@@ -42,6 +42,8 @@ class BranchSet {
 
   /// Follows the branch through a point near an equilibrium, unless it is known. Returns whether that gave a new one.
   bool explore(const Vector& y);
+  /// The same for a point that is on a branch, or next to one at which the parameter may turn.
+  void explore_near(const Vector& y);
   /// The same for an equilibrium that is on no known branch.
   bool follow_from(const Vector& y);
   /// Explores the other branches at each branch point, and at those that they bring in turn.
@@ -88,6 +90,11 @@ bool BranchSet::explore(const Vector& y) {
   if (start->error > tolerance::nearby || (is_far && start->error > tolerance::no_share && !diagram_.branches.empty()))
     return false;
   return follow_from(start->y);
+}
+
+void BranchSet::explore_near(const Vector& y) {
+  if (field_.linearise(y) && field_.backward_error() < tolerance::rough && !is_known(y))
+    (void)add_branch(stability_, system_, y, sections_, diagram_);
 }
 
 bool BranchSet::follow_from(const Vector& y) {
@@ -284,9 +291,10 @@ Diagram BranchSet::finish() {
 
 }  // namespace
 
-Diagram full_diagram(Stability& stability, std::span<const Section> sections) {
+Diagram full_diagram(Stability& stability, std::span<const Section> sections, std::span<const Vector> seeds) {
   VectorField& field = stability.field;
   BranchSet branches(stability, sections);
+  for (const Vector& seed : seeds) branches.explore_near(seed);
   for (const Equilibrium& rest : equilibria_from_init(stability, field.start())) branches.explore(rest.y);
   branches.switch_branches();
   Vector at = field.start();

@@ -14,6 +14,8 @@
 namespace bifold {
 namespace {
 
+constexpr const char* no_exact_branch =
+    "no branch through it is seen to solve the equations identically, so the two might only nearly cross";
 /// Of the gap to the next eigenvalue: each inverse iteration with this shift gains four digits.
 constexpr double shift_off = 1e-4;
 
@@ -28,6 +30,7 @@ std::vector<Expr> linearised(std::vector<Expr> rates, std::span<const PartialDer
   return rates;
 }
 
+bool is_in_face(Kind kind) { return kind == Kind::fold || kind == Kind::cusp; }
 bool is_branch_point(Kind kind) { return kind == Kind::transcritical || kind == Kind::pitchfork; }
 
 /// On the face x = 0 itself, if(x, a, b) is just b. Smoothness must be shown on a box with the point in its interior.
@@ -40,8 +43,8 @@ PointProof failure(std::string shortfall) { return {.shortfall = std::move(short
 
 }  // namespace
 
-BifurcationProver::BifurcationProver(RigorousModel model)
-    : system_(std::move(model)),
+BifurcationProver::BifurcationProver(RigorousModel model, std::size_t parameters)
+    : system_(std::move(model), parameters),
       entries_(sparse_jacobian(system_.graph, system_.rates, std::span(system_.unknowns).first(system_.size()))),
       linearisation_(system_.graph, system_.unknowns, linearised(system_.rates, entries_)),
       coordinates_(system_.graph, system_.unknowns, system_.coordinates),
@@ -69,7 +72,7 @@ Holding BifurcationProver::face_of(const PointGuess& guess) {
 std::optional<CriticalMode> BifurcationProver::estimate_mode(const PointGuess& guess, const Holding& face) {
   const std::size_t n = system_.size();
   CriticalMode mode{.pivot = n, .frequency = guess.frequency};
-  for (std::size_t i = 0; i <= n; ++i) {
+  for (std::size_t i = 0; i < system_.unknowns.size(); ++i) {
     const double computed = guess.point[system_.places[i]];
     mode.point.emplace_back(i < n ? face[i].value_or(computed) : computed);
   }
@@ -97,7 +100,7 @@ std::optional<CriticalMode> BifurcationProver::estimate_mode(const PointGuess& g
   }
   if (mode.pivot == n) return std::nullopt;
   for (std::size_t i = 0; i < n; ++i) {
-    const bool is_zero = guess.kind == Kind::fold && face[i];
+    const bool is_zero = is_in_face(guess.kind) && face[i];
     const std::complex ratio = i == mode.pivot ? 1.0 : (is_zero ? 0.0 : entry(i) / entry(mode.pivot));
     mode.vector.real.emplace_back(ratio.real());
     mode.vector.imag.emplace_back(guess.kind == Kind::hopf ? ratio.imag() : 0);
@@ -118,14 +121,14 @@ bool BifurcationProver::enclose_mode(Kind kind, const Holding& face, CriticalMod
     start.push_back(value.lower);
     return unknowns.emplace_back(graph.input());
   };
-  const auto is_left_out = [&](std::size_t i) { return kind == Kind::fold && face[i]; };
+  const auto is_left_out = [&](std::size_t i) { return is_in_face(kind) && face[i]; };
   std::vector<Expr> point, real, imag;
   for (std::size_t i = 0; i < n; ++i) {
     point.push_back(symbol(mode.point[i], !face[i]));
     real.push_back(symbol(mode.vector.real[i], i != mode.pivot && !is_left_out(i)));
     imag.push_back(symbol(mode.vector.imag[i], i != mode.pivot && kind == Kind::hopf));
   }
-  point.push_back(symbol(mode.point[n], true));
+  for (Interval& parameter : std::span(mode.point).subspan(n)) point.push_back(symbol(parameter, true));
   const Expr omega = symbol(mode.frequency, kind == Kind::hopf);
 
   const std::span<const Expr> states = std::span(system_.unknowns).first(n);
@@ -137,6 +140,19 @@ bool BifurcationProver::enclose_mode(Kind kind, const Holding& face, CriticalMod
     if (!is_left_out(i)) equations.push_back(graph.add(along_real[i], graph.multiply(omega, imag[i])));
     if (kind == Kind::hopf) equations.push_back(graph.subtract(along_imag[i], graph.multiply(omega, real[i])));
   }
+  // At a cusp f_xx[q, q] is f_x h for some h, which is 0 at the pivot. That the whole is regular makes the cubic
+  // coefficient not 0, and the two parameters an unfolding.
+  Intervals bend(n);
+  if (kind == Kind::cusp) {
+    std::vector<Expr> h;
+    h.reserve(n);
+    for (std::size_t i = 0; i < n; ++i) h.push_back(symbol(bend[i], i != mode.pivot && !is_left_out(i)));
+    const std::vector<Expr> along = directional_derivative(graph, system_.rates, states, h),
+                            twice = directional_derivative(graph, along_real, states, real);
+    for (std::size_t i = 0; i < n; ++i) {
+      if (!is_left_out(i)) equations.push_back(graph.subtract(twice[i], along[i]));
+    }
+  }
   equations = graph.substitute(equations, system_.unknowns, point);
   const std::optional<Zero> zero = SquareSystem(graph, equations, unknowns).prove_zero(start);
   if (!zero) return false;
@@ -146,7 +162,7 @@ bool BifurcationProver::enclose_mode(Kind kind, const Holding& face, CriticalMod
 
 // A change of signs that fixes the point and the equations, but not the pivot, turns a simple eigenvector round. The
 // quadratic coefficient is then exactly 0.
-bool BifurcationProver::has_mirror(const Holding& face, std::size_t pivot) const {
+bool BifurcationProver::has_mirror(const Holding& face, std::size_t pivot) {
   std::vector<std::size_t> zeros;
   for (std::size_t i = 0; i < face.size(); ++i) {
     if (face[i] == 0.0) zeros.push_back(i);
@@ -160,12 +176,88 @@ bool BifurcationProver::has_mirror(const Holding& face, std::size_t pivot) const
   return false;
 }
 
+// In the mean m and the half difference d of each pair, an exchange is a change of signs, and d = 0 is a face.
+PointProof BifurcationProver::prove_in_pairs(const PointGuess& guess,
+                                             std::span<const std::array<std::size_t, 2>> pairs) {
+  RigorousModel model{.graph = system_.graph,
+                      .states = system_.size(),
+                      .unknowns = system_.unknowns,
+                      .long_numerals = system_.long_numerals};
+  Graph& graph = model.graph;
+  std::vector<Expr> old = system_.unknowns;
+  PointGuess turned{guess.kind, {}, {}, guess.frequency, guess.gap};
+  for (const std::size_t place : system_.places) {
+    turned.point.push_back(guess.point[place]);
+    turned.sizes.push_back(guess.sizes[place]);
+  }
+  for (const auto [a, b] : pairs) {
+    old[a] = graph.add(model.unknowns[a], model.unknowns[b]);
+    old[b] = graph.subtract(model.unknowns[a], model.unknowns[b]);
+    turned.point[b] = 0;
+  }
+  model.rates = graph.substitute(system_.rates, system_.unknowns, old);
+  for (const auto [a, b] : pairs) {
+    const Expr half = graph.constant(0.5), first = model.rates[a], second = model.rates[b];
+    model.rates[a] = graph.multiply(half, graph.add(first, second));
+    model.rates[b] = graph.multiply(half, graph.subtract(first, second));
+  }
+  model.residuals = model.rates;
+  BifurcationProver inner(std::move(model));
+  inner.may_exchange_ = false;
+  PointProof proof = inner.prove(turned);
+  if (proof.enclosure.empty()) return proof;
+  Intervals& x = proof.enclosure;
+  for (const auto [a, b] : pairs) std::tie(x[a], x[b]) = std::pair(x[a] + x[b], x[a] - x[b]);
+  if (!rates_.evaluate(neighbourhood(x)) || !coordinates_.evaluate(x))
+    return failure("the rates may not be smooth there");
+  x.resize(coordinates_.size());
+  for (std::size_t i = 0; i < x.size(); ++i) x[i] = coordinates_[i];
+  return proof;
+}
+
+// The states of a pair are equal at the point, and move opposite ways along the other branch.
+PointProof BifurcationProver::prove_by_exchange(const PointGuess& guess) {
+  const std::size_t n = system_.size();
+  PointGuess plain = guess;
+  plain.kind = Kind::fold;
+  const std::optional<CriticalMode> mode = estimate_mode(plain, Holding(n));
+  PointProof proof = failure(no_exact_branch);
+  if (!mode) return proof;
+  const auto are_partners = [&](std::size_t a, std::size_t b) {
+    const double size = guess.sizes[system_.places[a]], first = mode->vector.real[a].lower,
+                 second = mode->vector.real[b].lower;
+    return std::abs(mode->point[a].lower - mode->point[b].lower) <= same_point * size &&
+           std::abs(first + second) <= shift_off * std::abs(first) &&
+           std::abs(first) * guess.sizes[system_.places[mode->pivot]] > same_point * size;
+  };
+  // In a ring a state has several such partners: those that come first are tried, and those that come last.
+  for (const bool from_last : {false, true}) {
+    std::vector<std::array<std::size_t, 2>> pairs;
+    std::vector<bool> is_paired(n);
+    for (std::size_t a = 0; a < n; ++a) {
+      for (std::size_t k = a + 1; k < n && !is_paired[a]; ++k) {
+        const std::size_t b = from_last ? n + a - k : k;
+        if (is_paired[b] || !are_partners(a, b)) continue;
+        pairs.push_back({a, b});
+        is_paired[a] = is_paired[b] = true;
+      }
+    }
+    if (!pairs.empty() && proof.enclosure.empty()) proof = prove_in_pairs(guess, pairs);
+  }
+  return proof;
+}
+
 PointProof BifurcationProver::prove(const PointGuess& guess) {
   const Holding face = face_of(guess);
-  if (is_branch_point(guess.kind) && face == Holding(face.size())) {
-    return failure(
-        "no branch through it is seen to solve the equations identically, so the two might only nearly cross");
-  }
+  if (!is_branch_point(guess.kind)) return prove_on(guess, face);
+  const bool has_face = face != Holding(face.size());
+  PointProof proof = has_face ? prove_on(guess, face) : failure(no_exact_branch);
+  if (!proof.enclosure.empty() || !may_exchange_) return proof;
+  PointProof exchanged = prove_by_exchange(guess);
+  return has_face && exchanged.enclosure.empty() ? proof : exchanged;
+}
+
+PointProof BifurcationProver::prove_on(const PointGuess& guess, const Holding& face) {
   std::optional<CriticalMode> mode = estimate_mode(guess, face);
   const bool is_enclosed = mode && enclose_mode(guess.kind, face, *mode);
   const std::optional<IntervalMatrix> slope = is_enclosed ? jacobian(mode->point) : std::nullopt;
@@ -191,7 +283,8 @@ PointProof BifurcationProver::prove(const PointGuess& guess) {
   }
   const auto [name, coefficient] = [&] {
     if (guess.kind == Kind::hopf) return std::pair("first Lyapunov", forms_.first_lyapunov(*slope, *mode));
-    if (guess.kind == Kind::pitchfork) return std::pair("cubic", forms_.cubic(*slope, *mode));
+    if (guess.kind == Kind::pitchfork || guess.kind == Kind::cusp)
+      return std::pair("cubic", forms_.cubic(*slope, *mode));
     return std::pair("quadratic", forms_.quadratic(*slope, *mode));
   }();
   if (coefficient.is_empty() || coefficient.contains(0.0))

@@ -6,7 +6,7 @@ namespace bifold {
 
 /// A special point as it was computed. Nothing that is proved rests on it.
 struct PointGuess {
-  enum class Kind { fold, transcritical, pitchfork, hopf };
+  enum class Kind { fold, transcritical, pitchfork, hopf, cusp };
 
   Kind kind = Kind::fold;
   std::vector<double> point;  ///< The unknowns of the model.
@@ -25,8 +25,9 @@ struct PointProof {
 /// Proves that there is a bifurcation that is not degenerate. docs/methods/proofs.md lists the conditions.
 class BifurcationProver {
  public:
-  /// The model must have no obstacle, and its rates must use no varied parameter but the first.
-  explicit BifurcationProver(RigorousModel model);
+  /// The model must have no obstacle, and its rates must use no varied parameter but the first so many: two for a
+  /// cusp, and else one.
+  explicit BifurcationProver(RigorousModel model, std::size_t parameters = 1);
 
   [[nodiscard]] PointProof prove(const PointGuess& guess);
 
@@ -35,12 +36,16 @@ class BifurcationProver {
   [[nodiscard]] Holding face_of(const PointGuess& guess);
   [[nodiscard]] std::optional<CriticalMode> estimate_mode(const PointGuess& guess, const Holding& face);
   [[nodiscard]] bool enclose_mode(PointGuess::Kind kind, const Holding& face, CriticalMode& mode);
-  [[nodiscard]] bool has_mirror(const Holding& face, std::size_t pivot) const;
+  [[nodiscard]] bool has_mirror(const Holding& face, std::size_t pivot);
+  [[nodiscard]] PointProof prove_by_exchange(const PointGuess& guess);
+  [[nodiscard]] PointProof prove_in_pairs(const PointGuess& guess, std::span<const std::array<std::size_t, 2>> pairs);
+  [[nodiscard]] PointProof prove_on(const PointGuess& guess, const Holding& face);
 
   LevelSet system_;
   std::vector<PartialDerivative> entries_;
   IntervalTape linearisation_, coordinates_, rates_;
   NormalForms forms_;
+  bool may_exchange_ = true;
 };
 
 }  // namespace bifold

@@ -93,7 +93,8 @@ Census take_census(RigorousModel model, const CensusPlan& plan) {
     }
     if (place == Place::undecided) include(census.remainder, enclosure);
     if (place != Place::inside) continue;
-    const auto jacobian = must_stop() || plan.is_search ? std::nullopt : zeros.system().jacobian(enclosure);
+    const auto jacobian =
+        must_stop() || plan.is_search || !plan.has_stability ? std::nullopt : zeros.system().jacobian(enclosure);
     census.equilibria.push_back(
         {enclosure, jacobian ? unstable_eigenvalues(on_level_set(*jacobian, model)) : std::nullopt});
   }

@@ -20,7 +20,8 @@ int parity(Op op, int a, int b, int c) {
 
 }  // namespace
 
-LevelSet::LevelSet(RigorousModel model) : graph(std::move(model.graph)), long_numerals(std::move(model.long_numerals)) {
+LevelSet::LevelSet(RigorousModel model, std::size_t parameters)
+    : graph(std::move(model.graph)), long_numerals(std::move(model.long_numerals)) {
   // A total's residual is its pivot plus terms in states that are no pivots.
   std::vector<Expr> pivots, values;
   for (const Total& total : model.totals) {
@@ -28,7 +29,7 @@ LevelSet::LevelSet(RigorousModel model) : graph(std::move(model.graph)), long_nu
     const Expr rest = graph.substitute({&model.residuals[total.pivot], 1}, {&pivots.back(), 1}, {&Graph::zero, 1})[0];
     values.push_back(graph.negate(rest));
   }
-  for (std::size_t i = 0; i <= model.states; ++i) {
+  for (std::size_t i = 0; i < model.states + parameters; ++i) {
     if (std::ranges::count(pivots, model.unknowns[i]) > 0) continue;
     places.push_back(i);
     unknowns.push_back(model.unknowns[i]);
@@ -55,15 +56,21 @@ Holding LevelSet::invariant_part(Holding candidates) {
   return candidates;
 }
 
-bool LevelSet::is_symmetric(const std::vector<bool>& mirrored) const {
+bool LevelSet::is_symmetric(const std::vector<bool>& mirrored) {
   std::vector<int> signs(graph.size(), 1);
   for (std::size_t i = 0; i < size(); ++i) signs[unknowns[i]] = mirrored[i] ? -1 : 1;
   for (const Expr e : graph.reachable(rates)) {
     const Node& node = graph[e];
     if (arity(node.op) > 0) signs[e] = parity(node.op, signs[node.a], signs[node.b], signs[node.c]);
   }
+  // What the form of a rate does not show, its polynomial may.
+  ExactAlgebra algebra(graph, long_numerals);
+  std::vector<Expr> images = unknowns;
+  for (std::size_t i = 0; i < size(); ++i) images[i] = mirrored[i] ? graph.negate(images[i]) : images[i];
   for (std::size_t i = 0; i < size(); ++i) {
-    if (signs[rates[i]] != signs[unknowns[i]]) return false;
+    if (signs[rates[i]] == signs[unknowns[i]]) continue;
+    const Expr image = graph.substitute({&rates[i], 1}, unknowns, images)[0];
+    if (!algebra.vanishes(graph.apply(mirrored[i] ? Op::add : Op::subtract, image, rates[i]))) return false;
   }
   return true;
 }

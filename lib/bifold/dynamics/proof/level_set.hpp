@@ -7,9 +7,9 @@ namespace bifold {
 /// For each state, the value at which it is held, or none.
 using Holding = std::vector<std::optional<double>>;
 
-/// x' = f(x, p) in one parameter, with the pivot of each conserved total eliminated.
+/// x' = f(x, p), with the pivot of each conserved total eliminated.
 struct LevelSet {
-  explicit LevelSet(RigorousModel model);
+  explicit LevelSet(RigorousModel model, std::size_t parameters = 1);
 
   [[nodiscard]] std::size_t size() const { return rates.size(); }
 
@@ -17,10 +17,10 @@ struct LevelSet {
   [[nodiscard]] Holding invariant_part(Holding candidates);
 
   /// Whether the equations stay as they are when the marked states change sign.
-  [[nodiscard]] bool is_symmetric(const std::vector<bool>& mirrored) const;
+  [[nodiscard]] bool is_symmetric(const std::vector<bool>& mirrored);
 
   Graph graph;
-  std::vector<Expr> unknowns;       ///< The states that are left, then the parameter.
+  std::vector<Expr> unknowns;       ///< The states that are left, then the parameters.
   std::vector<std::size_t> places;  ///< Theirs among the unknowns of the model.
   std::vector<Expr> rates;
   std::vector<Expr> all_rates;    ///< With those of the pivots.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "bifold/core/expression/removable.hpp"
 #include "bifold/core/support/text.hpp"
 #include "bifold/model/periodic.hpp"
 #include "bifold/model/vector_field.hpp"
@@ -100,7 +101,17 @@ ExactModel::ExactModel(const Model& source, Rationals values, std::vector<double
   std::set<Variable> used;
   for (const Rational& rate : rates) gather(rate.variables(), used);
   for (const Variable x : used) {
-    if (!depends_on(Rational::of(x), states)) defined &= is_defined(Rational::of(x));
+    if (!depends_on(Rational::of(x), states)) {
+      defined &= is_defined(Rational::of(x));
+    } else if (meaning(x).kind == Indeterminate::Kind::function &&
+               operation(meaning(x).op).shape >= Operation::Shape::angle) {
+      irregularity_ = "the rates have a kink or a jump";
+    }
+  }
+  Graph graph = model.graph;
+  if (const std::vector<Expr> written = members(model.states, &State::rate);
+      remove_singularities(graph, written) != written) {
+    irregularity_ = "a quotient in the rates is taken at its limit";
   }
   std::ranges::copy_if(own_.sums(), std::back_inserter(sums),
                        [&](const Rational& sum) { return !depends_on(sum, states); });
@@ -173,6 +184,10 @@ Condition ExactModel::is_smooth() const {
     for (const Rational& entry : row) holds &= is_defined(entry);
   }
   return holds;
+}
+
+void ExactModel::require_plain_rates() const {
+  if (!irregularity_.empty()) throw Obstacle(irregularity_);
 }
 
 const std::vector<ShapeSum>& ExactModel::terms() {

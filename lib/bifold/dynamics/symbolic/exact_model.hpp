@@ -45,6 +45,8 @@ class ExactModel {
   /// That the rates have values, and that they have derivatives too.
   [[nodiscard]] Condition has_rates() const;
   [[nodiscard]] Condition is_smooth() const;
+  /// Throws an Obstacle if the rates are other than their formulas say: at a kink, or at the limit of a quotient.
+  void require_plain_rates() const;
   [[nodiscard]] const std::vector<ShapeSum>& terms();
 
   /// Of the free states' rates by the free states, with the pivots following.
@@ -69,6 +71,7 @@ class ExactModel {
   void add_total(const Total& total);
 
   Translation own_;
+  std::string irregularity_;
   std::vector<ShapeSum> terms_;
   mutable std::optional<RationalMatrix> jacobian_;
 };

@@ -32,7 +32,8 @@ class Triangulation {
       *product = *product / first;
       return fork(std::move(vanishing), std::move(part), first);
     }
-    if (!eliminate(part, known) && !finish(part, known) && !lower_degree(part, known)) leave_unsolved(std::move(part));
+    if (!eliminate(part, known) && (system_.is_curve || (!finish(part, known) && !lower_degree(part, known))))
+      leave_unsolved(std::move(part));
   }
 
   Decomposition found;
@@ -241,6 +242,15 @@ Decomposition triangulate(const PolynomialSystem& system) {
   Triangulation triangulation(system);
   triangulation.solve(std::move(whole));
   return std::move(triangulation.found);
+}
+
+std::vector<Triangular> branches_of(ExactModel& model, Variable p, const Condition& range, const Condition& context) {
+  PolynomialSystem system = equations_at_rest(model, context & range);
+  system.context = context;
+  system.guard &= range;
+  system.unknowns.push_back(p);
+  system.is_curve = true;
+  return triangulate(system).cases;
 }
 
 PolynomialSystem equations_at_rest(ExactModel& model, const Condition& context) {

@@ -26,6 +26,8 @@ struct PolynomialSystem {
   std::set<Variable> kept;  ///< The unknowns that had best stay.
   /// Leaves out what happens only where the parameters meet an equation, and the cases that take too much work.
   bool is_generic = false;
+  /// Leaves the equations in the guard once none is linear, as it must where the solutions form curves.
+  bool is_curve = false;
 };
 
 struct Decomposition {
@@ -35,6 +37,10 @@ struct Decomposition {
 
 /// Factors, splits into cases, and solves for the unknowns that occur linearly. Throws an Obstacle.
 [[nodiscard]] Decomposition triangulate(const PolynomialSystem& system);
+
+/// The branches of equilibria in the domain, along the parameter p in its range. The last value is that of p.
+[[nodiscard]] std::vector<Triangular> branches_of(ExactModel& model, Variable p, const Condition& range,
+                                                  const Condition& context);
 
 /// The system of the equilibria in the domain.
 [[nodiscard]] PolynomialSystem equations_at_rest(ExactModel& model, const Condition& context);

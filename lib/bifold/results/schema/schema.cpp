@@ -82,6 +82,8 @@ constexpr auto column_table = [] {
       {"greatest_frequency"},
       {"proved", truth},
       {"stability_proved", truth},
+      {"proved_from", real, incidental},
+      {"proved_to", real, incidental},
       // Epidemics
       {"r0", real, value, row},
       {"disease_free/", real, value, row},
@@ -142,7 +144,7 @@ constexpr auto table_table = [] {
             "upper/ least_frequency greatest_frequency"},
        .accuracy = {parameter}},
       {"branches", {equilibrium, "point corner"}, "parameters/ states/", "branch", of_path},
-      {"intervals", {"lower upper equilibria stable reachable_stable"}},
+      {"intervals", {"lower upper equilibria stable reachable_stable", "proved proved_from proved_to"}},
       {.name = "at", .columns = {equilibrium, "branch"}, .is_compared = false},
       {"curves", {equilibrium, "point corner frequency coefficient"}, "parameters/ states/", "curve", of_path},
       {"curves_at", {equilibrium, "frequency coefficient curve kind"}},

@@ -24,12 +24,18 @@ void add_r0_columns(VectorField& field, const Epidemic& epidemic, Result& result
 /// Adds the enclosures of the special points to a diagram, and says which are proved.
 void add_point_proofs(const VectorField& field, const Request& request, std::span<const Assignment> assignments,
                       Result& result);
+/// Adds `complete` to a diagram whose points have their proofs, and says of each interval whether its counts are
+/// proved. Returns equilibria from which to follow what the diagram lacks.
+std::vector<Vector> add_completeness(VectorField& field, const Request& request,
+                                     std::span<const Assignment> assignments, Result& result);
+
 /// Checks the course, and compiles the model with its conditions. Throws InputError.
 [[nodiscard]] std::shared_ptr<const Piecewise> prepare_simulation(const Model& model,
                                                                   const SimulationOptions& simulation);
 void run_simulate(VectorField& field, const Piecewise& piecewise, const SimulationOptions& simulation, Result& result);
-/// `slice` has only the first of two varied parameters, and is null if there is one.
+/// `slice` has only the first of two varied parameters, and is null if there is one. The branches through `seeds` are
+/// followed first.
 void run_diagram(VectorField& field, const Equations* slice, const Epidemic* epidemic, const Request& request,
-                 const Omissions& omitted, Result& result);
+                 const Omissions& omitted, std::span<const Vector> seeds, Result& result);
 
 }  // namespace bifold

@@ -157,14 +157,14 @@ VectorField slice_of(VectorField& field, const Equations& slice, Remarks& remark
 
 /// False, with nothing added to the result, if an end of a range had to be opened and all is to be done again.
 bool try_diagram(VectorField& field, const Equations* slice, const Epidemic* epidemic, const Request& request,
-                 const Omissions& omitted, Remarks& remarks, Result& result) {
+                 const Omissions& omitted, std::span<const Vector> seeds, Remarks& remarks, Result& result) {
   std::optional<VectorField> sliced;
   VectorField& line = slice != nullptr ? sliced.emplace(slice_of(field, *slice, remarks)) : field;
   const std::vector<Section> sections = sections_of(field, request.at);
   std::vector<Section> marks = sections;
   std::erase_if(marks, [&](const Section& section) { return section.unknown != field.states(); });
   FlowStability flow(line);
-  Diagram diagram = request.from_init ? diagram_from_init(flow, marks) : full_diagram(flow, marks);
+  Diagram diagram = request.from_init ? diagram_from_init(flow, marks) : full_diagram(flow, marks, seeds);
   if (!diagram.families.empty() && !(epidemic != nullptr && add_disease_free_branch(line, *epidemic, marks, diagram))) {
     diagram.remarks.fail("The model has a continuum of equilibria at each value of the parameter, which is no branch.");
   }
@@ -206,11 +206,11 @@ bool try_diagram(VectorField& field, const Equations* slice, const Epidemic* epi
 }  // namespace
 
 void run_diagram(VectorField& field, const Equations* slice, const Epidemic* epidemic, const Request& request,
-                 const Omissions& omitted, Result& result) {
+                 const Omissions& omitted, std::span<const Vector> seeds, Result& result) {
   Remarks remarks;
   // Each end is opened at most once.
   for (bool is_done = false; !is_done;)
-    is_done = try_diagram(field, slice, epidemic, request, omitted, remarks, result);
+    is_done = try_diagram(field, slice, epidemic, request, omitted, seeds, remarks, result);
 }
 
 }  // namespace bifold

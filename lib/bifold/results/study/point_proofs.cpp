@@ -33,6 +33,7 @@ std::optional<Kind> kind_of(const Table& points, std::size_t row) {
   const std::string &kind = points.text("kind", row), &type = points.text("type", row);
   if (kind == "fold") return Kind::fold;
   if (kind == "hopf") return Kind::hopf;
+  if (kind == "cusp") return Kind::cusp;
   if (kind == "branch" && type == "transcritical") return Kind::transcritical;
   if (kind == "branch" && type == "pitchfork") return Kind::pitchfork;
   return std::nullopt;
@@ -69,7 +70,7 @@ bool overlap(const Intervals& a, const Intervals& b) {
 PointProof prove_row(BifurcationProver& prover, const VectorField& field, const Table& points, std::size_t row,
                      std::span<const PointProof> earlier) {
   const std::optional<Kind> kind = kind_of(points, row);
-  if (!kind) return {.shortfall = "only folds, transcritical points, pitchforks and Hopf points can be"};
+  if (!kind) return {.shortfall = "only folds, transcritical points, pitchforks, Hopf points and cusps can be"};
   if (must_stop()) return {.shortfall = "the run was interrupted"};
   PointProof proof = prover.prove(guess_of(field, points, row, *kind));
   if (proof.enclosure.empty()) return proof;
@@ -124,9 +125,12 @@ void add_point_proofs(const VectorField& field, const Request& request, std::spa
   if (!model.obstacle.empty()) {
     sentences.push_back(text("No point is proved: {}.", model.obstacle));
   } else if (points.rows > 0) {
-    BifurcationProver prover(std::move(model));
+    BifurcationProver along(std::move(model));
+    std::optional<BifurcationProver> in_plane;
     for (std::size_t row = 0; row < points.rows; ++row) {
-      proofs.push_back(prove_row(prover, field, points, row, proofs));
+      const bool is_cusp = points.text("kind", row) == "cusp";
+      if (is_cusp && !in_plane) in_plane.emplace(rigorous_model(field.equations(), assignments, &request.overrides), 2);
+      proofs.push_back(prove_row(is_cusp ? *in_plane : along, field, points, row, proofs));
       if (proofs.back().enclosure.empty()) {
         sentences.push_back(text("{} is not proved: {}.", points.text("label", row), proofs.back().shortfall));
       }
@@ -136,7 +140,7 @@ void add_point_proofs(const VectorField& field, const Request& request, std::spa
                      text("Special points proved to exist, and not to be degenerate: {} of {}.", proved, points.rows));
   }
   proofs.resize(points.rows);
-  sentences.emplace_back("The branches are not proved, nor that there is no other special point.");
+
   add_enclosures(points, proofs);
   result.attributes["proof"] = std::move(sentences);
 }

@@ -172,6 +172,23 @@ void Study::adapt_model(std::span<const double> fixed) {
   if (!angles.empty()) adopt(within_one_turn(*model_, angles));
 }
 
+void Study::add_diagram(VectorField& field, std::span<const Assignment> assignments, const Omissions& omitted,
+                        Result& result) const {
+  const auto attempt = [&](std::span<const Vector> seeds, Result& own) {
+    run_diagram(field, slice_.get(), epidemic_.get(), request_, omitted, seeds, own);
+    if (epidemic_) add_r0_columns(field, *epidemic_, own);
+    if (!request_.prove) return std::vector<Vector>();
+    add_point_proofs(field, request_, assignments, own);
+    return add_completeness(field, request_, assignments, own);
+  };
+  Result second = request_.prove ? result : Result();
+  const std::vector<Vector> seeds = attempt({}, result);
+  if (seeds.empty()) return;
+  // The proof has found points that the search missed.
+  attempt(seeds, second);
+  if (!second.partial() && second.find("points")->rows >= result.find("points")->rows) result = std::move(second);
+}
+
 Result Study::run(std::span<const Assignment> assignments, const Omissions& omitted) const {
   // What can be reached depends on the values.
   if (request_.reachable && !assignments.empty()) {
@@ -202,11 +219,7 @@ Result Study::run(std::span<const Assignment> assignments, const Omissions& omit
     case Command::equilibria:
       request_.prove ? run_proved_equilibria(field, request_, assignments, result) : run_equilibria(field, result);
       break;
-    case Command::diagram:
-      run_diagram(field, slice_.get(), epidemic_.get(), request_, omitted, result);
-      if (epidemic_) add_r0_columns(field, *epidemic_, result);
-      if (request_.prove) add_point_proofs(field, request_, assignments, result);
-      break;
+    case Command::diagram: add_diagram(field, assignments, omitted, result); break;
     case Command::r0: run_r0(field, *epidemic_, result); break;
     case Command::derive: run_derive(*model_, request_, result); break;
     case Command::simulate: run_simulate(field, *piecewise_, request_.simulation, result); break;

@@ -10,6 +10,7 @@ namespace bifold {
 class Epidemic;
 class Equations;
 class Piecewise;
+class VectorField;
 
 /// The parts of a result that its reader can do without, and that are then not worked out.
 struct Omissions {
@@ -31,6 +32,8 @@ class Study {
   [[nodiscard]] Result run(std::span<const Assignment> assignments = {}, const Omissions& omitted = {}) const;
 
  private:
+  void add_diagram(VectorField& field, std::span<const Assignment> assignments, const Omissions& omitted,
+                   Result& result) const;
   void adopt(Model changed);
   void adapt_model(std::span<const double> fixed);
 

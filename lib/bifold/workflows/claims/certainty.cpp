@@ -44,8 +44,11 @@ struct Member {
   const Table* table = nullptr;
   std::size_t row = 0;
   bool belongs = true;  ///< It is certain to meet the conditions that it is listed under.
+  /// For all the equilibria of a diagram over a part of its range that are alike in stability, or perhaps not: that
+  /// part, and 1, 0 or nothing. They have no row.
+  Interval stretch = unknown, is_stable = unknown;
 
-  [[nodiscard]] bool has(std::string_view flag) const { return table->number(flag, row) == 1; }
+  [[nodiscard]] bool has(std::string_view flag) const { return stretch.is_empty() && table->number(flag, row) == 1; }
 
   /// Of a state or a varied parameter.
   [[nodiscard]] Interval enclosure(std::string_view name) const {
@@ -54,7 +57,14 @@ struct Member {
   }
 
   [[nodiscard]] Interval column(std::string_view name) const {
+    if (!stretch.is_empty())
+      return name == "stable"     ? is_stable
+             : name != "unstable" ? unknown
+             : is_stable == 1.0   ? 0.0
+             : is_stable == 0.0   ? Interval(1, rounding::largest)
+                                  : unknown;
     if (!has("proved")) return unknown;
+    if (table->name == "intervals") return lists("equilibria stable", name) ? table->number(name, row) : unknown;
     if (name == "frequency")
       return between(table->number("least_frequency", row), table->number("greatest_frequency", row));
     const double number = table->number(name, row);
@@ -146,7 +156,8 @@ class Certifier {
   }
 
   Interval parameter(const std::string& name, RowPlace place) {
-    if (place.point != nullptr && place.point->table->series("parameters", name)) return place.point->enclosure(name);
+    if (place.point != nullptr && place.point->table->series("parameters", name))
+      return place.point->stretch.is_empty() ? place.point->enclosure(name) : place.point->stretch;
     const auto [known, is_new] = parameters_.try_emplace(place.subject);
     if (is_new) {
       Graph graph = model(place).graph;
@@ -175,6 +186,7 @@ class Certifier {
   bool counts(const Members& found, const Member& point, RowPlace place) {
     if (!point.belongs || !point.has("proved")) return false;
     if (found.is_complete) return true;
+    if (point.table->name == "intervals") return false;
     const auto is_within = [&](const Range& range) {
       const Interval there =
           point.enclosure(model(place).parameters[parameter_index(model(place), range.parameter)].name);
@@ -195,6 +207,7 @@ class Certifier {
 
   Interval count(const Instruction& over, RowPlace place) {
     const Members found = points(over, place);
+    if (over.collection->is_curve()) return unknown;
     const auto certain =
         std::ranges::count_if(found.listed, [&](const Member& one) { return counts(found, one, place); });
     return {static_cast<double>(certain),
@@ -224,7 +237,8 @@ class Certifier {
   }
 
   Members points(const Instruction& node, RowPlace place) {
-    if (node.action == Action::rows) return rows(*node.collection, *results_[place.subject]);
+    if (node.action == Action::rows)
+      return node.collection->name == "diagram" ? stretches(place) : rows(*node.collection, *results_[place.subject]);
     Members found = points(node.operands[0], place);
     if (node.action == Action::pick) return pick(found, value(node.operands[1], place), place);
     Members kept{.is_complete = found.is_complete};
@@ -236,10 +250,38 @@ class Certifier {
     return kept;
   }
 
+  /// Between the intervals whose counts are proved, nothing is known of stability.
+  [[nodiscard]] Members stretches(RowPlace place) const {
+    const Result& result = *results_[place.subject];
+    const Table *intervals = result.find("intervals"), *points = result.find("points");
+    if (intervals == nullptr || intervals->find("proved") == nullptr) return {};
+    const Range& range = program_.subjects[place.subject].request->vary[0];
+    Members found{.is_complete = true};
+    std::optional<double> reached;
+    for (std::size_t row = 0; row < intervals->rows; ++row) {
+      if (intervals->number("proved", row) != 1) continue;
+      const Interval part(intervals->number("proved_from", row), intervals->number("proved_to", row));
+      if (reached || part.lower > range.lower)
+        found.listed.push_back({points, 0, false, {reached.value_or(range.lower), part.lower}});
+      const double stable = intervals->number("stable", row);
+      if (stable > 0) found.listed.push_back({points, 0, false, part, 1.0});
+      if (stable < intervals->number("equilibria", row)) found.listed.push_back({points, 0, false, part, 0.0});
+      reached = part.upper;
+    }
+    if (reached != range.upper)
+      found.listed.push_back({points, 0, false, {reached.value_or(range.lower), range.upper}});
+    return found;
+  }
+
   static Members rows(const Collection& collection, const Result& result) {
     const Table* table = result.find(collection.table);
     if (table == nullptr || table->find("proved") == nullptr) return {};
-    Members found{.is_complete = table->name == "equilibria" && result.attributes.get<std::int64_t>("complete") == 1};
+    // The cuts between intervals are not proved to be all needed, so `interval[k]` only names a row.
+    const auto is_of_equilibria = [](const std::string& kind) { return lists("fold branch hopf", kind); };
+    const bool is_covered =
+        table->name == "equilibria" || is_of_equilibria(std::string(collection.name)) ||
+        (collection.name == "point" && std::ranges::all_of(table->find("kind")->texts, is_of_equilibria));
+    Members found{.is_complete = is_covered && result.attributes.get<std::int64_t>("complete") == 1};
     for (std::size_t row = 0; row < table->rows; ++row) {
       Member point{table, row};
       if (collection.rows == Rows::of_kind && table->text("kind", row) != collection.name) continue;
@@ -253,13 +295,14 @@ class Certifier {
     return found;
   }
 
-  /// The index of an equilibrium is its rank among all that there are. That of a special point only names a row.
+  /// The index of an equilibrium is its rank among all that there are. So is that of a special point in a complete
+  /// diagram; in any other it only names a row.
   [[nodiscard]] Members pick(const Members& found, Interval index, RowPlace place) const {
     const Interval listed = between(1, static_cast<double>(found.listed.size()));
     if (!index.is_point() || index.lower != std::floor(index.lower) || !listed.contains(index)) return {};
     const auto k = static_cast<std::size_t>(index.lower) - 1;
     const Member& picked = found.listed[k];
-    const bool is_ranked = picked.table->name == "equilibria";
+    const bool is_ranked = picked.table->name == "equilibria" || found.is_complete;
     if (!picked.has("proved") || (is_ranked && !found.is_complete)) return {};
     for (std::size_t j = 0; j < found.listed.size(); ++j) {
       if (j <= k && !found.listed[j].belongs) return {};
@@ -269,8 +312,12 @@ class Certifier {
     return {{picked}, found.is_complete};
   }
 
-  /// In descending order of the first state in which they differ.
+  /// Special points ascend in the parameter, and equilibria descend in the first state in which they differ.
   [[nodiscard]] bool precedes(const Member& first, const Member& second, RowPlace place) const {
+    if (const std::vector<Series> varied = first.table->series("parameters"); !varied.empty()) {
+      // Mirror images share their value, and then keep the order of their rows.
+      return comparison(Joint::greater, first.enclosure(varied[0].name()), second.enclosure(varied[0].name())) != 1.0;
+    }
     for (const State& state : model(place).states) {
       const Interval a = first.enclosure(state.name), b = second.enclosure(state.name);
       if (comparison(Joint::equal, a, b) != 1.0) return comparison(Joint::greater, a, b) == 1.0;

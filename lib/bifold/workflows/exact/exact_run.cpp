@@ -34,7 +34,10 @@ ExactRun::ExactRun(const Subject& subject, const std::map<std::size_t, Rational>
 }
 
 ExactModel& ExactRun::model() {
-  if (model_) return *model_;
+  if (model_) {
+    model_->require_plain_rates();
+    return *model_;
+  }
   const Request& request = *subject_.request;
   if (request.vary.size() > 1) throw Obstacle("nothing is proved of a diagram in two parameters");
   if (request.reachable || request.from_init)
@@ -45,18 +48,8 @@ ExactModel& ExactRun::model() {
     values[*varied_] = Rational::of(
         new_unknown(range.parameter, (range.lower + range.upper) / 2, range.lower > 0 ? positive : any_sign));
   }
-  ExactModel& made = model_.emplace(*subject_.model, std::move(values), long_numerals_);
-  std::set<Variable> used;
-  for (const Rational& rate : made.rates) gather(rate.variables(), used);
-  const auto has_kink = [&](Variable x) {
-    return meaning(x).kind == Indeterminate::Kind::function &&
-           operation(meaning(x).op).shape >= Operation::Shape::angle && depends_on(Rational::of(x), made.states);
-  };
-  if (std::ranges::any_of(used, has_kink)) {
-    model_.reset();
-    throw Obstacle("the rates have a kink or a jump");
-  }
-  return made;
+  model_.emplace(*subject_.model, std::move(values), long_numerals_);
+  return model();
 }
 
 Condition ExactRun::defined() const {
@@ -109,13 +102,25 @@ const SolutionList& ExactRun::faces() {
   return faces_.emplace(std::move(list));
 }
 
+Condition ExactRun::in_range() {
+  const Range& range = subject_.request->vary[0];
+  return is_between(model().parameters[varied_.value()], range.lower, range.upper);
+}
+
+const SolutionList& ExactRun::branches() {
+  if (branches_) return *branches_;
+  SolutionList list;
+  for (const Triangular& branch :
+       branches_of(model(), model().parameters[varied_.value()].variables()[0], in_range(), context_)) {
+    list.crowds.push_back({branch.values, branch.loose, branch.guard});
+  }
+  return branches_.emplace(std::move(list));
+}
+
 const PointCandidates& ExactRun::points(std::string_view kind) {
   if (const auto found = points_.find(kind); found != points_.end()) return found->second;
   const Rational p = model().parameters[varied_.value()];
-  const Range& range = subject_.request->vary[0];
-  const Condition is_within = has_sign(p - Rational(decimal_of(range.lower)), non_negative) &
-                              has_sign(p - Rational(decimal_of(range.upper)), non_positive);
-  PointCandidates found = candidate_points(model(), kind, p.variables()[0], is_within, context_);
+  PointCandidates found = candidate_points(model(), kind, p.variables()[0], in_range(), context_);
   axioms &= found.list.axioms;
   return points_.emplace(kind, std::move(found)).first->second;
 }

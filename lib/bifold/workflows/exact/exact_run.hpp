@@ -28,6 +28,7 @@ class ExactRun {
   [[nodiscard]] const SolutionList& equilibria();
   /// The same without solving: a crowd for each choice of the states that are 0.
   [[nodiscard]] const SolutionList& faces();
+  [[nodiscard]] const SolutionList& branches();
   [[nodiscard]] const PointCandidates& points(std::string_view kind);
   /// The one state without infection that is stable without it; no single solution exists where there are several.
   [[nodiscard]] const SolutionList& disease_free();
@@ -43,6 +44,7 @@ class ExactRun {
 
  private:
   [[nodiscard]] ExactEpidemic& epidemic();
+  [[nodiscard]] Condition in_range();
 
   Subject subject_;
   std::vector<double> long_numerals_;
@@ -51,7 +53,7 @@ class ExactRun {
   Condition ties_, context_;
   std::optional<ExactModel> model_;
   std::optional<ExactEpidemic> epidemic_;
-  std::optional<SolutionList> equilibria_, faces_, disease_free_;
+  std::optional<SolutionList> equilibria_, faces_, branches_, disease_free_;
   std::map<std::string, PointCandidates, std::less<>> points_;
 };
 

@@ -122,10 +122,11 @@ ExactInterpreter::Points ExactInterpreter::rows(const claims::Collection& collec
                                                 bool may_stay_unsolved) {
   ExactRun& own = run(where);
   Points found{.is_of_diagram = lists("fold branch hopf", collection.name)};
-  if (!found.is_of_diagram && !lists("equilibrium stable unstable disease_free", collection.name)) {
+  if (!found.is_of_diagram && !lists("equilibrium stable unstable disease_free diagram", collection.name)) {
     throw Obstacle(text("the algebra knows nothing of '{}'", collection.name));
   }
   const SolutionList& list = found.is_of_diagram                 ? own.points(collection.name).list
+                             : collection.name == "diagram"      ? own.branches()
                              : collection.name == "disease_free" ? own.disease_free()
                              : may_stay_unsolved                 ? own.faces()
                                                                  : own.equilibria();
