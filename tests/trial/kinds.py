@@ -191,4 +191,26 @@ def driven(random: Random) -> System:
     return core
 
 
+def twins(random: Random) -> System:
+    """Two points that are as little as 1e-10 apart: the folds of a kink or of an isola, or two Hopf points."""
+    centre, gap, bend = round(random.uniform(1, 4), 3), decades(random, 1e-10, 1e-3), round(random.uniform(-1, 1), 2)
+    shape, u = random.choice(["kink", "isola", "window"]), f"(x1 - ({bend})*x0^2)"
+    points = [("hopf" if shape == "window" else "fold", centre + side * gap) for side in (-1, 1)]
+    curves = [Curve(at_rest(0, 0, 0), between(-0.1, 5.1))]
+    drive, growth = "(-x0)", "(-1)"
+    if shape == "kink":
+        size = float(f"{(gap / 2)**(1 / 3):.3g}")
+        drive = f"(p - {centre} + 3*{size}^2*(x0 - 1) - (x0 - 1)^3)"
+        points = [("fold", centre + side * 2 * size**3) for side in (-1, 1)]
+        curves = [Curve(lambda x: [x + 1, bend * (x + 1)**2, 0 * x, centre + x**3 - 3 * size**2 * x], between(-2, 2))]
+    elif shape == "isola":
+        drive = f"(-x0*((x0 - 2)^2 + (p - {centre})^2 - {gap}^2))"
+    else:
+        growth = f"({gap}^2 - (p - {centre})^2 - {u}^2 - x2^2)"
+    return System([drive, f"{growth}*{u} - x2 + 2*({bend})*x0*{drive}", f"{growth}*x2 + {u}"], curves, (0, 5),
+                  -math.inf, has_faces=True, points=points)
+
+
 KINDS = [epidemic, food_web, neuron, gene_loop, enzyme, reactor, cells, planted, driven]
+# No diagram is proved complete with multiple points, or with hundreds of states.
+PROVABLE_KINDS = [epidemic, food_web, neuron, gene_loop, enzyme, reactor, planted, twins]

@@ -43,6 +43,7 @@ class System:
     total: str = ""  # conserved, with the last state in it
     initial: list[float] = field(default_factory=list)
     stages: int = 0
+    points: list[tuple[str, float]] | None = None  # by construction, where they are too close for sampling
 
     def exponents(self, points: Array) -> NDArray[np.complex128]:
         """By complex steps. A conserved total is made to decay, which moves its eigenvalue from 0 to -1."""
@@ -84,6 +85,8 @@ def is_continuous(ends: Array) -> bool:
 
 def special_points(system: System) -> list[tuple[str, float]]:
     """Where the number of unstable eigenvalues changes. A real crossing on two curves at once is a branch point."""
+    if system.points is not None:
+        return sorted(system.points)
     found: list[tuple[str, Array]] = []
     for curve in system.curves:
         counts, values = system.unstable(curve, curve.knots), curve.points(curve.knots)[-1]

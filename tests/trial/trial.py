@@ -19,7 +19,7 @@ from random import Random
 import numpy as np
 
 import oracle
-from kinds import KINDS
+from kinds import KINDS, PROVABLE_KINDS
 
 NAMES = "S I R V x y z w u v prey hunter n h m a b c A B C conc".split()
 PATIENCE_SECONDS = 60
@@ -67,9 +67,10 @@ def disguise(system: oracle.System, value: float, unit: float, random: Random) -
     return "\n".join([f"param p = {value * unit!r}", *lines, ""])
 
 
-def draw(number: int) -> tuple[str, Case]:
+def draw(number: int, prove: bool) -> tuple[str, Case]:
     random = Random(number)
-    kind = KINDS[number % len(KINDS)]
+    kinds = PROVABLE_KINDS if prove else KINDS
+    kind = kinds[number % len(kinds)]
     while True:
         try:
             system = kind(random)
@@ -78,7 +79,7 @@ def draw(number: int) -> tuple[str, Case]:
             points = None if system.has_multiple_points else oracle.special_points(system)
             cuts = sorted([*system.span, *(value for _, value in points or [])])
             lower, upper = random.choice(list(zip(cuts, cuts[1:])))
-            if upper - lower < 1e-6 * (cuts[-1] - cuts[0]):
+            if upper - lower < (1e-2 if system.points else 1e-6) * (cuts[-1] - cuts[0]):
                 continue
             value, unit = lower + (upper - lower) * random.uniform(0.1, 0.9), 10.0**random.choice([0, 0, 0, -7, 4])
             axis = ":log" if cuts[0] > 0 and random.random() < 0.3 else ""
@@ -89,34 +90,51 @@ def draw(number: int) -> tuple[str, Case]:
             continue
 
 
-def mistake(case: Case, diagram: dict, equilibria: dict) -> str:
-    """How the answers differ from the right ones; empty if they do not."""
+def wrong_points(case: Case, diagram: dict) -> str:
     found = sorted((point["kind"], point["parameters"]["p"] / case.unit) for point in diagram["points"])
     if case.points is not None and not (len(found) == len(case.points) and all(
             a[0] == b[0] and math.isclose(a[1], b[1], rel_tol=1e-6, abs_tol=1e-8) for a, b in zip(found, case.points))):
         return f"points {found}, not {case.points}"
+    return ""
+
+
+def mistake(case: Case, diagram: dict, equilibria: dict) -> str:
+    """How the answers differ from the right ones; empty if they do not."""
     counted = next((row["equilibria"], row["stable"]) for row in diagram["intervals"] if case.value < row["upper"])
     listed = len(equilibria["equilibria"]), sum(row["stable"] is True for row in equilibria["equilibria"])
     if counted != case.counts or listed != case.counts:
         return f"the diagram counts {counted} and equilibria {listed}, not {case.counts}"
-    return ""
+    return wrong_points(case, diagram)
 
 
-def judge(program: Path, keep: Path | None, number: int) -> Outcome:
+def false_proof(case: Case, diagram: dict) -> str:
+    """What a diagram that is called complete has wrong."""
+    for row in diagram["intervals"]:
+        if row["proved"] and row["proved_from"] <= case.value <= row["proved_to"]:
+            if (row["equilibria"], row["stable"]) != case.counts:
+                return f"the counts {row['equilibria']} and {row['stable']} are called proved, not {case.counts}"
+    return wrong_points(case, diagram)
+
+
+def judge(program: Path, keep: Path | None, prove: bool, number: int) -> Outcome:
     with np.errstate(all="ignore"):
-        kind, case = draw(number)
+        kind, case = draw(number, prove)
     with tempfile.TemporaryDirectory() as folder:
         model = Path(folder, f"{number}.model")
         model.write_text(f"# diagram --vary {case.vary}\n{case.text}")
         run = partial(subprocess.run, capture_output=True, text=True, timeout=PATIENCE_SECONDS)
         try:
             start = time.perf_counter()
-            diagram = run([program, "diagram", model, "--vary", case.vary, "--json"])
+            diagram = run([program, "diagram", model, "--vary", case.vary, "--json", *["--prove"] * prove])
             seconds = time.perf_counter() - start
-            equilibria = run([program, "equilibria", model, "--json"])
+            equilibria = diagram if prove else run([program, "equilibria", model, "--json"])
             if diagram.returncode or equilibria.returncode:
                 is_partial = {diagram.returncode, equilibria.returncode} <= {0, 3}
                 verdict, detail = "partial" if is_partial else "wrong", diagram.stderr + equilibria.stderr
+            elif prove:
+                answer = json.loads(diagram.stdout)
+                detail = false_proof(case, answer) if answer["complete"] else answer["proof"][-1]
+                verdict = "partial" if not answer["complete"] else "wrong" if detail else "right"
             else:
                 detail = mistake(case, json.loads(diagram.stdout), json.loads(equilibria.stdout))
                 verdict = "wrong" if detail else "right"
@@ -133,13 +151,15 @@ def main() -> int:
     parser.add_argument("count", type=int, nargs="?", default=900)
     parser.add_argument("--first", type=int, default=0, help="the number of the first model, which is its seed")
     parser.add_argument("--keep", type=Path, help="a folder for the models that did not come out right")
+    parser.add_argument("--prove", action="store_true", help="judge proofs; a diagram without one counts as partial")
     options = parser.parse_args()
     if options.keep:
         options.keep.mkdir(parents=True, exist_ok=True)
     numbers = range(options.first, options.first + options.count)
     by_kind: dict[str, list[Outcome]] = collections.defaultdict(list)
+    judged = partial(judge, options.program.resolve(), options.keep, options.prove)
     with ProcessPoolExecutor(os.cpu_count()) as pool:
-        for number, outcome in zip(numbers, pool.map(partial(judge, options.program.resolve(), options.keep), numbers)):
+        for number, outcome in zip(numbers, pool.map(judged, numbers)):
             by_kind[outcome.kind].append(outcome)
             if outcome.verdict != "right":
                 print(f"{number} {outcome.kind}: {outcome.verdict}: {outcome.detail}", flush=True)
@@ -149,6 +169,8 @@ def main() -> int:
         tally = collections.Counter(outcome.verdict for outcome in outcomes)
         median = statistics.median(outcome.seconds for outcome in outcomes)
         print(f"| {kind} | {len(outcomes)} | {tally['wrong']} | {tally['partial']} | {median * 1e3:.0f} ms |")
+    if options.prove:
+        return int(tally["wrong"] > 0 or tally["partial"] > options.count / 3)
     return int(tally["wrong"] > options.count / 1000 or tally["partial"] > options.count / 100)
 
 

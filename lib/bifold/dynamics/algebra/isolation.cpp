@@ -32,42 +32,60 @@ class Isolation {
   void run(std::vector<ExactPoint>& points) {
     Condition rest = chart_.condition;
     for (std::size_t count = 0; count < most_solutions; ++count) {
-      Decision found = solve(rest);
-      if (found.is_impossible()) return;
-      if (!found.is_possible()) throw Obstacle("it takes more work than is allowed");
-      ExactPoint centre, lower, upper;
-      Condition inside;
-      for (const Variable x : unknowns_) {
-        const double value = (centre[x] = found.point[x]).get_d();
-        const double radius = (is_algebraic_ ? exact_radius : bisected_radius) *
-                              std::max(std::abs(value), least_size * std::abs(meaning(x).typical));
-        inside &= has_sign(Rational::of(x) - Rational(lower[x] = rounded(value - radius, 15)), non_negative) &
-                  has_sign(Rational::of(x) - Rational(upper[x] = rounded(value + radius, 15)), non_positive);
+      const Condition plain = propagated(rest);
+      if (plain.is_false()) return;
+      // Intervals are quick, and nlsat is slow where one algebraic number depends on another.
+      Decision found;
+      if (!is_algebraic_) found = bisect(plain);
+      if (is_algebraic_ && unknowns_.size() > 1) attempt(2 * glance, [&] { found = bisect(plain); });
+      std::optional<Condition> inside = box_around(found, bisected_radius);
+      if (is_algebraic_ && !found.is_impossible() && !(inside && is_clear_of_edges(*inside))) {
+        found = solve_exactly(plain);
+        inside = box_around(found, exact_radius);
       }
-      if (!is_alone(inside, lower, upper)) throw Obstacle("a point was not shown to be isolated");
-      points.push_back(chart_.back(centre));
-      rest &= !inside;
+      if (found.is_impossible()) return;
+      if (!inside)
+        throw Obstacle(found.is_possible() ? "a point was not shown to be isolated"
+                                           : "it takes more work than is allowed");
+      points.push_back(chart_.back(found.point));
+      rest &= !*inside;
     }
     throw Obstacle("there are too many points");
   }
 
  private:
-  [[nodiscard]] Decision solve(const Condition& condition) const {
-    const Condition plain = propagated(condition);
-    if (plain.is_false() || plain.is_true())
-      return {plain.is_false() ? Decision::Answer::impossible : Decision::Answer::possible};
-    if (!is_algebraic_) return bisect(plain);
+  [[nodiscard]] Decision solve_exactly(const Condition& condition) const {
+    if (condition.is_true()) return {Decision::Answer::possible};
     Decision found;
-    // Intervals are quick where there is no solution.
-    if (unknowns_.size() > 1) attempt(glance, [&] { found = bisect(plain); });
-    if (found.is_impossible()) return found;
-    found = {};
     for (unsigned order = 0;
          order < std::min<std::size_t>(unknowns_.size() + 1, 4) && found.answer == Decision::Answer::open; ++order)
-      found = nlsat(plain, order);
+      found = nlsat(condition, order);
     if (found.answer != Decision::Answer::open) return found;
-    attempt(lemma, [&] { found = bisect(plain); });
+    attempt(lemma, [&] { found = bisect(condition); });
     return found.is_impossible() ? found : Decision();
+  }
+
+  /// A box that holds no other solution than the one that was found, if any.
+  [[nodiscard]] std::optional<Condition> box_around(Decision& found, double share) const {
+    if (!found.is_possible()) return std::nullopt;
+    ExactPoint lower, upper;
+    Condition inside;
+    for (const Variable x : unknowns_) {
+      const double value = found.point[x].get_d();
+      const double radius = share * std::max(std::abs(value), least_size * std::abs(meaning(x).typical));
+      inside &= has_sign(Rational::of(x) - Rational(lower[x] = rounded(value - radius, 15)), non_negative) &
+                has_sign(Rational::of(x) - Rational(upper[x] = rounded(value + radius, 15)), non_positive);
+    }
+    return is_alone(inside, lower, upper) ? std::optional(inside) : std::nullopt;
+  }
+
+  /// Intervals cannot tell on which side of an inequality a solution lies, if it is that near.
+  [[nodiscard]] bool is_clear_of_edges(const Condition& inside) const {
+    Condition inequalities;
+    for (const Condition& part : chart_.condition.conjuncts()) inequalities &= part.signs() == zero ? true : part;
+    bool is_clear = false;
+    attempt(glance / 4, [&] { is_clear = bisect(inside & !inequalities).is_impossible(); });
+    return is_clear;
   }
 
   [[nodiscard]] bool is_alone(const Condition& inside, const ExactPoint& lower, const ExactPoint& upper) const {
