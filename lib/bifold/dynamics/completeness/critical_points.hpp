@@ -25,7 +25,7 @@ struct CriticalPoints {
 };
 
 /// Face by face, with the states eliminated and the conditions factored. This knows crossing branches, and any scales.
-[[nodiscard]] CriticalPoints critical_by_algebra(const DiagramProblem& problem);
+[[nodiscard]] CriticalPoints critical_by_algebra(const DiagramProblem& problem, std::size_t work);
 
 /// By branch-and-prune on the equations with one for the eigenvalue. This knows all functions, but no crossing
 /// branches. `known` are special points, each followed by its frequency.

@@ -8,9 +8,6 @@
 namespace bifold::algebra {
 namespace {
 
-/// The work of the algebra on one diagram: about 4 s, if it is all spent.
-constexpr std::size_t diagram_work = 3'000'000;
-
 Rationals values_with(const DiagramProblem& problem, Variable p) {
   std::map<std::size_t, Rational> given;
   for (const auto [parameter, value] : problem.assignments) given.emplace(parameter, mpq_class(value));
@@ -68,11 +65,11 @@ ExactDiagram::ExactDiagram(const DiagramProblem& problem, std::size_t work)
 
 namespace bifold {
 
-CriticalPoints critical_by_algebra(const DiagramProblem& problem) {
+CriticalPoints critical_by_algebra(const DiagramProblem& problem, std::size_t work) {
   using namespace algebra;
   CriticalPoints found;
   try {
-    ExactDiagram diagram(problem, diagram_work);
+    ExactDiagram diagram(problem, work);
     for (const Triangular& branch : diagram.branches) {
       Substitution there = diagram.model.at(branch.values);
       there.emplace(diagram.p, branch.values.back());

@@ -78,7 +78,7 @@ figure::Chart figure::chart_of(const Result& whole, const FigureOptions& typed) 
   }
   chart.title = options.title;
   if (result.command() == "diagram" && result.attributes.get<std::int64_t>("complete") == 1)
-    chart.warning = "Proved complete: there is no other fold, branch point or Hopf point.";
+    chart.assurance = "Proved complete: there is no other fold, branch point or Hopf point.";
   if (reached) chart.warning = "What no trajectory from the initial state can reach is left out.";
   if (result.partial() || (options.trajectory && options.trajectory->partial())) chart.warning = partial_warning;
   return chart;

@@ -21,6 +21,8 @@ constexpr double same_critical = 1e-7;
 constexpr double within_step = 3e-2;
 /// How far beyond its branches a diagram is shown to have none.
 constexpr double far_beyond = 1e3;
+/// The work of the algebra on one diagram: about 0.3 s and 4 s, if it is all spent.
+constexpr std::size_t brief_algebra = 200'000, full_algebra = 3'000'000;
 
 using Point = std::vector<double>;
 
@@ -52,21 +54,21 @@ class Completeness {
 
   [[nodiscard]] const std::string& obstacle() const { return problem_.rigorous.obstacle; }
 
-  /// Intervals first, where they are likely to do: algebra makes long formulas of exponentials.
+  /// Only algebra knows crossing branches, but it makes long formulas of exponentials.
   void search() {
     const Graph& graph = problem_.rigorous.graph;
     const auto is_rational = [&](Expr e) {
       return graph[e].known || arity(graph[e].op) == 0 || is_arithmetic(graph[e].op);
     };
+    const auto keep = [&](CriticalPoints next) {
+      if (next.open.is_empty() || open_width(next) < open_width(found_) || found_.obstacle.empty())
+        found_ = std::move(next);
+    };
     const bool has_crossing = std::ranges::count(points_.find("kind")->texts, "branch") > 0;
-    const bool algebra_first =
-        has_crossing || std::ranges::all_of(graph.reachable(problem_.rigorous.rates), is_rational);
-    for (const bool by_algebra : {algebra_first, !algebra_first}) {
-      if (found_.open.is_empty()) break;
-      CriticalPoints next = by_algebra ? critical_by_algebra(problem_) : critical_by_intervals(problem_, listed_);
-      const bool is_better = next.open.is_empty() || (open_width(next) < open_width(found_));
-      if (is_better || found_.obstacle.empty()) std::swap(found_, next);
-    }
+    if (has_crossing || std::ranges::all_of(graph.reachable(problem_.rigorous.rates), is_rational))
+      keep(critical_by_algebra(problem_, has_crossing ? full_algebra : brief_algebra));
+    if (!found_.open.is_empty()) keep(critical_by_intervals(problem_, listed_));
+    if (!found_.open.is_empty() && !has_crossing) keep(critical_by_algebra(problem_, full_algebra));
     if (!found_.open.is_empty()) open_.emplace_back(intersection(found_.open, range()), found_.obstacle);
     match();
   }

@@ -92,6 +92,7 @@ struct LegendEntry {
 
 struct Chart {
   std::string title;
+  std::string assurance;      ///< What is proved; below the title.
   std::string warning;        ///< Stands out, below the title.
   std::vector<Panel> panels;  ///< Row by row. A panel leaves the numbers of its x axis to a like one below it.
   std::size_t columns = 1;

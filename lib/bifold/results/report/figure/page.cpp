@@ -82,6 +82,7 @@ class Typesetter {
 
   Page set() && {
     add_lines(chart_.title, 1.15, colour::black);
+    add_lines(chart_.assurance, 0.9, colour::grey);
     add_lines(chart_.warning, 1, colour::vermilion);
     top_ -= 4;
     for (std::size_t first = 0; first < chart_.panels.size(); first += chart_.columns) add_row(first);
