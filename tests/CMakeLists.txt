@@ -55,6 +55,7 @@ add_test(NAME layout COMMAND ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/layout_tes
 add_test(NAME interrupts COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/cli/interrupt_test.py $<TARGET_FILE:bifold>)
 add_test(NAME sweep_program COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/workflows/sweep/program_test.py $<TARGET_FILE:bifold>)
 add_test(NAME trial COMMAND ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/trial/trial.py $<TARGET_FILE:bifold> 180)
+add_test(NAME trial_of_proofs COMMAND ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/trial/trial.py $<TARGET_FILE:bifold> 24 --prove)
 add_test(NAME hostile COMMAND ${CMAKE_COMMAND} -E env BIFOLD_PROGRAM=$<TARGET_FILE:bifold>
                               ${python} -B -m unittest discover -s ${CMAKE_CURRENT_SOURCE_DIR}/hostile)
 add_test(NAME files COMMAND ${CMAKE_COMMAND} -E env BIFOLD_PROGRAM=$<TARGET_FILE:bifold>
