@@ -1,11 +1,9 @@
 #include <cmath>
 #include <locale>
 #include <map>
-#include <mutex>
 #include <numbers>
 #include <thread>
 
-#include "bifold/core/support/module.hpp"
 #include "bifold/core/support/text.hpp"
 #include "bifold/results/report/model_file.hpp"
 #include "model/readers/checks.hpp"
@@ -81,11 +79,7 @@ std::string network(Text rules = "") {
                                          list("LocalParameters", local("k", 7) + local("u", 1)))));
 }
 
-Model read(Text xml, const std::vector<Setting>& set = {}) {
-  static std::once_flag once;
-  std::call_once(once, [] { set_module_folder(BIFOLD_MODULES); });
-  return parse_model(xml, "m.xml", {set});
-}
+Model read(Text xml, const std::vector<Setting>& set = {}) { return parse_model(xml, "m.xml", {set}); }
 
 std::string refused(Text xml, const std::vector<Setting>& set = {}) {
   try {

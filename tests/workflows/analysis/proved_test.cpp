@@ -1,4 +1,3 @@
-#include "bifold/core/support/module.hpp"
 #include "bifold/workflows/analysis/outcome.hpp"
 #include "bifold/workflows/verdicts/verdicts.hpp"
 #include "scratch_folder.hpp"

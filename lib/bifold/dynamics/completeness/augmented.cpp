@@ -61,6 +61,11 @@ std::optional<std::vector<Expr>> kinks_of(Graph& graph, const RigorousModel& mod
   return kinks;
 }
 
+/// Whether a point with the frequency 0 lies in the box.
+bool lies_in(const Intervals& box, const std::vector<double>& point) {
+  return point.back() == 0 && std::ranges::equal(box, std::span(point).first(box.size()), &Interval::contains);
+}
+
 class IntervalSearch {
  public:
   IntervalSearch(const DiagramProblem& problem, const std::vector<std::vector<double>>& known)
@@ -81,6 +86,13 @@ class IntervalSearch {
     const DiagonalBlocks blocks = irreducible_blocks(starts, targets);
     for (std::size_t b = 0; b < blocks.size(); ++b) {
       if (blocks[b].size() > largest_block) return {.obstacle = "too many states depend on each other"};
+    }
+    for (const Intervals& box : problem_.crossings) {
+      const auto is_in_box = [&](const std::vector<double>& point) { return lies_in(box, point); };
+      const auto point = std::ranges::find_if(known_, is_in_box);
+      if (point == known_.end()) continue;
+      found_.points.emplace_back(point->begin(), point->end() - 1);
+      spared_.push_back(box);
     }
     for (const Expr kink : *kinks) search({kink}, {}, kink_effort, true);
     for (std::size_t b = 0; b < blocks.size() && is_worth_going_on(); ++b) {
@@ -103,8 +115,10 @@ class IntervalSearch {
   void search(const std::vector<Expr>& equations, const std::vector<Expr>& extra, double effort, bool is_kink = false) {
     const std::size_t count = problem_.scales.size();
     CensusPlan plan{.scales = problem_.scales, .effort = effort};
+    if (!is_kink && extra.empty()) plan.spared = spared_;
     double square = infinity;
     for (std::vector<double> point : known_) {
+      if (std::ranges::any_of(plan.spared, [&](const Intervals& box) { return lies_in(box, point); })) continue;
       const double frequency = point.back();
       point.back() = frequency * frequency;
       if (frequency > 0) square = std::min(square, point.back());
@@ -135,6 +149,7 @@ class IntervalSearch {
   const DiagramProblem& problem_;
   const std::vector<std::vector<double>>& known_;
   LevelSet level_;
+  std::vector<Intervals> spared_;  ///< Each counts as one point.
   bool has_one_block_ = false;
   CriticalPoints found_{.open = Interval::empty()};
 };

@@ -13,6 +13,8 @@ struct DiagramProblem {
   RigorousModel rigorous;  ///< Its unknowns are the states, and that parameter.
   double lower = 0, upper = 0;
   std::vector<double> scales;  ///< For each unknown, a size below which nothing new is expected.
+  /// For each branch point, a box in which no other equilibrium has a singular Jacobian, where one is known.
+  std::vector<Intervals> crossings;
 };
 
 /// The equilibria in the domain and the range that have an eigenvalue on the imaginary axis, or rates that are not
@@ -27,8 +29,8 @@ struct CriticalPoints {
 /// Face by face, with the states eliminated and the conditions factored. This knows crossing branches, and any scales.
 [[nodiscard]] CriticalPoints critical_by_algebra(const DiagramProblem& problem, std::size_t work);
 
-/// By branch-and-prune on the equations with one for the eigenvalue. This knows all functions, but no crossing
-/// branches. `known` are special points, each followed by its frequency.
+/// By branch-and-prune on the equations with one for the eigenvalue. This knows all functions, and branch
+/// points by their boxes alone. `known` are special points, each followed by its frequency.
 [[nodiscard]] CriticalPoints critical_by_intervals(const DiagramProblem& problem,
                                                    const std::vector<std::vector<double>>& known);
 

@@ -3,6 +3,7 @@
 #include <complex>
 
 #include "bifold/core/support/random.hpp"
+#include "bifold/dynamics/proof/crossing_box.hpp"
 #include "bifold/dynamics/proof/inertia.hpp"
 #include "bifold/dynamics/proof/square_system.hpp"
 
@@ -22,7 +23,7 @@ constexpr double shift_off = 1e-4;
 using Kind = PointGuess::Kind;
 
 constexpr int inverse_iterations = 4;
-constexpr std::size_t most_with_all_mirrors = 10;
+constexpr std::size_t most_with_all_mirrors = 10, most_with_isolation = 24;
 constexpr double on_face = 1e-9, same_point = 1e-6;
 
 std::vector<Expr> linearised(std::vector<Expr> rates, std::span<const PartialDerivative> entries) {
@@ -58,6 +59,13 @@ std::optional<IntervalMatrix> BifurcationProver::jacobian(const Intervals& point
     matrix(entries_[k].row, entries_[k].column) += linearisation_[system_.size() + k];
   }
   return matrix;
+}
+
+/// The totals fix the states that the level set lacks, so those need no bounds.
+Intervals BifurcationProver::in_model(const Intervals& box) const {
+  Intervals whole(box.empty() ? 0 : system_.coordinates.size(), Interval::entire());
+  for (std::size_t i = 0; i < box.size(); ++i) whole[system_.places[i]] = box[i];
+  return whole;
 }
 
 Holding BifurcationProver::face_of(const PointGuess& guess) {
@@ -212,6 +220,14 @@ PointProof BifurcationProver::prove_in_pairs(const PointGuess& guess,
     return failure("the rates may not be smooth there");
   x.resize(coordinates_.size());
   for (std::size_t i = 0; i < x.size(); ++i) x[i] = coordinates_[i];
+  // A square that lies well within the turned rectangle.
+  Intervals& around = proof.isolation;
+  for (const auto [a, b] : pairs) {
+    if (around.empty()) break;
+    const double radius = 0.45 * std::min(around[a].width(), around[b].width());
+    around[a] = around[b] = around[a].middle() + Interval(-radius, radius);
+  }
+  around = in_model(around);
   return proof;
 }
 
@@ -290,6 +306,12 @@ PointProof BifurcationProver::prove_on(const PointGuess& guess, const Holding& f
   if (coefficient.is_empty() || coefficient.contains(0.0))
     return failure(shown + "the " + name + " coefficient may be 0");
   proof.is_supercritical = coefficient.upper < 0;
+  if (is_branch_point(guess.kind) && system_.size() <= most_with_isolation) {
+    std::vector<double> sizes;
+    sizes.reserve(system_.places.size());
+    for (const std::size_t place : system_.places) sizes.push_back(guess.sizes[place]);
+    proof.isolation = in_model(crossing_box(system_, face, *mode, guess.kind == Kind::pitchfork, sizes));
+  }
   return proof;
 }
 

@@ -17,6 +17,8 @@ struct PointGuess {
 
 struct PointProof {
   Intervals enclosure;  ///< Of the unknowns of the model. Empty unless the point is proved.
+  /// Around a branch point, if one is found: no other equilibrium in it has a singular Jacobian.
+  Intervals isolation;
   Interval frequency;
   bool is_supercritical = false;  ///< Of a pitchfork or a Hopf point.
   std::string shortfall;          ///< What was and was not shown of a point that is not proved, as a clause.
@@ -33,6 +35,7 @@ class BifurcationProver {
 
  private:
   [[nodiscard]] std::optional<IntervalMatrix> jacobian(const Intervals& point);
+  [[nodiscard]] Intervals in_model(const Intervals& box) const;
   [[nodiscard]] Holding face_of(const PointGuess& guess);
   [[nodiscard]] std::optional<CriticalMode> estimate_mode(const PointGuess& guess, const Holding& face);
   [[nodiscard]] bool enclose_mode(PointGuess::Kind kind, const Holding& face, CriticalMode& mode);

@@ -69,7 +69,7 @@ Census take_census(RigorousModel model, const CensusPlan& plan) {
   if (!census.obstacle.empty()) return census;
 
   ExactAlgebra algebra(model.graph, model.long_numerals);
-  KnownZeros zeros(model, algebra);
+  KnownZeros zeros(model, algebra, plan.spared);
   std::vector<std::optional<std::size_t>> reached(plan.candidates.size());
   bool is_hopeless = false;
   for (std::size_t c = 0; c < reached.size() && !must_stop(); ++c) {

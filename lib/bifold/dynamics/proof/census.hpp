@@ -29,10 +29,11 @@ struct Census {
 struct CensusPlan {
   std::vector<std::vector<double>> candidates;
   std::vector<double>
-      scales;                 ///< For each state, a size below which nothing new is expected. Proofs do not rest on it.
-  double effort = 1;          ///< Scales the budget, which is counted in operations, so that results repeat.
-  bool has_stability = true;  ///< False for equations that are no rates.
-  bool is_search = false;     ///< Stability is not wanted, and a zero that cannot be proved is no reason to stop early.
+      scales;  ///< For each state, a size below which nothing new is expected. Proofs do not rest on it.
+  std::vector<Intervals> spared;  ///< Boxes that are not searched, as the caller knows what they hold.
+  double effort = 1;              ///< Scales the budget, which is counted in operations, so that results repeat.
+  bool has_stability = true;      ///< False for equations that are no rates.
+  bool is_search = false;  ///< Stability is not wanted, and a zero that cannot be proved is no reason to stop early.
 };
 
 [[nodiscard]] Census take_census(RigorousModel model, const CensusPlan& plan);

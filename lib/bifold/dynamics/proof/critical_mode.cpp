@@ -1,11 +1,7 @@
 #include "bifold/dynamics/proof/critical_mode.hpp"
 
-#include "bifold/core/support/numbers.hpp"
-
 namespace bifold {
 namespace {
-
-constexpr int mode_inflations = 8;
 
 /// a + factor b
 Intervals plus(Intervals a, Interval factor, const Intervals& b) {
@@ -17,30 +13,12 @@ ComplexIntervals plus(const ComplexIntervals& a, double factor, const ComplexInt
   return {plus(a.real, factor, b.real), plus(a.imag, factor, b.imag)};
 }
 
-ComplexIntervals unbounded(std::size_t size) {
-  return {Intervals(size, Interval::entire()), Intervals(size, Interval::entire())};
-}
-
-/// If R b + (I - R A) X lies in the interior of X, then A is regular and that set holds the solution of A x = b.
 ComplexIntervals solution(const IntervalMatrix& a, const ComplexIntervals& b) {
-  const auto n = std::ssize(b.real);
-  const std::optional<IntervalMatrix> inverse = approximate_inverse(a);
-  if (!inverse) return unbounded(n);
   Intervals stacked = b.real;
   stacked.insert(stacked.end(), b.imag.begin(), b.imag.end());
-  IntervalMatrix excess = *inverse * a;
-  for (std::size_t i = 0; i < a.size(); ++i) excess(i, i) -= 1.0;
-  const Intervals first = *inverse * stacked;
-  Intervals image = first;
-  for (int k = 0; k < mode_inflations && std::ranges::all_of(image, &Interval::is_bounded); ++k) {
-    Intervals box = image;
-    for (Interval& x : box) x += Interval(-1, 1) * (0.25 * x.width() + 4.5 * epsilon * x.magnitude() + least_width);
-    image = plus(first, -1.0, excess * box);
-    if (std::ranges::all_of(box, &Interval::is_bounded) && std::ranges::equal(box, image, &Interval::surrounds)) {
-      return {{image.begin(), image.begin() + n}, {image.begin() + n, image.end()}};
-    }
-  }
-  return unbounded(n);
+  const Intervals x = enclose_solution(a, stacked);
+  const auto half = x.begin() + std::ssize(b.real);
+  return {{x.begin(), half}, {half, x.end()}};
 }
 
 /// Solves (J - i frequency) h + c q = b, where q is the mode and h is 0 at the pivot. There it gives c, which is the
@@ -113,7 +91,8 @@ ComplexIntervals NormalForms::form(const Intervals& point, const std::vector<Com
       const Intervals& part = (term >> k & 1U) != 0 ? directions[k].imag : directions[k].real;
       box.insert(box.end(), part.begin(), part.end());
     }
-    if (!tape.evaluate(box)) return unbounded(tape.size());
+    if (!tape.evaluate(box))
+      return {Intervals(tape.size(), Interval::entire()), Intervals(tape.size(), Interval::entire())};
     const int power = std::popcount(term);
     Intervals& part = power % 2 == 0 ? sum.real : sum.imag;
     for (std::size_t i = 0; i < tape.size(); ++i) part[i] += power < 2 ? tape[i] : -tape[i];

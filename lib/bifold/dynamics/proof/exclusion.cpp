@@ -121,6 +121,7 @@ bool Exclusion::narrow(Leaf& leaf, Intervals& box) {
 }
 
 bool Exclusion::is_settled(const Leaf& leaf, const Intervals& box) {
+  if (zeros_->is_spared(box)) return true;
   if (!std::ranges::all_of(box, &Interval::is_bounded)) return false;
   work_ += zeros_->entries().size() / 2;
   for (std::size_t k = 0; k < zeros_->entries().size(); ++k) {

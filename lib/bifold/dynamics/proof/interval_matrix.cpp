@@ -1,6 +1,7 @@
 #include "bifold/dynamics/proof/interval_matrix.hpp"
 
 #include "bifold/core/linear/dense_lu.hpp"
+#include "bifold/core/support/numbers.hpp"
 
 namespace bifold {
 
@@ -37,6 +38,26 @@ std::optional<IntervalMatrix> approximate_inverse(const IntervalMatrix& a) {
     for (Index i = 0; i < n; ++i) inverse(i, j) = column[i];
   }
   return inverse.is_bounded() ? std::optional(std::move(inverse)) : std::nullopt;
+}
+
+// If R b + (I - R A) X lies in the interior of X, then A is regular and that set holds the solution.
+Intervals enclose_solution(const IntervalMatrix& a, std::span<const Interval> b) {
+  constexpr int inflations = 8;
+  if (const std::optional<IntervalMatrix> inverse = approximate_inverse(a)) {
+    IntervalMatrix excess = *inverse * a;
+    for (std::size_t i = 0; i < a.size(); ++i) excess(i, i) -= 1.0;
+    const Intervals first = *inverse * b;
+    Intervals image = first;
+    for (int k = 0; k < inflations && std::ranges::all_of(image, &Interval::is_bounded); ++k) {
+      Intervals box = image;
+      for (Interval& x : box) x += Interval(-1, 1) * (0.25 * x.width() + 4.5 * epsilon * x.magnitude() + least_width);
+      std::ranges::transform(first, excess * box, image.begin(), std::minus());
+      if (std::ranges::all_of(box, &Interval::is_bounded) && std::ranges::equal(box, image, &Interval::surrounds))
+        return image;
+    }
+  }
+  Intervals everywhere(b.size(), Interval::entire());
+  return everywhere;
 }
 
 }  // namespace bifold

@@ -28,4 +28,8 @@ class IntervalMatrix {
 /// Points near the inverse of the middle of `a`, for a preconditioner: nothing rests on their accuracy.
 [[nodiscard]] std::optional<IntervalMatrix> approximate_inverse(const IntervalMatrix& a);
 
+/// Encloses the solutions of A x = b for all A and b within these. The whole space, unless each A is shown to be
+/// regular.
+[[nodiscard]] Intervals enclose_solution(const IntervalMatrix& a, std::span<const Interval> b);
+
 }  // namespace bifold

@@ -4,8 +4,9 @@
 
 namespace bifold {
 
-KnownZeros::KnownZeros(RigorousModel& model, ExactAlgebra& algebra)
-    : model_(&model),
+KnownZeros::KnownZeros(RigorousModel& model, ExactAlgebra& algebra, std::vector<Intervals> spared)
+    : spared_(std::move(spared)),
+      model_(&model),
       algebra_(&algebra),
       system_(model.graph, model.residuals, model.unknowns),
       rates_(model.graph, model.unknowns, model.rates),

@@ -18,7 +18,7 @@ class KnownZeros {
   };
 
   /// Both must outlive this, and the algebra must be on the model's graph.
-  KnownZeros(RigorousModel& model, ExactAlgebra& algebra);
+  KnownZeros(RigorousModel& model, ExactAlgebra& algebra, std::vector<Intervals> spared = {});
 
   [[nodiscard]] const std::vector<Entry>& entries() const { return entries_; }
   [[nodiscard]] SquareSystem& system() { return system_; }
@@ -29,12 +29,18 @@ class KnownZeros {
   std::optional<std::size_t> offer(std::span<const double> guess);
   /// Whether it is proved that the box holds no zero but this one.
   [[nodiscard]] bool is_alone_in(std::size_t entry, Intervals box);
+  /// Whether it lies within one of the boxes that are not to be searched.
+  [[nodiscard]] bool is_spared(const Intervals& box) const {
+    return std::ranges::any_of(spared_,
+                               [&](const Intervals& own) { return std::ranges::equal(own, box, &Interval::contains); });
+  }
 
  private:
   [[nodiscard]] Place locate(Intervals& enclosure);
   [[nodiscard]] bool lies_on_face(Intervals& enclosure, std::span<const std::size_t> held,
                                   std::span<const Expr> bounds);
 
+  std::vector<Intervals> spared_;
   RigorousModel* model_;
   ExactAlgebra* algebra_;
   SquareSystem system_;

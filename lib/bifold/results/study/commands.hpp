@@ -1,5 +1,6 @@
 #pragma once
 
+#include "bifold/dynamics/proof/interval.hpp"
 #include "bifold/model/vector_field.hpp"
 #include "bifold/results/schema/result.hpp"
 #include "bifold/results/study/request.hpp"
@@ -21,13 +22,15 @@ void run_derive(const Model& model, const Request& request, Result& result);
 
 /// Adds R0 to the tables of a diagram, and the direction of each crossing at R0 = 1.
 void add_r0_columns(VectorField& field, const Epidemic& epidemic, Result& result);
-/// Adds the enclosures of the special points to a diagram, and says which are proved.
-void add_point_proofs(const VectorField& field, const Request& request, std::span<const Assignment> assignments,
-                      Result& result);
+/// Adds the enclosures of the special points to a diagram, and says which are proved. Returns the boxes that isolate
+/// branch points.
+std::vector<Intervals> add_point_proofs(const VectorField& field, const Request& request,
+                                        std::span<const Assignment> assignments, Result& result);
 /// Adds `complete` to a diagram whose points have their proofs, and says of each interval whether its counts are
 /// proved. Returns equilibria from which to follow what the diagram lacks.
 std::vector<Vector> add_completeness(VectorField& field, const Request& request,
-                                     std::span<const Assignment> assignments, Result& result);
+                                     std::span<const Assignment> assignments, std::vector<Intervals> crossings,
+                                     Result& result);
 
 /// Checks the course, and compiles the model with its conditions. Throws InputError.
 [[nodiscard]] std::shared_ptr<const Piecewise> prepare_simulation(const Model& model,

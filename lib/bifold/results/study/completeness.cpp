@@ -28,7 +28,8 @@ using Point = std::vector<double>;
 
 class Completeness {
  public:
-  Completeness(VectorField& field, const Request& request, std::span<const Assignment> assignments, Result& result)
+  Completeness(VectorField& field, const Request& request, std::span<const Assignment> assignments,
+               std::vector<Intervals> crossings, Result& result)
       : field_(field), result_(result), points_(*result.find("points")) {
     const Equations& equations = field.equations();
     problem_ = {&equations.model(),
@@ -37,7 +38,8 @@ class Completeness {
                 rigorous_model(equations, assignments, &request.overrides),
                 request.vary[0].lower,
                 request.vary[0].upper,
-                {field.floor().begin(), field.floor().end()}};
+                {field.floor().begin(), field.floor().end()},
+                std::move(crossings)};
     for (std::size_t row = 0; row < points_.rows; ++row) {
       if (!lists("fold branch hopf", points_.text("kind", row))) continue;
       Point& point = listed_.emplace_back();
@@ -54,7 +56,7 @@ class Completeness {
 
   [[nodiscard]] const std::string& obstacle() const { return problem_.rigorous.obstacle; }
 
-  /// Only algebra knows crossing branches, but it makes long formulas of exponentials.
+  /// Algebra settles most faces and quotients at once, but makes long formulas of exponentials.
   void search() {
     const Graph& graph = problem_.rigorous.graph;
     const auto is_rational = [&](Expr e) {
@@ -64,11 +66,11 @@ class Completeness {
       if (next.open.is_empty() || open_width(next) < open_width(found_) || found_.obstacle.empty())
         found_ = std::move(next);
     };
-    const bool has_crossing = std::ranges::count(points_.find("kind")->texts, "branch") > 0;
-    if (has_crossing || std::ranges::all_of(graph.reachable(problem_.rigorous.rates), is_rational))
-      keep(critical_by_algebra(problem_, has_crossing ? full_algebra : brief_algebra));
+    if (std::ranges::count(points_.find("kind")->texts, "branch") > 0 ||
+        std::ranges::all_of(graph.reachable(problem_.rigorous.rates), is_rational))
+      keep(critical_by_algebra(problem_, brief_algebra));
     if (!found_.open.is_empty()) keep(critical_by_intervals(problem_, listed_));
-    if (!found_.open.is_empty() && !has_crossing) keep(critical_by_algebra(problem_, full_algebra));
+    if (!found_.open.is_empty()) keep(critical_by_algebra(problem_, full_algebra));
     if (!found_.open.is_empty()) open_.emplace_back(intersection(found_.open, range()), found_.obstacle);
     match();
   }
@@ -220,7 +222,8 @@ class Completeness {
 }  // namespace
 
 std::vector<Vector> add_completeness(VectorField& field, const Request& request,
-                                     std::span<const Assignment> assignments, Result& result) {
+                                     std::span<const Assignment> assignments, std::vector<Intervals> crossings,
+                                     Result& result) {
   constexpr Index most_covered = 60;
   auto sentences = result.attributes.get<std::vector<std::string>>("proof");
   std::string obstacle = request.vary.size() > 1              ? "it has two parameters"
@@ -228,7 +231,7 @@ std::vector<Vector> add_completeness(VectorField& field, const Request& request,
                          : field.states() > most_covered      ? text("the model has more than {} states", most_covered)
                                                               : "";
   std::optional<Completeness> proof;
-  if (obstacle.empty()) obstacle = proof.emplace(field, request, assignments, result).obstacle();
+  if (obstacle.empty()) obstacle = proof.emplace(field, request, assignments, std::move(crossings), result).obstacle();
   if (!obstacle.empty()) {
     sentences.push_back(text("The diagram is not proved complete: {}.", obstacle));
     result.attributes["complete"] = std::int64_t{0};

@@ -111,8 +111,8 @@ void add_enclosures(Table& points, const std::vector<PointProof>& proofs) {
 
 }  // namespace
 
-void add_point_proofs(const VectorField& field, const Request& request, std::span<const Assignment> assignments,
-                      Result& result) {
+std::vector<Intervals> add_point_proofs(const VectorField& field, const Request& request,
+                                        std::span<const Assignment> assignments, Result& result) {
   Table& points = *std::ranges::find(result.tables, "points", &Table::name);
   std::vector<PointProof> proofs;
   std::vector<std::string> sentences;
@@ -143,6 +143,11 @@ void add_point_proofs(const VectorField& field, const Request& request, std::spa
 
   add_enclosures(points, proofs);
   result.attributes["proof"] = std::move(sentences);
+  std::vector<Intervals> crossings;
+  for (const PointProof& proof : proofs) {
+    if (!proof.isolation.empty()) crossings.push_back(proof.isolation);
+  }
+  return crossings;
 }
 
 }  // namespace bifold

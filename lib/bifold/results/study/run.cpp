@@ -178,8 +178,8 @@ void Study::add_diagram(VectorField& field, std::span<const Assignment> assignme
     run_diagram(field, slice_.get(), epidemic_.get(), request_, omitted, seeds, own);
     if (epidemic_) add_r0_columns(field, *epidemic_, own);
     if (!request_.prove) return std::vector<Vector>();
-    add_point_proofs(field, request_, assignments, own);
-    return add_completeness(field, request_, assignments, own);
+    std::vector<Intervals> crossings = add_point_proofs(field, request_, assignments, own);
+    return add_completeness(field, request_, assignments, std::move(crossings), own);
   };
   Result second = request_.prove ? result : Result();
   const std::vector<Vector> seeds = attempt({}, result);
