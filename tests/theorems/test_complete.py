@@ -40,6 +40,9 @@ class Complete(Case):
         found = self.expect(TOGGLE, "a=0.5:5", [("branch", 2)], [(1, 1), (3, 2)])
         self.assertEqual(found["points"][0]["type"], "pitchfork")
 
+    def test_crossing_branches_of_transcendental_rates(self):
+        self.expect("param g = 1\nx' = tanh(g*y) - x\ny' = tanh(g*x) - y", "g=0.1:3", [("branch", 1)], [(1, 1), (3, 2)])
+
     def test_a_symmetry_that_is_slightly_broken_gives_no_proved_pitchfork(self):
         found = self.diagram(TOGGLE.replace("a/(1 + x^2)", "a/(1 + x^2) + 1e-18"), "a=0.5:5")
         self.assertFalse(any(point["kind"] == "branch" and point["proved"] for point in found["points"]))

@@ -117,12 +117,12 @@ TEST_CASE("degenerate points, kinks and near misses are not proved") {
   }
 }
 
-TEST_CASE("in two parameters the points of the slice are proved") {
+TEST_CASE("in two parameters the points of the slice and the cusps are proved") {
   const std::string source = "param a = 0, b = 0.3\nx' = a + b*x - x^3";
   const Result result = proved_diagram(source, {"a=-1:1", "b=-1:1"});
   check_enclosure(result, "fold[2]", "a", 2 * std::pow(0.1L, 1.5L));
   check_enclosure(result, "fold[2]", "b", 0.3L);
-  CHECK_FALSE(is_proved(result, "cusp[1]"));
+  check_enclosure(result, "cusp[1]", "b", 0);
   check_enclosure(proved_diagram(source, {"a=-1:1", "b=0.6:1"}), "fold[2]", "a", 2 * std::pow(0.2L, 1.5L));
 }
 

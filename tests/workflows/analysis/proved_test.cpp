@@ -63,6 +63,8 @@ TEST_CASE("a verdict that follows from enclosures or from algebra is proved") {
       {"curve", "holds = 'fold[2].a > runs.plain.fold[1].a'", holds},
       {"curve", "holds = 'count(fold) == 2'", holds},
       {"curve", "holds = 'count(hopf) == 0'", holds},
+      {"curve", "holds = 'least(fold, x) < 0'", holds},
+      {"curve", "holds = 'fold[1].x > 0 and all(diagram, x < 9)'", holds},
       {"curve", "holds = 'all(fold, abs(x) < 1)'", holds},
       {"curve", "holds = 'fold[3].x > 0 or b > 0'", refuted},
       {"curve", "holds = 'fold[1].x > 0'\nfor_all.b = [1, 2]\ntrials = 1", holds},
@@ -80,9 +82,6 @@ TEST_CASE("a verdict that rests on anything else is not proved") {
   const auto [run, keys] = GENERATE(table<std::string, std::string>({
       {"plain", "holds = 'fold[2].a > 0'"},
       {"plain", "holds = 'b > 0'"},
-
-      {"curve", "holds = 'least(fold, x) < 0'"},
-      {"curve", "holds = 'fold[1].x > 0 and all(diagram, x < 9)'"},
       {"curve", "holds = 'fold[1].coefficient.quadratic != 0'"},
       // These hold in doubles, and not as they are written.
       {"curve", "holds = 'b == 0.30000000000000001'"},
@@ -92,7 +91,6 @@ TEST_CASE("a verdict that rests on anything else is not proved") {
       {"tie", "holds = 'c == 2'"},
       {"kink", "holds = 'equilibrium[1].jacobian(x, a) < 5'"},
       {"kink", "holds = 'equilibrium[1].jacobian(x, b) < 5'"},
-
       {"centre", "holds = 'count(stable) == 0'"},
   }));
   INFO(keys);

@@ -19,7 +19,8 @@ std::optional<Rational> solved_literal(const Condition& literal, Variable x, con
   const Poly& p = literal.factors()[0];
   const Signs slope = known.of(p.coefficient(x, 1)), own = known.of(x);
   if (literal.signs() == zero ? !within(slope, nonzero) : slope != positive && slope != negative) return std::nullopt;
-  const Rational bound(-p.coefficient(x, 0), p.coefficient(x, 1)), s = Rational::of(x);
+  Rational bound(-p.coefficient(x, 0), p.coefficient(x, 1));
+  const Rational s = Rational::of(x);
   const Signs side = known.of(bound);
   if (literal.signs() == zero) {
     is_clean = within(side, own);

@@ -127,6 +127,7 @@ ShortWriter::Phrase ShortWriter::sum(const Poly& factor) {
   std::vector<Phrase> terms;
   std::vector<Poly> summands = parts_of(factor).summands;
   std::ranges::stable_partition(summands, &Poly::is_constant);
+  terms.reserve(summands.size());
   for (const Poly& summand : summands) terms.push_back(product(is_turned ? -summand : summand));
   Phrase whole = added(std::move(terms));
   whole.is_negative = is_turned;
@@ -208,6 +209,7 @@ ShortWriter::Phrase ShortWriter::variable(Variable x) {
   if (own.kind != Indeterminate::Kind::function) return {own.name};
   std::vector<Phrase> operands;
   std::vector<std::string> texts;
+  texts.reserve(arity(own.op));
   for (int k = 0; k < arity(own.op); ++k)
     texts.push_back(operands.emplace_back(product(own.operands[k]).with_sign()).text);
   if (own.op == Op::power) return {operands[0].at(Level::atom) + "^" + operands[1].at(Level::atom), Level::power};

@@ -40,6 +40,7 @@ std::vector<bool> exponents_of_states(const Model& model) {
   }
   const std::vector<Expr> used = model.graph.reachable(exponents);
   std::vector<bool> is_exponent;
+  is_exponent.reserve(model.parameters.size());
   for (const Parameter& parameter : model.parameters)
     is_exponent.push_back(std::ranges::binary_search(used, parameter.symbol));
   return is_exponent;

@@ -6,7 +6,8 @@ namespace bifold::algebra {
 
 void add_terms(ShapeSum& sum, const Rational& factor, const ShapeSum& terms) {
   for (const auto& [shape, coefficient] : terms) {
-    if ((sum[shape] += factor * coefficient).is_zero()) sum.erase(shape);
+    sum[shape] += factor * coefficient;
+    if (sum[shape].is_zero()) sum.erase(shape);
   }
 }
 

@@ -221,6 +221,7 @@ std::vector<LyapunovCandidate> lyapunov_candidates(ExactModel& model, const Rati
                                                    const std::vector<bool>& is_positive, const Places& block,
                                                    WidePoint sample) {
   std::vector<Coordinate> plain;
+  plain.reserve(model.size());
   for (std::size_t i = 0; i < model.size(); ++i)
     plain.push_back({model.states[i], Rational::of(model.states[i]), rest[i], model.terms()[i], is_positive[i]});
   std::vector<LyapunovCandidate> all;

@@ -144,6 +144,7 @@ void solve_equilibria(Derivation& derivation) {
   std::erase_if(derivation.equilibria, [&](const Triangular& state) {
     if (state.loose.empty()) return false;
     std::vector<std::string> names;
+    names.reserve(state.loose.size());
     for (const Variable x : state.loose) names.push_back(meaning(x).name);
     derivation.remarks.note(
         text("Some equilibria have no closed form: they form a continuum, or their equations cannot be solved for {}.",

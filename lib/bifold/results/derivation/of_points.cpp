@@ -81,8 +81,10 @@ class PointWriter {
     std::size_t diagrams = 0;
     for (std::size_t k = 0; k < point_samples && diagrams < most_diagrams; ++k) {
       WidePoint point = sample(k);
-      std::vector<mpf_class> values = formula ? std::vector<mpf_class>() : point.roots(threshold.condition, p);
-      if (const auto value = formula ? point(*formula) : std::nullopt) values.push_back(*value);
+      // A cube root has only the digits of a double, too few to keep the double root at a fold.
+      std::vector<mpf_class> values = point.roots(threshold.condition, p);
+      if (formula)
+        std::erase_if(values, [&](const mpf_class& root) { return !agree(root.get_d(), point.number(*formula)); });
       for (const mpf_class& value : values) {
         point.set(p, value);
         if (!within(sign_bit(sgn(value)), meaning(p).signs & nonzero) || !seems_met(model_, state, threshold, point))

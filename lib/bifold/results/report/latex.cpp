@@ -114,6 +114,7 @@ std::string latex_report(const Result& result) {
   std::string report;
   for (const FormulaSection& section : formula_sections(result)) {
     std::vector<std::string> lines;
+    lines.reserve(section.lines.size());
     for (const auto& [lead, statement, value] : section.lines) {
       lines.push_back("  " + (lead.empty() ? "" : text("\\text{{{} }} ", latex_words(lead))) +
                       (statement.empty() ? "" : latex_statement(statement)));

@@ -8,11 +8,21 @@ namespace bifold::analysis {
 
 using namespace algebra;
 
+namespace {
+
+void require_as_written(const Model& model, const Request& request, const Trial& trial) {
+  if (!is_read_as_written(model, request.overrides, expressions_of(trial.claim())))
+    throw Obstacle("rounding may have changed a number as it was read");
+}
+
+}  // namespace
+
 ExactBox::ExactBox(Trial& trial, std::span<const Query* const> queries, bool is_general)
     : numerals(long_numerals_in(trial.own().model, trial.own().request.overrides, expressions_of(trial.claim()))),
       interpreter([this](const Subject& subject) -> ExactRun& { return run(subject); }, numerals),
       trial_(trial),
       is_general_(is_general) {
+  require_as_written(trial.own().model, trial.own().request, trial);
   for (const Query* query : queries) differentiated_parameters(query->program().root, differentiated_);
   if (trial.premise()) differentiated_parameters(trial.premise()->program().root, differentiated_);
   for (const BoxSide& side : trial.box()) add_side(side);
@@ -30,8 +40,7 @@ ExactRun& ExactBox::run(const Subject& subject) {
   const std::pair key{subject.request, subject.name};
   if (const auto found = runs_.find(key); found != runs_.end()) return found->second;
   const Model& model = *subject.model;
-  if (!is_read_as_written(model, subject.request->overrides, expressions_of(trial_.claim())))
-    throw Obstacle("rounding may have changed a number as it was read");
+  require_as_written(model, *subject.request, trial_);
   std::map<std::size_t, Rational> given;
   for (const std::size_t side : trial_.sides_of(subject))
     given.emplace(parameter_index(model, trial_.box()[side].parameter), sides_[side]);
