@@ -50,7 +50,8 @@ TEST_CASE("results/ is what the analyses give") {
   CHECK(comparisons.size() >= analyses.size());
   for (const Comparison& comparison : comparisons) CHECK(comparison.differences.empty());
   CHECK_THAT(folder.read("report.html"), ContainsSubstring("data:image/svg+xml") && !ContainsSubstring(folder.path()));
-  CHECK_THAT(folder.read("README.md"), ContainsSubstring("(antacid/fig1.svg)"));
+  CHECK_THAT(folder.read("README.md"),
+             ContainsSubstring("(antacid/fig1.svg)") && ContainsSubstring("Hopf point: table2, wide"));
 }
 
 TEST_CASE("users' text stays text") {

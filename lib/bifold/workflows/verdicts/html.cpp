@@ -138,7 +138,7 @@ std::string formulas_block(const RunOutcome& run) {
     for (const FormulaSection::Line& line : section.lines) block += formula_line(line.lead, line.statement);
     block += "</details>\n";
   }
-  return block.empty() ? block : tagged("h3", "Derived formulas: " + run.name) + "\n" + block;
+  return block.empty() ? block : tagged("h3", text("Derived formulas (run {})", run.name)) + "\n" + block;
 }
 
 /// What a theorem is about, and what its proof used. The cases of a table may differ in these.
@@ -190,7 +190,8 @@ std::string claim_block(const Group& group) {
 
 std::string chapter(const AnalysisOutcome& analysis, const Drawings& drawings) {
   std::string page = text("<section id=\"{}\">\n{}\n{}{}\n", anchor(analysis), tagged("h2", title_of(analysis)),
-                          tagged("p", analysis.source, "quiet"), tagged("p", analysis.about));
+                          tagged("p", analysis.source, "quiet"),
+                          tagged("p", analysis.about) + tagged("p", complete_diagrams(analysis)));
   std::string claims;
   for (const Section& section : sections(analysis)) {
     std::string& place = section.standing == Standing::unexpected ? page : claims;

@@ -80,7 +80,7 @@ std::string in_brief(const Section& section) {
 
 std::string markdown_chapter(const AnalysisOutcome& analysis, const Drawings& drawings) {
   std::string page = text("## {}\n\n", literal(title_of(analysis)));
-  for (const std::string& paragraph : {analysis.source, analysis.about}) {
+  for (const std::string& paragraph : {analysis.source, analysis.about, complete_diagrams(analysis)}) {
     if (!paragraph.empty()) page += literal(paragraph) + "\n\n";
   }
   for (const Section& section : sections(analysis)) {

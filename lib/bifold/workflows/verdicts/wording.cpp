@@ -73,6 +73,17 @@ const std::string& title_of(const AnalysisOutcome& analysis) {
   return analysis.title.empty() ? analysis.name : analysis.title;
 }
 
+std::string complete_diagrams(const AnalysisOutcome& analysis) {
+  std::vector<std::string> names;
+  for (const RunOutcome& run : analysis.runs) {
+    if (run.result.command() == "diagram" && run.result.attributes.get<std::int64_t>("complete") == 1)
+      names.push_back(run.name);
+  }
+  return names.empty()
+             ? ""
+             : text("Diagrams proved complete, with no other fold, branch point or Hopf point: {}.", join(names, ", "));
+}
+
 std::string folder_of(const AnalysisOutcome& analysis) {
   return analysis.name.starts_with('.') ? "_" + analysis.name : analysis.name;
 }

@@ -33,6 +33,8 @@ struct Section {
 [[nodiscard]] std::vector<Section> sections(const AnalysisOutcome& analysis);
 
 [[nodiscard]] const std::string& title_of(const AnalysisOutcome& analysis);
+/// A sentence that names its diagrams that are proved complete; empty if there is none.
+[[nodiscard]] std::string complete_diagrams(const AnalysisOutcome& analysis);
 /// The name of its folder in a report.
 [[nodiscard]] std::string folder_of(const AnalysisOutcome& analysis);
 /// The printed digits, or the value of `equals`.
